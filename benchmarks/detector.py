@@ -36,7 +36,7 @@ from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
 from pipelines.archive.survey import Recording, survey
 from pipelines.scoring.assembly import ScoredRecording
-from pipelines.scoring.engine import score_here
+from pipelines.scoring.here import score_here
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model
 from tune.calibration.confidence import with_confidence
@@ -79,8 +79,14 @@ class Clip:
     def broken(self) -> "Clip":
         """From a third of the way in: one pair flat, one saturated and one humming."""
         values, first = self.signal_uv.copy(), self.signal_uv.shape[1] // 3
-        values[0, first:], values[5, first:] = 0, (100 * values[5, first:]).clip(-900, 900)
+        values[0, first:], values[5, first:] = 0, (2000 * values[5, first:]).clip(-900, 900)
         values[9, first:] = 9 * self.times(0).humming(50).signal_uv[9, first:]
+        return replace(self, signal_uv=values)
+
+    def shouting(self) -> "Clip":
+        """One pair is far too large, though seldom enough so to be masked."""
+        values = self.signal_uv.copy()
+        values[5] = (100 * values[5]).clip(-900, 900)
         return replace(self, signal_uv=values)
 
     def under(self, kind: str, seed: int) -> "Clip":
@@ -101,6 +107,7 @@ CHANGES: dict[str, Callable[[Clip], Clip]] = {
     "Filters of 0.5 and 70 Hz": lambda clip: clip.filtered(0.5, 70),
     "Filters of 1.6 and 30 Hz": lambda clip: clip.filtered(1.6, 30),
     "Three faulty pairs": Clip.broken,
+    "One pair 100 times too large": Clip.shouting,
     "The temporal chains alone": lambda c: c.only([p for p in c.pairs if "7" in p or "8" in p]),
     "Four temporal pairs alone": lambda clip: clip.only(_TEMPORAL),
 }

@@ -26,8 +26,8 @@ from eeg.arrays import Float32
 from eeg.transforms.cwt import Cwt
 from models.recipe_files import load_recipe
 
-_SECONDS = 840  # a tile of the detector
-_TRIAL_S = 0.5
+_SECONDS = 840  # whole blocks of every length that is tried
+_TRIAL_S, _TURNS = 0.5, 10
 
 # Given a library, the wavelets, the rate and a length: from (signals, samples) to coefficients.
 Rival = Callable[[Any, Cwt, int, int], Callable[[Float32], np.ndarray]]
@@ -92,13 +92,14 @@ RIVALS: dict[str, Rival] = {
 
 
 def cost(work: Callable[[Float32], object], signals: Float32, rate_hz: int) -> float:
-    """CPU seconds for an hour of all pairs, once it is warm."""
+    """CPU seconds for an hour of all pairs, by the quickest call: a shared machine only adds."""
     work(signals)
-    started, calls = time.process_time(), 0
-    while (spent_s := time.process_time() - started) < _TRIAL_S:
+    spent_s: list[float] = []
+    while sum(spent_s) < _TRIAL_S:
+        started = time.process_time()
         work(signals)
-        calls += 1
-    return spent_s / calls * 3600 * len(PAIRS) * rate_hz / signals.size
+        spent_s.append(time.process_time() - started)
+    return min(spent_s) * 3600 * len(PAIRS) * rate_hz / signals.size
 
 
 def race(
@@ -139,15 +140,17 @@ def main(clips: Path) -> None:
     def resampled(signals: Float32) -> Float32:
         return np.ascontiguousarray(soxr.resample(signals.T, RATE_HZ, slow_hz).T)
 
-    ours = cost(lambda x: cwt.apply(resampled(x)[None], slow_hz), signal, RATE_HZ)
-    blocks = (signal[:count, : 64 * RATE_HZ] for count in (1, 4))
-    theirs = min(
-        cost(lambda x: pywt_power(x, cwt, RATE_HZ, RATE_HZ // 4), b, RATE_HZ) for b in blocks
-    )
+    def turn() -> tuple[float, float]:
+        blocks = (signal[:count, : 64 * RATE_HZ] for count in (1, 4))
+        return cost(lambda x: cwt.apply(resampled(x)[None], slow_hz), signal, RATE_HZ), min(
+            cost(lambda x: pywt_power(x, cwt, RATE_HZ, RATE_HZ // 4), b, RATE_HZ) for b in blocks
+        )
+
+    ours, theirs = np.min([turn() for _ in range(_TURNS)], axis=0)
     print("CPU seconds for an hour of 18 pairs")
     print(f"The detector's from 256 Hz: ictal {ours:.2f}, pywt {theirs:.2f} ({theirs / ours:.1f}x)")
     for title, entrants in (
-        ("The detector's from 96 Hz", race(cwt, resampled(signal), slow_hz, (42, 168))),
+        ("The detector's from 96 Hz", race(cwt, resampled(signal), slow_hz, (42, 168, 840))),
         ("CNN-ViT's, without the DWT", race(Cwt(), signal, RATE_HZ, (4,))),
     ):
         found = dict(entrants)

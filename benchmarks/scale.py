@@ -14,6 +14,7 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import ray
 import torch
 from ray._private.node import Node
@@ -26,14 +27,17 @@ from pipelines.archive.survey import Recording, survey_file
 from pipelines.cluster.connection import environment, ray_cluster
 from pipelines.cluster.parcels import pack, unpack
 from pipelines.cluster.spread import spread
+from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.rows import Row
 from pipelines.results.store import ResultsStore
 from pipelines.scoring.assembly import assemble
 from pipelines.scoring.chunks import plan_tasks
+from pipelines.scoring.collector import collecting_seldom
 from pipelines.scoring.feature_step import FeatureStep
 from pipelines.scoring.network_step import NetworkStep
 from pipelines.scoring.plan import Selection, Version, make_plan
 from pipelines.scoring.publisher import Publisher
+from pipelines.scoring.tiles import ScoredTile
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model
 
@@ -76,45 +80,58 @@ def tusz(archives: Archives) -> None:
 
 
 def driver(archives: Archives) -> None:
-    """All that the driver does for each 1 h recording, with one hour's real tiles for them all."""
-    model, location = load_model(None), Location.parse(str(archives.of(DRIVER_FILES, 3600)))
-    features = model.recipe.features
-    with ray_cluster():
-        for helpers in (0, 2):
-            store = ResultsStore(Location.parse(str(archives.folder / f"out-{helpers}")))
-            started = time.process_time()
-            listing = list_archive(location)
-            archive, version = listing.archive, Version.of(model, listing.archive)
-            due = make_plan(listing, store.rows, version, Selection()).due
-            surveyed = spread(partial(survey_file, archive, features), due, 0, helpers)
-            recordings = [item for item in surveyed if isinstance(item, Recording)]
-            pack(plan_tasks(recordings, features, 4 * 3600))
-            spent_s = time.process_time() - started
+    archive = Location.parse(str(archives.of(DRIVER_FILES, 3600)))
+    with ray_cluster(), collecting_seldom():
+        for helpers, quiet in ((0, False), (2, False), (2, True)):
+            store = ResultsStore(Location.parse(str(archives.folder / f"out-{helpers}-{quiet}")))
+            spent_s = _drive(archive, store, helpers, quiet)
+            events = sum(len(row.events) for row in store.rows.values()) / DRIVER_FILES
+            spent_s["in all"] = sum(spent_s.values())
+            rates = ", ".join(f"{name} {DRIVER_FILES / s:,.0f}" for name, s in spent_s.items())
+            print(f"{helpers} helpers, {events:.0f} events each; recordings a CPU second: {rates}")
 
-            (chunks,) = plan_tasks(recordings[:1], features, 4 * 3600)
-            tiles = list(
-                NetworkStep(model, torch.device("cpu"))(FeatureStep(archive, features)(chunks))
-            )
-            parcels = [
-                pack(replace(t, tile=replace(t.tile, file=r.file)) for t in tiles)
-                for r in recordings
-            ]
-            publisher = Publisher(
-                store.files, archive, model.name, model.recipe.postprocessing, version
-            )
 
-            started = time.process_time()
-            results = assemble(
-                recordings, (tile for parcel in parcels for tile in unpack(parcel)), features
-            )
-            names = (store.annotation_for(item.file.path) for item in recordings)
-            for row in spread(publisher.publish, zip(results, names, strict=True), 0, helpers):
-                assert isinstance(row, Row)
-                store.record(row)
-            store.write_tables()
-            spent_s += time.process_time() - started
-            rate = len(store.rows) / spent_s
-            print(f"With {helpers} helpers: {rate:,.0f} recordings a CPU second of the driver")
+def _drive(location: Location, store: ResultsStore, helpers: int, quiet: bool) -> dict[str, float]:
+    """All that the driver does for 1 h recordings, with one hour's real tiles for them all."""
+    model = load_model(None)
+    features, spent_s = model.recipe.features, {}
+
+    @contextmanager
+    def timing(name: str) -> Iterator[None]:
+        started = time.process_time()
+        yield
+        spent_s[name] = time.process_time() - started
+
+    with timing("plan"):
+        listing = list_archive(location)
+        archive, version = listing.archive, Version.of(model, listing.archive)
+        due = make_plan(listing, store.rows, version, Selection()).due
+        surveyed = spread(partial(survey_file, archive, features), due, 0, helpers)
+        recordings = [item for item in surveyed if isinstance(item, Recording)]
+        pack(plan_tasks(recordings, features, 4 * 3600))
+
+    (chunks,) = plan_tasks(recordings[:1], features, 4 * 3600)
+    scored = NetworkStep(model, torch.device("cpu"))(FeatureStep(archive, features)(chunks))
+    tiles = [tile for tile in scored if isinstance(tile, ScoredTile)]
+    if quiet:
+        tiles = [replace(tile, probability=tile.probability / np.float32(100)) for tile in tiles]
+    parcels = [
+        pack(replace(t, tile=replace(t.tile, file=r.file)) for t in tiles) for r in recordings
+    ]
+    publisher = Publisher(store.files, archive, model.name, model.recipe.postprocessing, version)
+
+    with timing("publish"):
+        results = assemble(recordings, (t for parcel in parcels for t in unpack(parcel)), features)
+        names = (store.annotation_for(item.file.path) for item in recordings)
+        for row in spread(publisher.publish, zip(results, names, strict=True), 0, helpers):
+            assert isinstance(row, Row)
+            store.record(row)
+        store.save_journal()
+    with timing("tables"):
+        store.write_tables()
+        write_changes(store)
+        mark_reported(store)
+    return spent_s
 
 
 def main(clips: str, *names: str) -> None:

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 import torch
 
@@ -21,7 +22,7 @@ from benchmarks.watched import Watched, score
 from pipelines.archive.listing import list_archive
 from pipelines.archive.survey import Recording, survey
 from pipelines.cluster.connection import KEEP_FREED_MEMORY, environment
-from pipelines.scoring.engine import score_here
+from pipelines.scoring.here import score_here
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model
 
@@ -47,20 +48,24 @@ def plain(archives: Archives) -> None:
 
 
 def pool(archives: Archives) -> None:
-    on_ray = local(archives.of(200, HOUR), "--model", "ictal").steady_rate()
-    files = sorted(archives.of(200, HOUR).rglob("*.edf"))[:60]
-    threads = {"OMP_NUM_THREADS": "1"}
+    """They take turns, since a machine's speed can drift by more than their difference."""
+    archive = archives.of(100, HOUR)
+    rounds = [(score(archive).steady_rate(), _pool_rate(archive)) for _ in range(5)]
+    on_ray, bare = map(median, zip(*rounds, strict=True))
+    more = bare / on_ray - 1
+    print(f"Hours a second: Ray {on_ray:.2f}, a bare pool {bare:.2f}: {more:+.0%} time")
+    print("  in each round:", ", ".join(f"{theirs / ours - 1:+.0%}" for ours, theirs in rounds))
+
+
+def _pool_rate(archive: Path) -> float:
+    files = sorted(archive.rglob("*.edf"))
+    pairs = [files[at : at + 2] for at in range(0, len(files), 2)]
     with (
-        environment(KEEP_FREED_MEMORY | threads),
+        environment(KEEP_FREED_MEMORY | {"OMP_NUM_THREADS": "1"}),
         multiprocessing.get_context("spawn").Pool(CORES) as workers,
     ):
-        ends = list(
-            workers.imap_unordered(_score_in_pool, [files[at : at + 2] for at in range(0, 60, 2)])
-        )
-    bare = 2 * (len(ends) - 9) / (ends[-3] - ends[6])
-    print(
-        f"Hours a second: Ray {on_ray:.2f}, a bare pool {bare:.2f}: {bare / on_ray - 1:+.0%} time"
-    )
+        ends = list(workers.imap_unordered(_score_in_pool, pairs))
+    return 2 * (len(ends) - 9) / (ends[-3] - ends[6])
 
 
 _model = cache(load_model)

@@ -1,6 +1,7 @@
 """Running `ictal score` as a user would, and watching its time and memory."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -34,7 +35,7 @@ def score(archive: Path | str, *flags: str) -> Watched:
     with tempfile.TemporaryDirectory() as folder:
         out, course, peak = Path(folder, "out"), [], 0
         command = [sys.executable, "-m", "ictal", "score", str(archive), "--out", str(out), *flags]
-        started = time.perf_counter()
+        scores, started = out / "scores", time.perf_counter()
         with subprocess.Popen(
             command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         ) as process:
@@ -44,11 +45,7 @@ def score(archive: Path | str, *flags: str) -> Watched:
                     sizes = [
                         p.memory_info().rss for p in (driver, *driver.children(recursive=True))
                     ]
-                    done = (
-                        sum(1 for _ in (out / "scores").iterdir())
-                        if (out / "scores").exists()
-                        else 0
-                    )
+                    done = len(os.listdir(scores)) if scores.exists() else 0  # noqa: PTH208
                     course.append((time.perf_counter() - started, done, sizes[0] / 1e6))
                     peak = max(peak, *sizes)
         seconds = time.perf_counter() - started

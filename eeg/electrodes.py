@@ -1,5 +1,6 @@
 """Electrode names, and which electrode and reference a channel's label stands for."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -85,6 +86,17 @@ def place_of(name: str) -> tuple[float, float]:
     if name in ("T1", "T2"):  # below and between F7 and T7
         return 5 * side, 1
     return side * (column if abs(front) < 4 else 1.5), front
+
+
+def head_position(name: str) -> tuple[float, float]:
+    """On a map of the head: to the right and to the front. Fp1, T7 and O1 are at a radius of 1."""
+    if name in EARS:
+        return (-1.28 if name[1] == "1" else 1.28), (0 if name[0] == "A" else -0.35)
+    right, front = place_of(name)
+    if abs(front) >= 4 and right:
+        return math.copysign(0.31, right) * abs(front) / 4, 0.95 * front / 4
+    angle, outward = math.radians(18 * front), abs(right) / 4
+    return right / 4 * math.cos(angle), front / 4 + outward * (math.sin(angle) - front / 4)
 
 
 def find_leads(labels: Sequence[str], aliases: Mapping[str, str]) -> list[Lead]:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from eeg.arrays import Bools, Float32, Float64, Int64, UInt32
+from eeg.edf import Segment
 from eeg.settings import Settings
 
 
@@ -24,6 +25,10 @@ class Event:
     @property
     def end_s(self) -> float:
         return self.onset_s + self.duration_s
+
+    def overlaps(self, other: "Event | Segment") -> bool:
+        first_s = other.onset_s if isinstance(other, Event) else other.start_s
+        return self.onset_s < first_s + other.duration_s and first_s < self.end_s
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from eeg.arrays import Bools, Float32, Int64
+from eeg.arrays import Bools, Float32
 from eeg.edf import ByteSource, Header, Segment, Signal
 from eeg.edf.resampling import resample
 from eeg.edf.samples import decode_samples
@@ -46,10 +48,8 @@ class Excerpt:
             return np.zeros((pair_count, 0), np.float32), np.zeros(pair_count, np.bool_)
         rate = Fraction(rate_hz).limit_denominator(10**8)
         length = math.ceil(self.segment.record_count * self.header.record_s * rate)
-        recorded, order = _mirror(range(first, first + count), length)
-        pairs = self._combine(self._live_signals(recorded, rate), len(recorded))
-        live = np.array([row[0] != 0 or row.any() for row in pairs], np.bool_)
-        return (pairs if order is None else pairs.take(order, axis=1)), live
+        pairs = _mirrored(partial(self._pairs, rate), range(first, first + count), length)
+        return pairs, np.array([row[0] != 0 or row.any() for row in pairs], np.bool_)
 
     def faulty(self, start_s: int, stop_s: int) -> Bools:
         """(pairs, seconds): where a signal that the pair needs carries no EEG."""
@@ -77,8 +77,9 @@ class Excerpt:
             groups[self.header.signals[index].samples_per_record].append(index)
         return list(groups.values())
 
-    def _combine(self, signals: dict[int, Float32], count: int) -> Float32:
-        pairs = np.zeros((len(self.montage.pairs), count), np.float32)
+    def _pairs(self, rate_hz: Fraction, wanted: range) -> Float32:
+        signals = self._live_signals(wanted, rate_hz)
+        pairs = np.zeros((len(self.montage.pairs), len(wanted)), np.float32)
         for row, terms in zip(pairs, self.montage.terms, strict=True):
             if all(term.signal in signals for term in terms):
                 for signal, sign in terms:
@@ -110,14 +111,16 @@ class Excerpt:
         return (samples if ratio == 1 else resample(samples, start - margin, ratio, wanted)), live
 
     def _decode(self, signals: list[Signal], wanted: range) -> Float32:
+        length = self.segment.record_count * signals[0].samples_per_record
+        return _mirrored(partial(self._recorded, signals), wanted, length)
+
+    def _recorded(self, signals: list[Signal], recorded: range) -> Float32:
         per_record = signals[0].samples_per_record
-        recorded, order = _mirror(wanted, self.segment.record_count * per_record)
         first, last = self.records.start * per_record, self.records.stop * per_record
         if recorded.start < first or recorded.stop > last:
             raise ValueError("the span lies outside this excerpt; read one that covers it")
         start, stop = recorded.start - first, recorded.stop - first
-        samples = decode_samples(self.data, self.header, signals, start, stop)
-        return samples if order is None else samples.take(order, axis=1)
+        return decode_samples(self.data, self.header, signals, start, stop)
 
 
 def read_excerpt(
@@ -142,15 +145,17 @@ def read_excerpt(
     return Excerpt(header, segment, montage, records, data)
 
 
-def _mirror(wanted: range, length: int) -> tuple[range, Int64 | None]:
-    """The part of `range(length)` that `wanted` reflects into, and the order to take it in.
-
-    The order is None if nothing overhangs.
-    """
+def _mirrored(read: Callable[[range], Float32], wanted: range, length: int) -> Float32:
+    """Rows of the samples `wanted`, from one `read` within `range(length)`, reflected beyond it."""
     if wanted.start >= 0 and wanted.stop <= length:
-        return wanted, None
+        return read(wanted)
     period = max(2 * (length - 1), 1)
-    phase = np.arange(wanted.start, wanted.stop) % period
-    indices = np.minimum(phase, period - phase)
-    first = int(indices.min())
-    return range(first, int(indices.max()) + 1), indices - first
+    before = np.arange(wanted.start, min(0, wanted.stop)) % period
+    after = np.arange(max(length, wanted.start), wanted.stop) % period
+    before, after = np.minimum(before, period - before), np.minimum(after, period - after)
+    inside = range(max(0, wanted.start), min(length, wanted.stop))
+    needed = np.concatenate([before, after, [inside[0], inside[-1]] if inside else []]).astype(int)
+    first = int(needed.min())
+    values = read(range(first, int(needed.max()) + 1))
+    middle = values[:, inside.start - first :][:, : len(inside)]
+    return np.hstack([values[:, before - first], middle, values[:, after - first]])

@@ -19,7 +19,8 @@ def faulty_seconds(counts: Float32, gains_uv: Float32) -> Bools:
     """
     samples, sizes_uv = counts.shape[-1], np.abs(gains_uv[:, None])
     low, high = counts.min(axis=-1), counts.max(axis=-1)
-    stuck = ((counts == low[..., None]) | (counts == high[..., None])).sum(axis=-1, dtype=np.int32)
+    extreme = (counts == low[..., None]) | (counts == high[..., None])
+    stuck = np.bitwise_count(np.packbits(extreme, axis=-1)).sum(axis=-1)  # faster than a plain sum
     range_uv = (high - low) * sizes_uv
     dead = (stuck >= max(8, _STUCK_SHARE * samples)) | (range_uv < _FLAT_UV)
 

@@ -18,6 +18,8 @@ from eeg.settings import Settings, unknown
 from eeg.transforms import AnyTransform
 from eeg.transforms.base import Plane
 
+MOST_CONTEXT_S = 300
+
 
 @dataclass(frozen=True)
 class FeatureShape:
@@ -48,7 +50,7 @@ class FeatureSettings(Settings):
     transform: AnyTransform
     # Above 0, the network is dense: it sees this far to either side, and answers for each second.
     # Windows are then only what it trains on.
-    context_s: int = Field(0, ge=0, le=300)
+    context_s: int = Field(0, ge=0, le=MOST_CONTEXT_S)
 
     @field_validator("montage", mode="before")
     @classmethod

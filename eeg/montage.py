@@ -17,8 +17,15 @@ _RIGHT_TEMPORAL = ("Fp2-F8", "F8-T8", "T8-P8", "P8-O2")
 _TRANSVERSE = ("A1-T7", "T7-C3", "C3-Cz", "Cz-C4", "C4-T8", "T8-A2")
 _BANANA = _LEFT_TEMPORAL + _LEFT_CENTRAL + _RIGHT_CENTRAL + _RIGHT_TEMPORAL
 
+CHAINS = {
+    "Left temporal": _LEFT_TEMPORAL,
+    "Left parasagittal": _LEFT_CENTRAL,
+    "Midline": ("Fz-Cz", "Cz-Pz"),
+    "Right parasagittal": _RIGHT_CENTRAL,
+    "Right temporal": _RIGHT_TEMPORAL,
+}
 MONTAGES: dict[str, tuple[str, ...]] = {
-    "banana-18": (*_BANANA, "Fz-Cz", "Cz-Pz"),
+    "banana-18": _BANANA + CHAINS["Midline"],
     "banana-16": _BANANA,
     "tcp-22": _LEFT_TEMPORAL + _RIGHT_TEMPORAL + _TRANSVERSE + _LEFT_CENTRAL + _RIGHT_CENTRAL,
     "tcp-20": _LEFT_TEMPORAL + _RIGHT_TEMPORAL + _TRANSVERSE[1:-1] + _LEFT_CENTRAL + _RIGHT_CENTRAL,
@@ -28,6 +35,9 @@ MONTAGES: dict[str, tuple[str, ...]] = {
 
 SOLE_CHANNEL = "Bonn segment"
 """The label of a lone channel whose place on the head is not known."""
+
+ONE_CHANNEL = "one channel"
+"""The kind of montage that it gives."""
 
 ANNOTATIONS_ONLY = "the file holds annotations only; use the recording that they belong to"
 
@@ -55,10 +65,6 @@ class MontageMap:
     @property
     def present(self) -> tuple[bool, ...]:
         return tuple(bool(terms) for terms in self.terms)
-
-    @property
-    def missing(self) -> tuple[str, ...]:
-        return tuple(pair for pair, terms in zip(self.pairs, self.terms, strict=True) if not terms)
 
 
 def canonical_pair(text: str) -> str:
@@ -120,7 +126,7 @@ def _copies(header: Header, pairs: tuple[str, ...], count: int) -> MontageMap:
     """A lone channel stands in for as few pairs as the model needs."""
     terms = tuple((Term(0, 1),) if index < count else () for index in range(len(pairs)))
     warnings = (f"its one channel is copied to {count} pairs",) if count > 1 else ()
-    return MontageMap(pairs, terms, "one channel", (float(header.signals[0].rate_hz),), warnings)
+    return MontageMap(pairs, terms, ONE_CHANNEL, (float(header.signals[0].rate_hz),), warnings)
 
 
 class Wiring:

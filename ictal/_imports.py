@@ -1,24 +1,65 @@
-"""Keeping our packages' plain names from being hidden by a user's own `models.py` or `jobs/`."""
+"""Keeping our packages' plain names apart from a user's own `models.py` or `jobs/`."""
 
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
 _PACKAGES = frozenset({"eeg", "jobs", "models", "pipelines", "tune"})
-_HOME = str(Path(__file__).parents[1])
+_HOME = Path(__file__).parents[1]
+
+_set_aside: dict[str, ModuleType] = {}  # our modules, while the user's have their names
+_turn = threading.RLock()
 
 
+@dataclass
 class _OwnPackages:
-    @staticmethod
+    names: Container[str]
+
     def find_spec(
-        name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return PathFinder.find_spec(name, [_HOME]) if name in _PACKAGES else None
+        return PathFinder.find_spec(name, [str(_HOME)]) if name in self.names else None
 
 
 def claim_packages() -> None:
     """From now on, import those names from beside this package, whatever `sys.path` says."""
-    if not any(isinstance(finder, _OwnPackages) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _OwnPackages())
+    if (finder := _OwnPackages(_PACKAGES)) not in sys.meta_path:
+        sys.meta_path.insert(0, finder)
+
+
+@contextmanager
+def borrowed_names() -> Iterator[None]:
+    """The same within a block, after which a program has its own modules back."""
+    with _turn:
+        clashing = {name for name in _PACKAGES if not _is_ours(name)}
+        if clashing:
+            finder, theirs = _OwnPackages(clashing), _take(sys.modules, clashing)
+            sys.modules.update(_take(_set_aside, clashing))
+            sys.meta_path.insert(0, finder)
+            try:
+                yield
+            finally:
+                sys.meta_path.remove(finder)
+                _set_aside.update(_take(sys.modules, clashing))
+                sys.modules.update(theirs)
+            return
+    yield
+
+
+def _is_ours(name: str) -> bool:
+    try:
+        spec = find_spec(name)
+    except ValueError:  # a module that was made by hand
+        return False
+    return bool(spec and spec.origin and Path(spec.origin).parent == _HOME / name)
+
+
+def _take(modules: dict[str, ModuleType], packages: Container[str]) -> dict[str, ModuleType]:
+    names = [name for name in list(modules) if name.partition(".")[0] in packages]
+    return {name: modules.pop(name) for name in names}

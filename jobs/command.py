@@ -1,27 +1,31 @@
 """The `ictal` command, and the same for one job run as a script."""
 
-import signal
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from inspect import signature
+from inspect import BoundArguments, signature
 from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Parameter
 
 from eeg.errors import IctalError
 from jobs.settings import setting_sources
+from jobs.stopping import stoppable
 from jobs.terminal import show_error, show_log
 
 # Each command is the function of that name in its module.
 _JOBS = {
     "score": "jobs.score_archive",
+    "report": "jobs.write_report",
+    "export": "jobs.export_events",
+    "detect": "jobs.detect_events",
     "inspect": "jobs.inspect_archive",
     "train": "jobs.train_model",
     "evaluate": "jobs.evaluate_results",
     "crossval": "jobs.cross_validate",
     "sweep": "jobs.sweep_recipes",
     "calibrate": "jobs.calibrate_model",
+    "explain": "jobs.explain_model",
     "simulate": "jobs.simulate_archive",
 }
 
@@ -36,12 +40,10 @@ def run_ictal(arguments: list[str] | None = None) -> NoReturn:
     """Run a command line, and exit with 0 (done), 1 (could not run), 2 (usage) or the job's own."""
     arguments = sys.argv[1:] if arguments is None else arguments
     show_log()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        job, bound, _ = _app(arguments).parse_args(
-            arguments, print_error=False, exit_on_error=False
-        )
-        sys.exit(job(*bound.args, **bound.kwargs) or 0)
+        with stoppable():
+            job, bound = parse(arguments)
+            sys.exit(job(*bound.args, **bound.kwargs) or 0)
     except CycloptsError as error:
         command = arguments[0] if arguments and arguments[0] in _JOBS else ""
         show_error(f"{error} See `{' '.join(filter(None, ['ictal', command, '--help']))}`.")
@@ -56,6 +58,11 @@ def run_ictal(arguments: list[str] | None = None) -> NoReturn:
 
 def run_job(job: Job) -> NoReturn:
     run_ictal([job.__name__, *sys.argv[1:]])
+
+
+def parse(arguments: list[str]) -> tuple[Job, BoundArguments]:
+    job, bound, _ = _app(arguments).parse_args(arguments, print_error=False, exit_on_error=False)
+    return job, bound
 
 
 def _app(arguments: list[str]) -> App:

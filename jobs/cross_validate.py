@@ -63,7 +63,7 @@ def crossval(
         protocol=protocol,
         folds=folds,
         labelling=Labelling.parse(labels, unlabelled),
-        aliases=Location.parse(aliases) if aliases else None,
+        aliases=Location.optional(aliases),
         people=names(people),
         cache=cache,
         overwrite=overwrite,

@@ -12,6 +12,10 @@ Share = Annotated[float, Parameter(validator=Number(gte=0, lte=1))]
 Anonymous = Annotated[
     bool, Parameter(help="Read a public S3 archive without credentials.", show_default=False)
 ]
+ModelName = Annotated[
+    str | None,
+    Parameter(help="A shipped name, a model folder or models:/NAME@alias; otherwise the default."),
+]
 Labels = Annotated[
     str | None,
     Parameter(help="A CSV or TSV of your own labels: path, onset, duration or end, person."),

@@ -42,7 +42,7 @@ def inspect(
     location = Location.parse(archive, anonymous=anonymous)
     labelling = Labelling.parse(labels, unlabelled)
     wanted = load_recipe(recipe) if recipe else load_model(model).recipe
-    table = Location.parse(aliases) if aliases else None
+    table = Location.optional(aliases)
     found = inspect_archive(location, labelling, wanted.features, wanted.name, table)
     for line in dumps(asdict(found), indent=2).splitlines() if json else describe(found):
         show(line)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from jobs.flags import Aliases, Anonymous, Count, CountFromZero, Seconds, Share
+from jobs.flags import Aliases, Anonymous, Count, CountFromZero, ModelName, Seconds, Share
 from jobs.terminal import progress, show
 
 
@@ -10,11 +10,12 @@ def score(
     archive: str,
     *,
     out: str,
-    model: str | None = None,
+    model: ModelName = None,
     include: list[str] | None = None,
     exclude: list[str] | None = None,
     retry_failed: bool = False,
     dry_run: bool = False,
+    report: bool = False,
     aliases: Aliases = None,
     max_failed: Share = 0.05,
     placement: Literal["auto", "fused", "split"] = "auto",
@@ -30,11 +31,11 @@ def score(
     Args:
         archive: A folder, an s3:// prefix, or one EDF or BDF file.
         out: The results folder, local or s3://.
-        model: A shipped name, a model folder or models:/NAME@alias; otherwise the default model.
         include: Only paths, names or folders that match this pattern. May be repeated.
         exclude: None that match this pattern. May be repeated.
         retry_failed: Read damaged files again, though they have not changed.
         dry_run: Say what would be done and why, and do nothing.
+        report: Bring the report up to date afterwards, as `ictal report` does.
         max_failed: Exit with 3 if more than this share of the files is damaged or unreadable.
         placement: fused: each actor does both steps. split: CPU actors feed network actors.
             auto: split where there are GPUs.
@@ -57,7 +58,7 @@ def score(
         model=load_model(model),
         execution=Execution(placement, chunk_s, actors, actors_per_gpu, cwt_on_gpu, helpers),
         selection=Selection(tuple(include or ()), tuple(exclude or ()), retry_failed),
-        aliases=Location.parse(aliases) if aliases else None,
+        aliases=Location.optional(aliases),
     )
     if dry_run:
         for line in describe_plan(plan_scoring(job)):
@@ -67,6 +68,10 @@ def score(
     for line in describe_run(run, problems):
         show(line)
     show(f"Results: {job.out}")
+    if report:
+        from pipelines.report.run import ReportJob, write_report
+
+        show(str(write_report(ReportJob(job.out, anonymous=anonymous), progress)))
     return 3 if run.failed > max_failed * run.found else 0
 
 

@@ -62,10 +62,11 @@ def sweep(
         raise CycloptsError(msg="Give --folds or --validation-people, not both.")
 
     from pipelines.archive.labelling import Labelling
+    from pipelines.results.names import LEADERBOARD
     from pipelines.storage.location import Location
     from pipelines.training.split import People
     from tune.sweep.records import describe
-    from tune.sweep.run import BEST, LEADERBOARD, SweepJob, sweep_recipes
+    from tune.sweep.run import BEST, SweepJob, sweep_recipes
     from tune.sweep.space import load_space
 
     job = SweepJob(
@@ -77,7 +78,7 @@ def sweep(
         max_false_alarms=max_false_alarms,
         folds=folds,
         labelling=Labelling.parse(labels, unlabelled),
-        aliases=Location.parse(aliases) if aliases else None,
+        aliases=Location.optional(aliases),
         people=People(names(people), names(validation_people), names(test_people)),
         workers=workers,
         cache=cache,

@@ -26,12 +26,15 @@ class Detector(nn.Module):
 
     def forward(self, features: Tensor, live: Tensor) -> Tensor:
         """As `Network.build` describes it, but from features that are not yet standardised."""
+        logits: Tensor = self.network(self.standardised(features, live), live)
+        return logits
+
+    def standardised(self, features: Tensor, live: Tensor) -> Tensor:
         mask = live.view(*live.shape[:2], -1)
         if live.ndim == 3:
             mask = mask.repeat_interleave(features.shape[-1] // mask.shape[-1], dim=-1)
         gain = mask[:, None, :, None] / self.spread
-        logits: Tensor = self.network(torch.addcmul(-self.mean * gain, features, gain), live)
-        return logits
+        return torch.addcmul(-self.mean * gain, features, gain)
 
     def predict(self, features: Tensor, live: Tensor) -> Tensor:
         """Probabilities, (windows, classes). A window with no signal in any pair is background."""

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import BaseModel, Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from eeg.events import Postprocessing
-from eeg.features import FeatureSettings
+from eeg.features import MOST_CONTEXT_S, FeatureSettings
 from eeg.settings import Settings
 from models.networks import AnyNetwork
 from models.training.augmentation import AnyAugmentation
@@ -42,6 +42,18 @@ class Recipe(Settings):
     optimiser: Optimiser = Optimiser()
     training: Training = Training()
     postprocessing: Postprocessing = Postprocessing()
+
+    @model_validator(mode="after")
+    def _context_covers_the_reach(self) -> Self:
+        """With less, the answer would depend on where chunks end."""
+        if 0 < self.features.context_s < (reach_s := self.network.reach_s):
+            if reach_s > MOST_CONTEXT_S:
+                raise ValueError(
+                    f"the network looks {reach_s} s to either side, and {MOST_CONTEXT_S} s is the "
+                    "most; shorten its dilations"
+                )
+            self.__dict__["features"] = self.features.model_copy(update={"context_s": reach_s})
+        return self
 
     @model_validator(mode="after")
     def _parts_suit_the_features(self) -> Self:

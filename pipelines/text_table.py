@@ -2,7 +2,9 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -12,20 +14,34 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(cells).rstrip() for cells in lines]
 
 
-def as_csv(
-    records: Sequence[Mapping[str, object]], columns: Sequence[str] = (), digits: int = 8
-) -> bytes:
-    """Without `columns`, every key of any record is one."""
+def as_csv(records: Sequence[Mapping[str, object]], digits: int = 8) -> bytes:
+    """Every key of any record is a column."""
+    names = dict.fromkeys(key for record in records for key in record)
+    return columns_as_csv({name: [r.get(name) for r in records] for name in names}, digits)
+
+
+def columns_as_csv(columns: Mapping[str, Sequence[object]], digits: int) -> bytes:
     text = io.StringIO()
-    columns = columns or list(dict.fromkeys(key for record in records for key in record))
     writer = csv.writer(text)
     writer.writerow(columns)
-    writer.writerows([_cell(record.get(key), digits) for key in columns] for record in records)
+    writer.writerows(zip(*(_cells(column, digits) for column in columns.values()), strict=True))
     return text.getvalue().encode()
 
 
-def _cell(value: object, digits: int) -> object:
+def from_csv(data: bytes) -> list[dict[str, str]]:
+    """The text of each cell that `as_csv` wrote."""
+    records = csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace"), newline=""))
+    return [{key: _unguarded(text or "") for key, text in r.items() if key} for r in records]
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA) else text
+
+
+def _cells(column: Sequence[object], digits: int) -> Iterator[object]:
     """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"
-    return round(value, digits) if isinstance(value, float) else value
+    for value in column:
+        if isinstance(value, float):
+            yield round(value, digits)
+        else:
+            yield f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value

@@ -9,11 +9,13 @@ from pathlib import Path
 
 import pytest
 
+from tests.browser import chromium, watched_page
+from tests.commands import exit_status
 from tests.servers import BIN, free_port, listens, running
 
 _SCRATCH = tempfile.TemporaryDirectory(prefix="ictal-", ignore_cleanup_errors=True)
 _HOME = Path(_SCRATCH.name, "home")
-_SLOW_FIXTURES = {"mlflow_server", "ray_head", "s3_server"}
+_SLOW_FIXTURES = {"browser", "mlflow_server", "ray_head", "s3_server"}
 _S3_CACHE_S = 0.1
 
 
@@ -38,7 +40,9 @@ def pytest_configure():
         RAY_USAGE_STATS_ENABLED="0",
         RAY_USAGE_STATS_REPORT_URL="http://127.0.0.1:9/",
         RAY_TRAIN_HEALTH_CHECK_INTERVAL_S="0.3",
+        RAY_TRAIN_ENABLE_PREEMPTION_WATCHER="0",  # an actor that takes seconds to start
         GLOO_SOCKET_IFNAME="lo",
+        OMP_WAIT_POLICY="passive",  # idle threads would spin on cores that other tests need
         PATH=f"{BIN}{os.pathsep}{os.environ['PATH']}",
     )
 
@@ -52,6 +56,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if _SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        # Ray's tests spend much of their time waiting, so `make test` runs the rest beside them.
+        item.add_marker(
+            pytest.mark.xdist_group("ray" if "ray_head" in item.fixturenames else "rest")
+        )
 
 
 @dataclass(frozen=True)
@@ -131,6 +139,19 @@ def mlflow_server(tmp_path, monkeypatch):
         yield
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """For one module at a time, since Playwright keeps an event loop running in this thread."""
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def page(browser):
+    with watched_page(browser) as opened:
+        yield opened
+
+
 @pytest.fixture(scope="session")
 def simulated(tmp_path_factory):
     """Five simulated people in five montages; each has one recording with a seizure."""
@@ -146,11 +167,4 @@ def simulated(tmp_path_factory):
 @pytest.fixture
 def ictal(capsys):
     """Runs a command line in this process, and returns its status, output and error output."""
-    from jobs.command import run_ictal
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            run_ictal([str(argument) for argument in arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return call
+    return lambda *arguments: (exit_status(*arguments), *capsys.readouterr())

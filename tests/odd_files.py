@@ -15,7 +15,7 @@ from pipelines.archive.survey import Recording, survey
 from pipelines.results.names import as_text
 from pipelines.results.rows import Row
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.engine import score_here
+from pipelines.scoring.here import score_here
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model
 

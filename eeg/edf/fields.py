@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 from fractions import Fraction
+from functools import lru_cache
 
 # The exponent is kept short because Fraction would expand 1e999999 digit by digit.
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?0?\d{1,2})?")
@@ -24,6 +25,7 @@ def parse_text(field: bytes) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text).strip()
 
 
+@lru_cache(maxsize=1024)  # headers repeat a few values, and exact ones are slow to make
 def parse_number(field: bytes) -> Fraction | None:
     """The exact value, with a dot or a comma as the decimal mark; None if it is no number."""
     text = unpad(field).replace(b",", b".")

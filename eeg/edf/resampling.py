@@ -22,8 +22,7 @@ def resample(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Fl
     lead_in = first % ratio.denominator
     if lead_in > _MAX_LEAD_IN:
         lead_in = 0
-    padded = np.zeros((len(samples), lead_in + samples.shape[1]), np.float32)
-    padded[:, lead_in:] = samples
+    padded = np.pad(samples, [(0, 0), (lead_in, 0)]) if lead_in else np.ascontiguousarray(samples)
     output: Float32 = soxr.resample(padded.T, ratio.denominator, ratio.numerator).T
     position = wanted.start - (first - lead_in) * ratio
     skip = math.floor(position)

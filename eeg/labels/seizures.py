@@ -34,7 +34,7 @@ def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
             continue
         if event.end_s > end_s + _ROUNDING_S:
             notes.append(f"{seizure} runs past the recording's end at {end_s:g} s; cut there")
-        if not any(_overlap(event, segment) for segment in segments):
+        if not any(map(event.overlaps, segments)):
             notes.append(f"{seizure} lies in a gap of the recording")
         onset_s = max(event.onset_s, 0.0)
         inside = Event(onset_s, min(event.end_s, end_s) - onset_s)
@@ -46,7 +46,3 @@ def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
             f"{united(labels.seizures)[0].onset_s:g} s; check the times, and that the file is whole"
         )
     return replace(labels, seizures=tuple(kept), notes=tuple(notes))
-
-
-def _overlap(event: Event, segment: Segment) -> bool:
-    return event.end_s > segment.start_s and event.onset_s < segment.start_s + segment.duration_s

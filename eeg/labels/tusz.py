@@ -42,6 +42,24 @@ def parse_csv(text: str) -> Labels:
     return Labels(_seizures([(number, cells[1:]) for number, cells in rows[1:]]), duration_s)
 
 
+def format_csv_bi(name: str, events: Sequence[Event], duration_s: float) -> str:
+    """As the corpus has them: the seizures alone, or else one row of background."""
+    rows = [
+        f"TERM,{e.onset_s:.4f},{min(e.end_s, duration_s):.4f},seiz,{e.confidence or 1:.4f}"
+        for e in events
+        if e.onset_s < duration_s
+    ] or [f"TERM,0.0000,{duration_s:.4f},bckg,1.0000"]
+    head = [
+        "# version = csv_v1.0.0",
+        f"# bname = {' '.join(name.split())}",
+        f"# duration = {duration_s:.4f} secs",
+        "# montage_file = $NEDC_NFC/lib/nedc_eas_default_montage.txt",
+        "#",
+        ",".join([*_COLUMNS, "confidence"]),
+    ]
+    return "".join(f"{line}\n" for line in (*head, *rows))
+
+
 def parse_any_csv(text: str) -> Labels | None:
     """A CSV named after a recording may as well be its samples, or notes."""
     return parse_csv(text) if _OWN_CSV.search(text) else None

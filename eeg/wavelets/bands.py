@@ -16,6 +16,7 @@ from eeg.wavelets.morlet import Morlet, count_frames
 
 # A wavelet's spectrum is cut where its power is exp(-3.5^2) = 5e-6 of the peak.
 _SPREADS = 3.5
+_BLOCK_FRAMES = 512  # so that 16 blocks stay in the cache
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,18 @@ class Band:
 def band_power(signals: Float32, morlet: Morlet, pool: int) -> Float32:
     """Turn (signals, samples) into the mean of |W|^2 in each frame: (signals, rows, frames).
 
-    The signal wraps round, so frames within a wavelet's reach of either end are of no use.
+    Frames within a wavelet's reach of either end are of no use.
     """
+    overlap = math.ceil(3 * math.sqrt(morlet.bandwidth) * max(morlet.scales) / pool)
+    size = max(_BLOCK_FRAMES, 2 ** math.ceil(math.log2(24 * overlap)))
+    if count_frames(signals.shape[1], pool) <= 2 * size:
+        return _wrapped_power(signals, morlet, pool)
+    from eeg.wavelets.band_blocks import power_in_blocks  # Numba is slow to import
+
+    return power_in_blocks(signals, morlet, pool, size, overlap)
+
+
+def _wrapped_power(signals: Float32, morlet: Morlet, pool: int) -> Float32:
     frames, padded = frame_counts(signals.shape[1], pool)
     spectrum = fft.rfft(signals, padded * pool)
     power = np.empty((len(signals), len(morlet.scales), frames), np.float32)

@@ -11,7 +11,7 @@ import numpy as np
 from eeg.arrays import Complex64, Float32
 from eeg.wavelets import fft, pooling, simd
 from eeg.wavelets.morlet import Morlet, count_frames
-from eeg.wavelets.plan import plan
+from eeg.wavelets.plan import block_size, plan
 
 
 def coefficients(signal: Float32, morlet: Morlet) -> Complex64:
@@ -53,7 +53,7 @@ def _rows(signals: Float32, morlet: Morlet) -> Iterator[tuple[int, int, Float32]
         group = signals[first : first + simd.LANES]
         padded[:samples, 0, : len(group)] = group.T
         for bank in banks:
-            tables = fft.tables(bank.size)
+            tables = fft.tables(bank.size, block_size(bank.size))
             # For real x, ifft(size * x) is conj(fft(x)), so one routine goes both ways.
             flat = np.full(bank.size, bank.size, np.float32)
             fft.inverse(padded, flat, tables, work, spectrum[: bank.size])

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from eeg.arrays import Complex64, Float32, Int64
-from eeg.wavelets.plan import block_size
 from eeg.wavelets.simd import Complex, compiled, load, store
 
 
@@ -22,9 +21,8 @@ class Tables(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def tables(size: int) -> Tables:
-    """The tables for a size that `plan` chose."""
-    block = block_size(size)
+def tables(size: int, block: int) -> Tables:
+    """`block` is a power of four that divides `size`."""
     digits = [4] * (block.bit_length() // 2) + [size // block]
     order = np.arange(size, dtype=np.int64).reshape(digits).transpose().flatten()
     roots = np.exp(2j * np.pi * np.arange(size) / size).astype(np.complex64)

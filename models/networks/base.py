@@ -3,10 +3,11 @@
 from abc import abstractmethod
 from typing import ClassVar
 
-from torch import nn
+from torch import Tensor, nn
 
 from eeg.features import FeatureShape
 from eeg.settings import Settings
+from models.networks.attention import Attention
 
 
 class Network(Settings):
@@ -16,11 +17,27 @@ class Network(Settings):
 
     dense: ClassVar[bool] = False
 
+    @property
+    def reach_s(self) -> int:
+        """How far a dense network looks to either side."""
+        return 0
+
+    @property
+    def mirrored_s(self) -> int | None:
+        """The most that a dense network is shown beyond a recording's end; None for all."""
+        return None
+
     def check(self, shape: FeatureShape) -> None:
         """Raise ValueError if the network cannot take features of this shape."""
 
     def initialise(self, module: nn.Module) -> None:
         """Prepare a built module for training from the start. Loading a model never calls this."""
+
+    def attention(
+        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+    ) -> list[Attention]:
+        """For one window, if it has any. `pair` matters where pairs are read one by one."""
+        return []
 
     @abstractmethod
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:

@@ -14,6 +14,7 @@ from torch import Tensor, nn
 
 from eeg.features import FeatureShape
 from eeg.transforms.base import Plane
+from models.networks.attention import Attention, calls_to
 from models.networks.base import Network
 
 _PATCH = 8
@@ -59,6 +60,24 @@ class CnnVit(Network):
         if self.vit_input != "none":
             branches.append((self.vit_input, _Vit(self, shape)))
         return _Hybrid([(shape.planes.index(plane), net) for plane, net in branches], classes)
+
+    def attention(
+        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+    ) -> list[Attention]:
+        if self.vit_input == "none":
+            return []
+        (vit,) = (part for part in module.modules() if isinstance(part, _Vit))
+        maps = []
+        for number, call in enumerate(
+            calls_to(list(vit.encoder), lambda: module(features, live)), 1
+        ):
+            heads = call.module.get_submodule("self_attn")
+            weights = heads(call.input, call.input, call.input)[1][0, :, 1:].unflatten(1, vit.grid)
+            maps += [
+                Attention(f"Layer {number}, from the class token", weights[0], self.vit_input),
+                Attention(f"Layer {number}, from all patches", weights[1:].mean(0), self.vit_input),
+            ]
+        return maps
 
 
 def _cells(shape: FeatureShape) -> int:

@@ -14,6 +14,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from eeg.features import FeatureShape
+from models.networks.attention import Attention, calls_to
 from models.networks.base import Network
 
 _LEAK = 0.2  # the paper gives no slope, and this one is usual in graph attention
@@ -47,6 +48,15 @@ class GatTransformer(Network):
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
         return _Hybrid(self, shape, classes)
+
+    def attention(
+        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+    ) -> list[Attention]:
+        layers = [part.attention for part in module.modules() if isinstance(part, _GraphAttention)]
+        return [
+            Attention(f"Layer {number}", call.output[0].mean(dim=0), "graph")
+            for number, call in enumerate(calls_to(layers, lambda: module(features, live)), 1)
+        ]
 
 
 class _CorrelationGraph(nn.Module):

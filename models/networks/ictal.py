@@ -8,12 +8,12 @@ convolutions then read those over time.
 from typing import ClassVar, Literal
 
 import torch
-from pydantic import Field, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveInt
 from torch import Tensor, nn
-from torch.nn import functional
 
 from eeg.features import FeatureShape
 from models.networks.base import Network
+from models.networks.description import LEVEL, Description
 
 _Padding = Literal["zeros", "reflect"]
 
@@ -29,17 +29,23 @@ class Ictal(Network):
     dropout: float = Field(0.1, ge=0, lt=1)
     members: int = Field(1, ge=1, le=16)  # networks trained side by side, whose logits are averaged
     steady_s: Literal[1, 3, 5, 7, 9] = 5  # over which ridges and flicker are measured
+    around_s: NonNegativeInt = 0  # above 0, a second is also compared with this far to either side
+    gain_free: float = Field(0, ge=0, le=1)  # the share of members that are not told the amplitude
+    mirror_s: PositiveInt | None = None  # less than the context saves time on short recordings
 
     dense: ClassVar[bool] = True
 
-    def check(self, shape: FeatureShape) -> None:
-        reach_s = self.steady_s // 2 + sum(self.pair_dilations) + sum(self.dilations)
-        if reach_s > shape.context_s:
-            raise ValueError(
-                f"the dilations reach {reach_s} s; raise features.context_s to that, or the answer "
-                "would depend on where chunks end"
-            )
+    @property
+    def reach_s(self) -> int:
+        described_s = self.around_s + max(self.around_s, self.steady_s // 2)
+        return described_s + sum(self.pair_dilations) + sum(self.dilations)
 
+    @property
+    def mirrored_s(self) -> int | None:
+        """Reflected padding needs an input longer than its dilation."""
+        return self.mirror_s and max((self.mirror_s, *self.dilations))
+
+    def check(self, shape: FeatureShape) -> None:
         if max(self.dilations, default=0) >= shape.seconds:
             raise ValueError("features.window_s must be longer than the longest of the dilations")
 
@@ -48,47 +54,24 @@ class Ictal(Network):
 
 
 class _Ensemble(nn.Module):
+    """Amplitude tells seizures at a known site and misleads at a new one, so members differ."""
+
     def __init__(self, settings: Ictal, shape: FeatureShape) -> None:
         super().__init__()
-        inputs = 3 * shape.rows + 1
-        self.describe = _Description(shape, settings.steady_s)
-        self.norm = nn.BatchNorm2d(inputs, affine=False)
-        self.members = nn.ModuleList(_Member(settings, inputs) for _ in range(settings.members))
+        self.describe = Description(shape, settings.steady_s, settings.around_s)
+        self.norm = nn.BatchNorm2d(self.describe.size, affine=False)
+        self.members = nn.ModuleList(
+            _Member(settings, self.describe.size) for _ in range(settings.members)
+        )
+        self.told = settings.members - int(settings.gain_free * settings.members)
 
     def forward(self, features: Tensor, live: Tensor) -> Tensor:
-        described = self.norm(self.describe(features[:, 0]).permute(0, 3, 1, 2))
-        return torch.stack([member(described, live) for member in self.members], dim=1)
-
-
-class _Description(nn.Module):
-    """Each second of a scalogram as its level, its shape, its ridges and its flicker.
-
-    A rhythm is a ridge that does not flicker. A few hours of EEG are too little to learn that from.
-    """
-
-    around: Tensor
-
-    def __init__(self, shape: FeatureShape, steady_s: int) -> None:
-        super().__init__()
-        self.per_second, self.steady_s = shape.frames // shape.seconds, steady_s
-        near = (torch.arange(shape.rows)[:, None] - torch.arange(shape.rows)).abs() <= 2
-        self.register_buffer("around", near / near.sum(dim=0), persistent=False)
-
-    def forward(self, power: Tensor) -> Tensor:
-        """From (windows, pairs, rows, frames) to (windows, pairs, seconds, 3 rows + 1)."""
-        with torch.autocast("cuda" if power.is_cuda else "cpu", enabled=False):
-            frames = power.transpose(2, 3).contiguous().unflatten(2, (-1, self.per_second))
-            second = frames.mean(dim=3)
-            steady, square = map(self._steady, (second, (frames * frames).mean(dim=3)))
-            level = second.mean(dim=-1, keepdim=True)
-            ridges = (steady - steady @ self.around).relu()
-            flicker = ((square - steady * steady).clamp(min=0) + 1e-4).sqrt()
-            return torch.cat([level, second - level, ridges, flicker], dim=-1)
-
-    def _steady(self, values: Tensor) -> Tensor:
-        size, padding = (1, self.steady_s), (0, self.steady_s // 2)
-        means = functional.avg_pool2d(values.permute(0, 3, 1, 2), size, 1, padding, False, False)
-        return means.permute(0, 2, 3, 1)
+        described = self.norm(self.describe(features[:, 0], live).permute(0, 3, 1, 2))
+        logits = [member(described, live) for member in self.members[: self.told]]
+        if self.told < len(self.members):
+            blind = described.index_fill(1, torch.tensor([LEVEL], device=live.device), 0)
+            logits += [member(blind, live) for member in self.members[self.told :]]
+        return torch.stack(logits, dim=1)
 
 
 class _Member(nn.Module):
@@ -123,7 +106,9 @@ def _over_pairs(encoded: Tensor, live: Tensor) -> Tensor:
     mean = kept.sum(dim=1, keepdim=True, dtype=torch.float32) / count
     square = (kept * kept).sum(dim=1, keepdim=True, dtype=torch.float32) / count
     spread = ((square - mean * mean).clamp(min=0) + 1e-2).sqrt()
-    return torch.cat([mean, kept.max(dim=1, keepdim=True).values, spread], dim=-1)
+    # The same values: the first is the faster backwards, and the second forwards.
+    most = kept.max(dim=1, keepdim=True).values if kept.requires_grad else kept.amax(1, True)
+    return torch.cat([mean, most, spread], dim=-1)
 
 
 def _layer(

@@ -1,15 +1,14 @@
-# `ictal` for TUSZ and GPUs: wider, with two minutes of context. It is untried at that size.
+# `ictal` for TUSZ and GPUs: wider, with four minutes of context. It is untried at that size.
 format: 1
 extends: ictal
 features:
-  context_s: 68
+  context_s: 116
   window_s: 128
   step_s: 64
   transform: {rows: 32}
 network:
   members: 2
   pair_width: 128
-  pair_dilations: [1, 2]
   width: 192
   dilations: [1, 2, 4, 8, 16, 32]
 sampling: {seizure_step_s: 16, background_step_s: 64, background_ratio: 3}

@@ -98,19 +98,26 @@ def _on_alarms(timelines: Sequence[Timeline], features: FeatureSettings, most: i
     rows: list[tuple[int, int, float, int]] = []
     for alarm, line in sorted(alarms, key=lambda pair: -(pair[0].confidence or 0)):
         for index, segment in enumerate(line.segments):
-            for start_s, stop_s, label in _classes_in(segment, line.seizures):
-                onset_s, end_s = alarm.onset_s - segment.start_s, alarm.end_s - segment.start_s
-                if label == BACKGROUND and start_s <= onset_s < stop_s:
-                    count = min(RUN_WINDOWS, math.ceil((end_s - onset_s) / features.step_s))
-                    middles_s = np.linspace(onset_s, end_s, 2 * count + 1)[1::2]
-                    first_s, last_s = math.ceil(start_s), stop_s - features.window_s
-                    starts_s = np.unique(
-                        np.clip(middles_s - features.window_s / 2, first_s, last_s) // 1
-                    )
-                    rows += [(line.recording, index, at, label) for at in starts_s if at >= first_s]
+            starts_s = _starts_over(alarm, segment, line.seizures, features)
+            rows += [(line.recording, index, start_s, BACKGROUND) for start_s in starts_s]
         if len(rows) >= most:
             break
     return np.array(rows[:most], WINDOW)
+
+
+def _starts_over(
+    alarm: Event, segment: Segment, seizures: Sequence[Event], features: FeatureSettings
+) -> list[float]:
+    """Of windows spread over the alarm, within the stretch of background in which it begins."""
+    onset_s, end_s = alarm.onset_s - segment.start_s, alarm.end_s - segment.start_s
+    for start_s, stop_s, label in _classes_in(segment, seizures):
+        if label == BACKGROUND and start_s <= onset_s < stop_s:
+            count = min(RUN_WINDOWS, math.ceil((end_s - onset_s) / features.step_s))
+            middles_s = np.linspace(onset_s, end_s, 2 * count + 1)[1::2]
+            first_s, last_s = math.ceil(start_s), stop_s - features.window_s
+            starts_s = np.clip(middles_s - features.window_s / 2, first_s, last_s) // 1
+            return [at for at in np.unique(starts_s) if at >= first_s]
+    return []
 
 
 def _classified(windows: Windows, timelines: Sequence[Timeline]) -> Windows:

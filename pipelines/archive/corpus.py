@@ -10,13 +10,12 @@ from eeg.features import FeatureSettings
 from eeg.labels.base import Labels, Part, Timing
 from eeg.labels.bonn import segment_name
 from eeg.labels.seizures import fit_labels
-from pipelines.archive.label_search import LabelSearch, some_of
-from pipelines.archive.labelling import Labelling, read_table
+from pipelines.archive.label_search import some_of
+from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing
 from pipelines.archive.people import doubts_about, find_parts, find_people
 from pipelines.archive.survey import Recording, Rejection, survey
 
-TABLE_SOURCE = "table"
 ASSUMED_SOURCE = "assumed seizure-free"
 
 
@@ -99,13 +98,7 @@ def _find_labels(
 ) -> tuple[dict[str, tuple[str, Labels]], dict[str, str], list[str]]:
     """Each recording's format and labels, the people that the table states, and warnings."""
     timings = {item.file.path: _timing(item) for item in surveyed}
-    search, stated = LabelSearch(listing, timings), dict[str, str]()
-    if labelling.table:
-        table, search.warnings = read_table(labelling.table, listing, timings)
-        search.found = {path: (TABLE_SOURCE, labels) for path, labels in table.labels.items()}
-        stated = table.people
-    search.run()
-
+    search, stated = search_labels(listing, timings, labelling.table, embedded=True)
     found, warnings = search.found, search.warnings
     for item in surveyed:
         path = item.file.path

@@ -32,14 +32,15 @@ class LabelSearch:
         self.warnings: list[str] = []
         self._listing, self._timings, self._root = listing, timings, listing.archive.root
 
-    def run(self) -> None:
+    def run(self, *, embedded: bool = True) -> None:
+        """Labels that are `embedded` cost a pass over each recording."""
         files = [file for file in self._other_files() if "/._" not in f"/{file.path}"]
         for kind in FORMATS:
             if isinstance(kind, Sidecar):
                 self._read_sidecars(kind, files)
             elif isinstance(kind, SharedList):
                 self._read_lists(kind, files)
-            else:
+            elif embedded:
                 self._read_embedded(kind)
 
     def _read_sidecars(self, kind: Sidecar, files: Sequence[Entry]) -> None:

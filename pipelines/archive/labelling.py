@@ -8,9 +8,11 @@ from eeg.errors import IctalError
 from eeg.labels.base import Timing
 from eeg.labels.table import TableLabels, match_rows, read_rows
 from eeg.labels.text import LEGACY_ENCODING, encoding_of
-from pipelines.archive.label_search import absent_warning
+from pipelines.archive.label_search import LabelSearch, absent_warning
 from pipelines.archive.listing import Listing
 from pipelines.storage.location import Location
+
+TABLE_SOURCE = "table"
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,20 @@ class Labelling:
         return cls(table, unlabelled)
 
 
-def read_table(
+def search_labels(
+    listing: Listing, timings: Mapping[str, Timing], table: Location | None, *, embedded: bool
+) -> tuple[LabelSearch, dict[str, str]]:
+    """The finished search, and the people that the table states."""
+    search, people = LabelSearch(listing, timings), dict[str, str]()
+    if table:
+        own, search.warnings = _read_table(table, listing, timings)
+        search.found = {path: (TABLE_SOURCE, labels) for path, labels in own.labels.items()}
+        people = own.people
+    search.run(embedded=embedded)
+    return search, people
+
+
+def _read_table(
     table: Location, listing: Listing, timings: Mapping[str, Timing]
 ) -> tuple[TableLabels, list[str]]:
     """The table's labels, and warnings. A fault in it stops the job, as its author can mend it."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from eeg.aliases import Aliases, parse_aliases
-from eeg.edf import ByteSource, FileSource
+from eeg.edf import ByteSource, FileSource, Header, read_header
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
@@ -16,7 +16,7 @@ _SUFFIXES = (".edf", ".bdf")
 _MAX_ALIASES_BYTES = 2**20
 # What jobs write into, or clear, below --out.
 _OUTPUT_FOLDERS = (
-    *("annotations", "best", "folds", "journal", "model"),
+    *("annotations", "best", "exports", "folds", "journal", "model"),
     *("report", "runs", "scores", "trials", "unfinished"),
 )
 
@@ -34,6 +34,9 @@ class Archive:
             return open_segment(self.root, self.zips, file)
         location = self.root / file.path
         return _PatientSource(location.fs, location.path, file.size)
+
+    def header(self, file: Entry) -> Header:
+        return read_header(self.source(file))
 
     def current(self, file: Entry) -> Entry | None:
         """The file as it would be listed now; None if it is gone."""
@@ -61,6 +64,13 @@ def list_archive(location: Location, aliases: Location | None = None) -> Listing
     table = _read_aliases(aliases) if aliases else ()  # first, as a listing may take minutes
     listing = _list(location)
     return replace(listing, archive=replace(listing.archive, aliases=table))
+
+
+def list_recording(location: Location, aliases: Location | None = None) -> tuple[Archive, Entry]:
+    """One file, whatever its suffix."""
+    if (file := location.entry()) is None:
+        raise IctalError(f"{location} is not a file; give one EDF or BDF recording")
+    return Archive(location.parent, aliases=_read_aliases(aliases) if aliases else ()), file
 
 
 def _read_aliases(table: Location) -> Aliases:

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from eeg.edf import Header, Segment, read_header
+from eeg.edf import Header, Segment
 from eeg.excerpt import Excerpt, read_excerpt
 from eeg.features import FeatureSettings
 from eeg.montage import MontageMap
@@ -23,5 +23,5 @@ class ExcerptReader:
         return read_excerpt(self._archive.source(file), header, segment, montage, *span_s)
 
     def _read_layout(self, file: Entry) -> tuple[Header, MontageMap]:
-        header = read_header(self._archive.source(file))
+        header = self._archive.header(file)
         return header, self._features.match(header, self._archive.aliases)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Literal
 
 from eeg.aliases import Aliases
-from eeg.edf import Header, Segment, read_header, read_segments
+from eeg.edf import Header, Segment, read_segments
 from eeg.errors import DamagedRecordingError, UnusableRecordingError
 from eeg.features import FeatureSettings
 from eeg.montage import ANNOTATIONS_ONLY, MontageMap
@@ -17,7 +17,7 @@ from pipelines.storage.location import Entry
 from pipelines.threads import map_ahead
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Recording:
     file: Entry
     start: datetime | None
@@ -36,7 +36,7 @@ class Recording:
         return self.segments[-1].start_s + self.segments[-1].duration_s
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Rejection:
     file: Entry
     status: Literal["skipped", "failed"]
@@ -73,14 +73,13 @@ def survey_file(
         reason = "cannot read the file: it is a dead link or a loop of links, or is not accessible"
         return Rejection(file, "failed", f"{reason}; mend or remove it", passing=True)
     try:
-        source = archive.source(file)
-        header = read_header(source)
+        header = archive.header(file)
         try:
             montage = _match(header, features, archive.aliases)
         except UnusableRecordingError as error:
             duration_s = float(header.record_count * header.record_s)
             return Rejection(file, "skipped", str(error), duration_s=duration_s, start=header.start)
-        segments = read_segments(source, header)
+        segments = read_segments(archive.source(file), header)
     except Exception as error:
         return rejection(archive, file, error)
     warnings = (*header.warnings, *montage.warnings, *_gaps(segments))

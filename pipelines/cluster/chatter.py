@@ -21,8 +21,16 @@ def hush_python_logs() -> None:
     context.print_on_execution_start = False
     for name in ("ray", "ray.data", "ray.train", "ray.tune"):
         for handler in logging.getLogger(name).handlers:
-            if isinstance(handler, logging.StreamHandler):
+            if _is_rays_terminal(handler):
                 handler.setLevel(logging.CRITICAL)
+
+
+def _is_rays_terminal(handler: logging.Handler) -> bool:
+    """Files and captures are streams too, and those that others have added must keep listening."""
+    kind = type(handler)
+    return kind is logging.StreamHandler or (
+        issubclass(kind, logging.StreamHandler) and kind.__module__.startswith("ray.")
+    )
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from ray._private import ray_constants
 
 from eeg.errors import IctalError
 from pipelines.cluster.chatter import hush_python_logs, native_output_to
+from pipelines.cluster.growth import grow_to, wanted_size
 
 log = logging.getLogger(__name__)
 
@@ -59,6 +60,7 @@ def _joined_ray(address: str) -> Iterator[None]:
             f"RAY_ADDRESS={address} is a way in from outside, and ictal runs inside a cluster; "
             "use `ray job submit`, or RAY_ADDRESS=auto on one of its nodes"
         )
+    wanted = wanted_size()
     try:
         context = _init(address, worker_variables={})
     except (ConnectionError, ValueError, ray.exceptions.AuthenticationError) as error:
@@ -67,6 +69,7 @@ def _joined_ray(address: str) -> Iterator[None]:
             "check RAY_ADDRESS and the token, or unset RAY_ADDRESS to run on this machine"
         ) from error
     with context:
+        grow_to(wanted)
         yield
 
 

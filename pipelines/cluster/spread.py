@@ -12,16 +12,15 @@ from pipelines.threads import map_ahead
 T = TypeVar("T")
 R = TypeVar("R")
 
-_BATCH = 128
 _LONGEST_WAIT_S = 1.0  # for a batch to fill
 
 
 def spread(
-    function: Callable[[T], R], items: Iterable[T], threads: int, helpers: int
+    function: Callable[[T], R], items: Iterable[T], threads: int, helpers: int, size: int = 128
 ) -> Iterator[R]:
     """Like `map_ahead`, in up to `helpers` other processes; with none, in this one.
 
-    They claim no core, since actors may hold them all.
+    They get `size` items at a time, and claim no core, since actors may hold them all.
     """
     if not helpers:
         yield from map_ahead(function, items, threads)
@@ -29,7 +28,7 @@ def spread(
     task: Any = ray.remote(_map).options(num_cpus=0, scheduling_strategy="SPREAD")
     shared = ray.put(function)
     pending: deque[Any] = deque()
-    for batch in _batches(items):
+    for batch in _batches(items, size):
         pending.append(task.remote(shared, batch, threads))
         while pending and (len(pending) > helpers or ray.wait([pending[0]], timeout=0)[0]):
             yield from _results(pending.popleft())
@@ -49,12 +48,12 @@ def _results(reference: Any) -> list[Any]:
     return results
 
 
-def _batches(items: Iterable[T]) -> Iterator[list[T]]:
+def _batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
     batch: list[T] = []
     sent_at = time.monotonic()
     for item in items:
         batch.append(item)
-        if len(batch) == _BATCH or time.monotonic() - sent_at > _LONGEST_WAIT_S:
+        if len(batch) == size or time.monotonic() - sent_at > _LONGEST_WAIT_S:
             yield batch
             batch, sent_at = [], time.monotonic()
     if batch:

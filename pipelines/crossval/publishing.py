@@ -15,7 +15,17 @@ from pipelines.storage.location import Location
 
 # All that a run writes into its folder.
 OUTPUTS = (
-    *("folds", "unfinished", "annotations", "journal", "scores", PLOTS, METRICS),
+    *(
+        "folds",
+        "unfinished",
+        "annotations",
+        "journal",
+        "scores",
+        "report",
+        "exports",
+        PLOTS,
+        METRICS,
+    ),
     *("events.csv", "events.parquet", "recordings.parquet", "run.json"),
 )
 
@@ -65,6 +75,7 @@ def publish(out: Location, outcome: Outcome, corpus: Corpus, seconds: float) -> 
             "crossval": {key: getattr(outcome, key) for key in ("protocol", "folds", "notes")},
             "settings": {
                 "archive": as_text(corpus.archive.root.url),
+                "aliases": corpus.archive.aliases,
                 "postprocessing": recipe.postprocessing.model_dump(),
             },
         }

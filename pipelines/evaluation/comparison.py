@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from eeg.errors import IctalError
 from eeg.labels.base import Part
@@ -50,19 +49,10 @@ class _Truth:
     labels: LabelledRecording | RejectedLabels
 
 
-def finished_run(store: ResultsStore) -> dict[str, Any]:
-    if store.last_run is None:
-        raise IctalError(
-            f"{store.folder} has no run.json; give the --out of an `ictal score` or "
-            "`ictal crossval` that has finished"
-        )
-    return store.last_run
-
-
 def compare(store: ResultsStore, corpus: Corpus, reference: Reference) -> Comparison:
     labelled = {as_text(truth.file.path): truth for truth in _truths(corpus)}
     truths = _chosen(labelled, reference)
-    if "crossval" in finished_run(store):  # what only trained has no row, and is not missing
+    if "crossval" in store.finished_run():  # what only trained has no row, and is not missing
         truths = {path: truth for path, truth in truths.items() if path in store.rows}
     scored = {p: row for p in truths if (row := store.rows.get(p)) and row.status == "scored"}
     if not scored:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from eeg.metrics.counts import DAY_S
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.label_search import some_of
-from pipelines.evaluation.comparison import Comparison, finished_run
+from pipelines.evaluation.comparison import Comparison
 from pipelines.results.store import ResultsStore
 
 # No alarm in three days bounds the rate at about one a day, with 95% confidence.
@@ -15,7 +15,7 @@ _ENOUGH_PEOPLE = 5
 
 def doubts_about(comparison: Comparison, store: ResultsStore, corpus: Corpus) -> list[str]:
     return [
-        *finished_run(store).get("crossval", {}).get("notes", []),
+        *store.finished_run().get("crossval", {}).get("notes", []),
         *_seen_people(comparison, store),
         *_left_out(comparison, store),
         *_too_little(comparison, corpus),

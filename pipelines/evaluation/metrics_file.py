@@ -91,6 +91,19 @@ def _nested(flat: Mapping[str, object]) -> dict[str, Any]:
     return tree
 
 
+def flattened(tree: Mapping[str, Any]) -> dict[str, Any]:
+    """A part of metrics.json by the names that figures have here, with NaN for null."""
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            flat |= {f"{key}/{name}": item for name, item in flattened(value).items()}
+        elif isinstance(value, list):
+            flat[key] = [math.nan if item is None else item for item in value]
+        else:
+            flat[key] = math.nan if value is None else value
+    return flat
+
+
 def _plain(value: object) -> object:
     """JSON has no NaN, so what is undefined becomes null."""
     if isinstance(value, np.ndarray):

@@ -1,6 +1,5 @@
 """An evaluation as pictures."""
 
-import io
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,8 +9,8 @@ from matplotlib.figure import Figure
 from eeg.metrics.figures import FALSE_ALARM_LIMITS, curve
 from eeg.metrics.seconds import CLASS_NAMES, binned_curves
 from pipelines.evaluation.metrics_file import Evaluation
+from pipelines.pictures import INK, MARK, as_png, new_figure, tidy
 
-_INK, _MARK = "#1f5f8b", "#c8442c"
 _MOST_PEOPLE = 60
 _UNIT = (-0.02, 1.02)
 
@@ -25,21 +24,19 @@ def draw_plots(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
         "people": _people,
     }
     for name, draw in plots.items():
-        figure, image = Figure(figsize=(9, 4.2), dpi=110, layout="constrained"), io.BytesIO()
-        draw(figure, evaluation)
-        figure.savefig(image, format="png")
-        yield f"{name}.png", image.getvalue()
+        draw(figure := new_figure(), evaluation)
+        yield f"{name}.png", as_png(figure)
 
 
 def _false_alarms(figure: Figure, evaluation: Evaluation) -> None:
     axes, points, found = figure.subplots(), curve(evaluation.tallies), evaluation.overall
     order = np.lexsort((points["sensitivity"], points["false_alarms_per_day"]))
     rate, sensitivity = points["false_alarms_per_day"][order], points["sensitivity"][order]
-    axes.plot(rate, sensitivity, ".", color=_INK, alpha=0.35, label="Each threshold")
+    axes.plot(rate, sensitivity, ".", color=INK, alpha=0.35, label="Each threshold")
     best = np.maximum.accumulate(sensitivity)
-    axes.step(rate, best, where="post", color=_INK, label="The best within a rate")
+    axes.step(rate, best, where="post", color=INK, label="The best within a rate")
     own = found["szcore/event/false_alarms_per_day"], found["szcore/event/sensitivity"]
-    axes.plot(*own, "o", color=_MARK, label="As scored", clip_on=False)
+    axes.plot(*own, "o", color=MARK, label="As scored", clip_on=False)
     for limit in FALSE_ALARM_LIMITS:
         axes.axvline(limit, color="0.6", linestyle=":", linewidth=1)
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
@@ -56,9 +53,9 @@ def _seconds(figure: Figure, evaluation: Evaluation) -> None:
     histogram, found = evaluation.tallies.histograms.sum(axis=0), evaluation.overall
     false_rate, sensitivity, precision = binned_curves(histogram)
     roc.plot([0, 1], [0, 1], color="0.6", linestyle=":")
-    roc.plot([0, *false_rate], [0, *sensitivity], color=_INK)
+    roc.plot([0, *false_rate], [0, *sensitivity], color=INK)
     precision_recall.axhline(histogram[1].sum() / histogram.sum(), color="0.6", linestyle=":")
-    precision_recall.plot(sensitivity, precision, color=_INK)
+    precision_recall.plot(sensitivity, precision, color=INK)
     auroc, auprc = found["classifier/auroc"], found["classifier/auprc"]
     _finish(roc, f"Seconds: AUROC {auroc:.3f}", "1 - specificity", "Sensitivity")
     _finish(precision_recall, f"Seconds: AUPRC {auprc:.3f}", "Sensitivity", "Precision")
@@ -93,10 +90,10 @@ def _people(figure: Figure, evaluation: Evaluation) -> None:
     for axes, (name, title) in zip(
         figure.subplots(1, 3, sharey=True), columns.items(), strict=True
     ):
-        axes.plot([people[p][name] for p in shown], range(len(shown)), "o", color=_INK, ms=4)
-        axes.axvline(evaluation.overall[name], color=_MARK, linewidth=1)
+        axes.plot([people[p][name] for p in shown], range(len(shown)), "o", color=INK, ms=4)
+        axes.axvline(evaluation.overall[name], color=MARK, linewidth=1)
         if name in evaluation.intervals:
-            axes.axvspan(*evaluation.intervals[name], color=_MARK, alpha=0.1, linewidth=0)
+            axes.axvspan(*evaluation.intervals[name], color=MARK, alpha=0.1, linewidth=0)
         axes.set_yticks(range(len(shown)), [p[-30:] for p in shown], size=8, parse_math=False)
         axes.set(title=title, ylim=(len(shown) - 0.5, -0.5))
         axes.grid(axis="y", color="0.92")
@@ -107,5 +104,5 @@ def _people(figure: Figure, evaluation: Evaluation) -> None:
 
 
 def _finish(axes: Axes, title: str, across: str, up: str) -> None:
-    axes.set(title=title, xlabel=across, ylabel=up, ylim=_UNIT)
-    axes.spines[["top", "right"]].set_visible(False)
+    tidy(axes, title, across, up)
+    axes.set_ylim(*_UNIT)

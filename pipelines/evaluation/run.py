@@ -6,7 +6,7 @@ from eeg.events import Postprocessing
 from eeg.metrics.tallies import Tallies
 from pipelines.archive.corpus import Corpus, read_corpus
 from pipelines.archive.listing import list_archive
-from pipelines.evaluation.comparison import Reference, compare, finished_run
+from pipelines.evaluation.comparison import Reference, compare
 from pipelines.evaluation.doubts import doubts_about
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.plots import draw_plots
@@ -25,7 +25,7 @@ def evaluate_results(
 ) -> Evaluation:
     """Write metrics.json and the plots. `corpus` is the reference, if it has been read already."""
     store = ResultsStore(results)
-    run = finished_run(store)
+    run = store.finished_run()
     corpus = corpus or read_reference(reference)
     comparison = compare(store, corpus, reference)
     steps = Postprocessing.model_validate(run["settings"]["postprocessing"])

@@ -1,9 +1,10 @@
-"""An evaluation as text."""
+"""An evaluation as tables, for the terminal and the report."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
-from eeg.metrics.figures import FALSE_ALARM_LIMITS
+from eeg.metrics.figures import FALSE_ALARM_LIMITS, Figures
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.text_table import aligned
 
@@ -36,35 +37,62 @@ _SECONDS = {"classifier": "Likeliest class", "seconds": "Inside events"}
 _SECONDS_ROWS = ("Accuracy", "Sensitivity", "Specificity", "Precision", "F1", "AUROC", "AUPRC")
 
 
-def describe(evaluation: Evaluation) -> Iterator[str]:
-    def figure(name: str) -> str:
-        if name not in evaluation.overall:
-            return ""
-        ends = [_number(name, end) for end in evaluation.intervals.get(name, ())]
-        return _number(name, evaluation.overall[name]) + (f" [{', '.join(ends)}]" if ends else "")
+@dataclass(frozen=True)
+class Tables:
+    """Each is rows of text, with a heading first."""
 
-    if len(evaluation.people) <= _MOST_PEOPLE:
-        yield "For each person, with SzCORE's event rule:"
+    overall: Figures
+    intervals: Mapping[str, Sequence[float]]
+    people: Mapping[str, Figures]
+
+    def figure(self, name: str) -> str:
+        if name not in self.overall:
+            return ""
+        ends = [_number(name, end) for end in self.intervals.get(name, ())]
+        return _number(name, self.overall[name]) + (f" [{', '.join(ends)}]" if ends else "")
+
+    def by_person(self) -> list[list[str]]:
         rows = [
             [person, *(_number(name, found[name]) for name in _PERSON_COLUMNS.values())]
-            for person, found in evaluation.people.items()
+            for person, found in self.people.items()
         ]
-        yield from (*aligned([["Person", *_PERSON_COLUMNS], *rows]), "")
+        return [["Person", *_PERSON_COLUMNS], *rows]
 
+    def by_rule(self) -> list[list[str]]:
+        rows = [
+            [title, *(self.figure(f"{rule}/{name}") for name in _RULE_COLUMNS.values())]
+            for rule, title in _RULES.items()
+        ]
+        return [["Rule", *_RULE_COLUMNS], *rows]
+
+    def by_second(self) -> list[list[str]]:
+        rows = [[r, *(self.figure(f"{g}/{r.lower()}") for g in _SECONDS)] for r in _SECONDS_ROWS]
+        return [["Seconds", *_SECONDS.values()], *rows]
+
+    def size(self) -> str:
+        return (
+            f"{len(self.people)} people, {self.figure('hours')} h, {self.figure('seizures')} "
+            "seizures. In brackets: 95% intervals over people."
+        )
+
+    def others(self) -> list[str]:
+        names = {
+            "False detections an hour, by any overlap": "events/false_detections_per_hour",
+            "Onset latency in seconds": "events/latency_s",
+        } | {
+            f"Sensitivity at up to {n:g} a day": f"sensitivity_at/{n:g}" for n in FALSE_ALARM_LIMITS
+        }
+        return [f"{title}: {self.figure(name)}" for title, name in names.items()]
+
+
+def describe(evaluation: Evaluation) -> Iterator[str]:
+    tables = Tables(evaluation.overall, evaluation.intervals, evaluation.people)
+    if len(evaluation.people) <= _MOST_PEOPLE:
+        yield from ("For each person, with SzCORE's event rule:", *aligned(tables.by_person()), "")
     counts = ", ".join(f"{count} {name}" for name, count in evaluation.recordings.items())
-    yield f"Recordings: {counts}."
-    yield (
-        f"{len(evaluation.people)} people, {figure('hours')} h, {figure('seizures')} seizures. "
-        "In brackets: 95% intervals over people."
-    )
-    rows = [[t, *(figure(f"{r}/{c}") for c in _RULE_COLUMNS.values())] for r, t in _RULES.items()]
-    yield from ("", *aligned([["Rule", *_RULE_COLUMNS], *rows]), "* False alarms in seconds.")
-    rows = [[row, *(figure(f"{g}/{row.lower()}") for g in _SECONDS)] for row in _SECONDS_ROWS]
-    yield from ("", *aligned([["Seconds", *_SECONDS.values()], *rows]), "")
-    yield f"False detections an hour, by any overlap: {figure('events/false_detections_per_hour')}"
-    yield f"Onset latency in seconds: {figure('events/latency_s')}"
-    for limit in FALSE_ALARM_LIMITS:
-        yield f"Sensitivity at up to {limit:g} a day: {figure(f'sensitivity_at/{limit:g}')}"
+    yield from (f"Recordings: {counts}.", tables.size())
+    yield from ("", *aligned(tables.by_rule()), "* False alarms in seconds.")
+    yield from ("", *aligned(tables.by_second()), "", *tables.others())
 
 
 def _number(name: str, value: float) -> str:

@@ -2,33 +2,45 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
+import pyarrow as pa
+
+from eeg.errors import IctalError
 from pipelines.results.rows import EVENTS, decode_table, encode_table, events_table
 from pipelines.results.store import ResultsStore
-from pipelines.text_table import as_csv
+from pipelines.text_table import columns_as_csv, from_csv
 
 CHANGES = "changes.csv"
 
 # A stopped run rewrites the tables too, so the events to compare with are kept apart.
 _REPORTED = "runs/reported-events.parquet"
 
-_Event = dict[str, Any]
 
-
-def write_changes(store: ResultsStore) -> list[_Event]:
-    """An event that overlaps an earlier one has only moved, and is no change."""
+def write_changes(store: ResultsStore) -> dict[str, int]:
+    """Returns how many `appeared` and `vanished`. One that overlaps an earlier one only moved."""
     file = store.folder / _REPORTED
     data = file.read()
-    before = decode_table(data, file.url).to_pylist() if data else []
-    now = events_table(store.rows.values()).to_pylist()
-    changes = [
-        *({"change": "appeared"} | event for event in _unmatched(now, before)),
-        *({"change": "vanished"} | event for event in _unmatched(before, now)),
-    ]
-    changes.sort(key=lambda event: (event["path"], event["onset_s"]))
-    (store.folder / CHANGES).write(as_csv(changes, ["change", *EVENTS.names], digits=4))
-    return changes
+    before = decode_table(data, file.url) if data else EVENTS.empty_table()
+    now = events_table(store.rows.values())
+    kinds = {"appeared": _unmatched(now, before), "vanished": _unmatched(before, now)}
+    changes = pa.concat_tables(
+        events.add_column(0, "change", pa.repeat(kind, len(events)))
+        for kind, events in kinds.items()
+    ).sort_by([("path", "ascending"), ("onset_s", "ascending")])
+    (store.folder / CHANGES).write(columns_as_csv(changes.to_pydict(), digits=4))
+    return {kind: len(events) for kind, events in kinds.items()}
+
+
+def read_changes(store: ResultsStore, change: str) -> dict[str, list[float]]:
+    """The onsets of the events that `appeared` or `vanished`, by path."""
+    file, onsets_s = store.folder / CHANGES, defaultdict(list)
+    try:
+        for record in from_csv(file.read() or b""):
+            if record["change"] == change:
+                onsets_s[record["path"]].append(float(record["onset_s"]))
+    except (KeyError, ValueError):
+        raise IctalError(f"{file} is not as ictal wrote it; restore it or remove it") from None
+    return dict(onsets_s)
 
 
 def mark_reported(store: ResultsStore) -> None:
@@ -36,11 +48,19 @@ def mark_reported(store: ResultsStore) -> None:
     (store.folder / _REPORTED).write(encode_table(events_table(store.rows.values())))
 
 
-def _unmatched(events: list[_Event], others: list[_Event]) -> Iterator[_Event]:
+def _unmatched(events: pa.Table, others: pa.Table) -> pa.Table:
     spans = defaultdict(list)
-    for other in others:
-        spans[other["path"]].append((other["onset_s"], other["onset_s"] + other["duration_s"]))
-    for event in events:
-        onset_s, end_s = event["onset_s"], event["onset_s"] + event["duration_s"]
-        if not any(first < end_s and onset_s < last for first, last in spans[event["path"]]):
-            yield event
+    for path, first_s, last_s in _spans(others):
+        spans[path].append((first_s, last_s))
+    alone = [
+        path not in spans
+        or not any(first_s < end_s and onset_s < last_s for first_s, last_s in spans[path])
+        for path, onset_s, end_s in _spans(events)
+    ]
+    return events.filter(pa.array(alone, pa.bool_()))
+
+
+def _spans(events: pa.Table) -> Iterator[tuple[str, float, float]]:
+    onsets_s, durations_s = events["onset_s"].to_numpy(), events["duration_s"].to_numpy()
+    ends_s = onsets_s + durations_s
+    return zip(events["path"].to_pylist(), onsets_s.tolist(), ends_s.tolist(), strict=True)

@@ -1,4 +1,4 @@
-"""The names of a recording's files in the results folder."""
+"""The names of a recording's files in a results folder, and of those in a sweep's."""
 
 import hashlib
 import os
@@ -6,6 +6,9 @@ import unicodedata
 from collections.abc import Container
 
 from eeg.labels.szcore import events_path
+from pipelines.storage.location import Location
+
+SWEEP_PLAN, LEADERBOARD = "sweep.json", "leaderboard.csv"
 
 _LONGEST_NAME_BYTES = 255
 _LONGEST_PATH_BYTES = 700  # leaves room for the results folder in S3's 1,024 and macOS's
@@ -19,6 +22,15 @@ def as_text(path: str) -> str:
 def scores_name(path: str) -> str:
     """One name for each recording, so that scoring it again replaces its seconds."""
     return f"{_digest(path)}.parquet"
+
+
+def page_name(path: str) -> str:
+    """Of its page in the report. No name of a file can make it an unsafe link."""
+    return _digest(path)[:20]
+
+
+def trial_folder(sweep: Location, trial: int) -> Location:
+    return sweep / "trials" / f"{trial:04d}"
 
 
 def annotation_name(path: str, taken: Container[str]) -> str:

@@ -1,10 +1,10 @@
 """What the results folder knows of each recording, and its Parquet form."""
 
 import io
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -18,7 +18,7 @@ _FORMAT_KEY = b"ictal.format"
 Status = Literal["scored", "skipped", "failed"]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Row:
     path: str
     status: Status
@@ -64,13 +64,10 @@ RECORDINGS = pa.schema(
 )
 
 
-def encode_rows(rows: Iterable[Row]) -> bytes:
-    records = [
-        {field.name: getattr(row, field.name) for field in fields(Row)}
-        | {"events": [_event_record(event) for event in row.events]}
-        for row in rows
-    ]
-    return encode_table(pa.Table.from_pylist(records, RECORDINGS))
+def encode_rows(rows: Sequence[Row]) -> bytes:
+    columns = {name: [getattr(row, name) for row in rows] for name in RECORDINGS.names}
+    columns["events"] = [[_event_fields(event) for event in row.events] for row in rows]
+    return encode_table(pa.Table.from_pydict(columns, RECORDINGS))
 
 
 def decode_rows(data: bytes, origin: str) -> list[Row]:
@@ -86,8 +83,8 @@ def decode_rows(data: bytes, origin: str) -> list[Row]:
 
 
 def events_table(rows: Iterable[Row]) -> pa.Table:
-    records = [{"path": row.path} | _event_record(event) for row in rows for event in row.events]
-    return pa.Table.from_pylist(records, EVENTS)
+    records = [(row.path, *_event_fields(event)) for row in rows for event in row.events]
+    return pa.Table.from_arrays(pa.array(records, pa.struct(EVENTS)).flatten(), schema=EVENTS)
 
 
 def encode_table(table: pa.Table) -> bytes:
@@ -118,10 +115,5 @@ def refuse_newer_format(version: int, origin: str) -> None:
         )
 
 
-def _event_record(event: Event) -> dict[str, Any]:
-    return {
-        "onset_s": event.onset_s,
-        "duration_s": event.duration_s,
-        "confidence": event.confidence,
-        "channels": ",".join(event.channels),
-    }
+def _event_fields(event: Event) -> tuple[float, float, float | None, str]:
+    return event.onset_s, event.duration_s, event.confidence, ",".join(event.channels)

@@ -24,7 +24,7 @@ from pipelines.results.rows import (
     refuse_newer_format,
 )
 from pipelines.storage.location import Location
-from pipelines.text_table import as_csv
+from pipelines.text_table import columns_as_csv
 from pipelines.tracking.model_store import save_model
 
 
@@ -47,6 +47,14 @@ class ResultsStore:
     def model_folder(self) -> Location:
         """A copy of the model that last scored here."""
         return self.folder / "model"
+
+    def finished_run(self) -> dict[str, Any]:
+        if self.last_run is None:
+            raise IctalError(
+                f"{self.folder} has no run.json; give the --out of an `ictal score` or "
+                "`ictal crossval` that has finished"
+            )
+        return self.last_run
 
     def keep_model(self, model: Model) -> None:
         if any((self.model_folder / name).read() != data for name, data in model.files().items()):
@@ -104,9 +112,7 @@ class ResultsStore:
         rows = [self.rows[path] for path in sorted(self.rows)]
         events = events_table(rows)
         (self.folder / "events.parquet").write(encode_table(events))
-        (self.folder / "events.csv").write(
-            as_csv(events.to_pylist(), events.column_names, digits=4)
-        )
+        (self.folder / "events.csv").write(columns_as_csv(events.to_pydict(), digits=4))
         (self.folder / "recordings.parquet").write(encode_rows(rows))
         # Oldest first: replaying the newest pages over the table changes nothing.
         while self._pages:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 
 import numpy as np
 
@@ -101,6 +102,6 @@ def _mask_warnings(tiles: Sequence[Health]) -> Iterator[str]:
 
 def _amplitude_warnings(tiles: Sequence[Health]) -> Iterator[str]:
     if amplitudes_uv := [tile.amplitude_uv for tile in tiles if tile.amplitude_uv]:
-        amplitude_uv = np.median(amplitudes_uv)
+        amplitude_uv = median(amplitudes_uv)
         if not _PLAUSIBLE_UV[0] <= amplitude_uv <= _PLAUSIBLE_UV[1]:
             yield f"an amplitude of {amplitude_uv:.2g} uV is unlike EEG: check the header's units"

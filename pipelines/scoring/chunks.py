@@ -19,7 +19,7 @@ _TILE_S = 60
 _TILE_CONTEXTS = 24  # so that a dense network spends about a tenth of its time on context
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Chunk:
     """Neighbouring windows of one segment, read with one request."""
 
@@ -67,6 +67,11 @@ class Chunk:
 def whole_segment(file: Entry, segment: Segment, features: FeatureSettings) -> Chunk:
     count = window_count(segment.duration_s, *features.grid_s)
     return Chunk(file, segment, range(count))
+
+
+def usual_task_s(features: FeatureSettings) -> float:
+    """A few seconds of one core's work."""
+    return 4 * 3600 if features.dense else 1800
 
 
 def plan_tasks(

@@ -1,10 +1,7 @@
-"""From surveyed recordings to their probabilities, on the cluster or in this process."""
+"""From surveyed recordings to their probabilities, on the cluster."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
-
-import torch
 
 from eeg.errors import IctalError
 from eeg.features import FeatureSettings
@@ -14,11 +11,10 @@ from pipelines.archive.survey import Recording, Rejection
 from pipelines.cluster.resources import Placement, Resources, scoring_pools
 from pipelines.progress import Advance
 from pipelines.scoring.assembly import ScoredRecording, assemble
-from pipelines.scoring.chunks import plan_tasks
-from pipelines.scoring.feature_step import FeatureStep
+from pipelines.scoring.chunks import plan_tasks, usual_task_s
 from pipelines.scoring.graph import score_tasks
-from pipelines.scoring.network_step import NetworkStep
-from pipelines.scoring.tiles import LostTile, ScoredTile
+from pipelines.scoring.here import score_here
+from pipelines.scoring.tiles import counted
 from pipelines.stopwatch import Stopwatch
 
 _TASKS_PER_ACTOR = 4  # so that a small archive still keeps every actor busy until near its end
@@ -46,7 +42,7 @@ class Execution:
 
 def is_little(seconds: float, features: FeatureSettings) -> bool:
     """Whether one core scores so much EEG in about the time that actors take to start."""
-    return seconds <= _TASKS_IN_A_START * _task_s(features)
+    return seconds <= _TASKS_IN_A_START * usual_task_s(features)
 
 
 def score_recordings(
@@ -61,25 +57,13 @@ def score_recordings(
     features, resources = model.recipe.features, Resources.of_cluster()
     total_s = sum(recording.duration_s for recording in recordings)
     even_s = total_s / (_TASKS_PER_ACTOR * max(1, execution.actors or resources.cpus))
-    tasks = plan_tasks(recordings, features, execution.chunk_s or min(_task_s(features), even_s))
+    tasks = plan_tasks(
+        recordings, features, execution.chunk_s or min(usual_task_s(features), even_s)
+    )
     layout = (execution.placement, len(tasks), execution.actors, execution.actors_per_gpu)
     pools = scoring_pools(resources, *layout)
     tiles = score_tasks(archive, model, tasks, pools, transform=not execution.cwt_on_gpu)
-    return assemble(recordings, _counted(tiles, features, advance, watch), features)
-
-
-def score_here(
-    archive: Archive,
-    recordings: Sequence[Recording],
-    model: Model,
-    advance: Advance = lambda seconds: None,
-    watch: Stopwatch | None = None,
-) -> Iterator[ScoredRecording | Rejection]:
-    """The same steps in this process."""
-    features = model.recipe.features
-    chunks = chain.from_iterable(plan_tasks(recordings, features, _task_s(features)))
-    tiles = NetworkStep(model, torch.device("cpu"))(FeatureStep(archive, features)(chunks))
-    return assemble(recordings, _counted(tiles, features, advance, watch), features)
+    return assemble(recordings, counted(tiles, features, advance, watch), features)
 
 
 def score_either_way(
@@ -88,21 +72,3 @@ def score_either_way(
     if is_little(sum(recording.duration_s for recording in recordings), model.recipe.features):
         return score_here(archive, recordings, model, advance)
     return score_recordings(archive, recordings, model, Execution(), advance)
-
-
-def _task_s(features: FeatureSettings) -> float:
-    """A few seconds of one core's work."""
-    return 4 * 3600 if features.dense else 1800
-
-
-def _counted(
-    tiles: Iterable[ScoredTile | LostTile],
-    features: FeatureSettings,
-    advance: Advance,
-    watch: Stopwatch | None,
-) -> Iterator[ScoredTile | LostTile]:
-    for item in tiles:
-        advance(item.tile.duration_s(features))
-        if watch and isinstance(item, ScoredTile):
-            watch.add(item.spent_s)
-        yield item

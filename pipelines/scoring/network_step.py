@@ -21,6 +21,7 @@ class NetworkStep:
     def __init__(self, model: Model, device: torch.device) -> None:
         self._detector, self._device = model.detector().to(device), device
         self._settings, self._watch = model.recipe.features, Stopwatch()
+        self._mirrored_s = model.recipe.network.mirrored_s or self._settings.context_s
         self._batch_bytes = _CPU_BATCH_BYTES if device.type == "cpu" else _GPU_BATCH_BYTES
         self._most_windows = 1 << 30  # in one call; lowered when memory runs out
 
@@ -40,7 +41,7 @@ class NetworkStep:
         yield from self._score(batch)
 
     def _score(self, tiles: Sequence[FeatureTile]) -> Iterator[ScoredTile]:
-        for _, group in groupby(sorted(tiles, key=self._layout), key=self._layout):
+        for (_, (before_s, _)), group in groupby(sorted(tiles, key=self._layout), key=self._layout):
             batch = list(group)
             with self._watch.timing("network"):
                 probability, *carriers = self._answers(batch)
@@ -48,7 +49,8 @@ class NetworkStep:
             for item, end in zip(batch, ends, strict=True):
                 spent_s = item.spent_s | self._watch.take()
                 if carriers:
-                    own = slice(self._settings.context_s, -self._settings.context_s)
+                    first = before_s + min(item.tile.windows.start, self._settings.context_s)
+                    own = slice(first, first + len(item.tile.windows))
                     found = probability[end - 1, own], carriers[0][end - 1, own].astype(np.uint32)
                     yield ScoredTile(item.tile, *found, item.health, spent_s)
                 else:
@@ -56,8 +58,10 @@ class NetworkStep:
                     yield ScoredTile(item.tile, windows, None, item.health, spent_s)
 
     def _layout(self, item: FeatureTile) -> tuple[tuple[int, ...], tuple[int, int]]:
-        """Its shape, and the seconds of context that it lacks before and after."""
-        return item.values.shape[1:], item.tile.context_lacking(self._settings)
+        """Its shape, and the seconds to mirror before and after it."""
+        before_s, after_s = item.tile.context_lacking(self._settings)
+        mirrored_s = min(before_s, self._mirrored_s), min(after_s, self._mirrored_s)
+        return item.values.shape[1:], mirrored_s
 
     def _answers(self, batch: Sequence[FeatureTile]) -> list[np.ndarray]:
         values = torch.from_numpy(np.concatenate([item.values for item in batch]))
@@ -86,16 +90,24 @@ class NetworkStep:
             values = values[..., inner_frames(settings)] if settings.dense else values
         if not settings.dense:
             return [self._detector.predict(values, live)]
-        if any(lacking):  # the signal would mirror there, so its features do
-            per_second = values.shape[-1] // live.shape[-1]
-            values, live = _mirrored(values, lacking, per_second), _mirrored(live, lacking, 1)
-        return self._detector.predict_seconds(values, live)
+        return self._detector.predict_seconds(*with_context(values, live, lacking))
 
     def _moved(self, tensor: Tensor) -> Tensor:
         pinned = tensor.pin_memory() if self._device.type == "cuda" else tensor
         return pinned.to(self._device, non_blocking=True)
 
 
+def with_context(values: Tensor, live: Tensor, lacking: tuple[int, int]) -> tuple[Tensor, Tensor]:
+    """Beyond a recording's ends the signal would mirror, so its features do."""
+    if not any(lacking):
+        return values, live
+    per_second = values.shape[-1] // live.shape[-1]
+    return _mirrored(values, lacking, per_second), _mirrored(live, lacking, 1)
+
+
 def _mirrored(values: Tensor, seconds: tuple[int, int], per_second: int) -> Tensor:
-    order = np.pad(np.arange(values.shape[-1]), np.multiply(seconds, per_second), "symmetric")
-    return values[..., torch.from_numpy(order).to(values.device)]
+    before, after, length = seconds[0] * per_second, seconds[1] * per_second, values.shape[-1]
+    order = torch.from_numpy(np.pad(np.arange(length), (before, after), "symmetric"))
+    ends = (order[:before], order[before + length :])
+    head, tail = (values[..., end.to(values.device)] for end in ends)
+    return torch.cat([head, values, tail], dim=-1)

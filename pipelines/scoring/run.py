@@ -12,6 +12,7 @@ from pipelines.results.lock import Claim
 from pipelines.results.names import as_text
 from pipelines.results.rows import Row
 from pipelines.results.store import ResultsStore
+from pipelines.scoring.collector import collecting_seldom
 from pipelines.scoring.engine import Execution
 from pipelines.scoring.plan import Plan, Selection, Version, make_plan
 from pipelines.scoring.summary import RunSummary
@@ -44,21 +45,21 @@ def score_archive(job: ScoringJob, progress: Progress = unwatched) -> tuple[RunS
     watch, claim = Stopwatch(), Claim(job.out)
     with watch.timing("list"):
         listing = _list(job)
-    with claim.held():
+    with claim.held(), collecting_seldom():
         with watch.timing("plan"):
             store, version = ResultsStore(job.out), Version.of(job.model, listing.archive)
             plan = make_plan(listing, store.rows, version, job.selection)
             if claim.after_crash:
                 store.remove_strays()
         with tracked("ictal-score", job.model.name) as run:
-            update = Update(listing, store, claim, job.model, job.execution)
+            update = Update(listing, store, claim, job.model, version, job.execution)
             update.run(plan, progress)
             paths = [p for f in plan.found if (p := as_text(f.path)) not in update.vanished]
             rows = [update.outcomes.get(path) or store.rows[path] for path in paths]
             summary = RunSummary.of(
                 rows,
                 [row for row in update.outcomes.values() if row.status == "scored"],
-                write_changes(store),
+                **write_changes(store),
                 recomputed=sum(as_text(f.path) not in update.outcomes for f in plan.stale_events),
                 gone=sum(row.gone for row in store.rows.values()),
                 seconds=round(time.monotonic() - clock, 2),

@@ -1,7 +1,7 @@
 """What a run did, for run.json, the terminal and MLflow."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -31,15 +31,8 @@ class RunSummary:
     seconds: float
 
     @classmethod
-    def of(
-        cls,
-        rows: Sequence[Row],
-        fresh: Sequence[Row],
-        changes: Sequence[Mapping[str, Any]],
-        **others: Any,
-    ) -> Self:
+    def of(cls, rows: Sequence[Row], fresh: Sequence[Row], **others: Any) -> Self:
         statuses = Counter(row.status for row in rows)
-        kinds = Counter(change["change"] for change in changes)
         return cls(
             found=len(rows),
             scored=len(fresh),
@@ -49,8 +42,6 @@ class RunSummary:
             warned=sum(bool(row.warnings) for row in rows),
             hours=sum(row.duration_s or 0 for row in fresh) / 3600,
             events=sum(len(row.events) for row in fresh),
-            appeared=kinds["appeared"],
-            vanished=kinds["vanished"],
             **others,
         )
 

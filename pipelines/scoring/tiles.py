@@ -1,10 +1,14 @@
 """A tile on its way through scoring."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from eeg.arrays import Bools, Float16, Float32, UInt32
+from eeg.features import FeatureSettings
 from pipelines.archive.survey import Rejection
+from pipelines.progress import Advance
 from pipelines.scoring.chunks import Chunk
+from pipelines.stopwatch import Stopwatch
 
 
 @dataclass(frozen=True)
@@ -42,3 +46,16 @@ class ScoredTile:
 class LostTile:
     tile: Chunk
     rejection: Rejection
+
+
+def counted(
+    tiles: Iterable[ScoredTile | LostTile],
+    features: FeatureSettings,
+    advance: Advance,
+    watch: Stopwatch | None,
+) -> Iterator[ScoredTile | LostTile]:
+    for item in tiles:
+        advance(item.tile.duration_s(features))
+        if watch and isinstance(item, ScoredTile):
+            watch.add(item.spent_s)
+        yield item

@@ -18,7 +18,8 @@ from pipelines.results.names import as_text
 from pipelines.results.rows import Row
 from pipelines.results.store import ResultsStore
 from pipelines.scoring.assembly import ScoredRecording
-from pipelines.scoring.engine import Execution, is_little, score_here, score_recordings
+from pipelines.scoring.engine import Execution, is_little, score_recordings
+from pipelines.scoring.here import score_here
 from pipelines.scoring.plan import Plan, Version
 from pipelines.scoring.publisher import Outcome, Publisher, Vanished
 from pipelines.stopwatch import Stopwatch
@@ -42,11 +43,12 @@ class Update:
         store: ResultsStore,
         claim: Claim,
         model: Model,
+        version: Version,
         execution: Execution,
     ) -> None:
         self._listing, self._store, self._claim = listing, store, claim
         self._model, self._execution = model, execution
-        version, steps = Version.of(model, listing.archive), model.recipe.postprocessing
+        steps = model.recipe.postprocessing
         self._publisher = Publisher(store.files, listing.archive, model.name, steps, version)
         self._journal = Repeater(store.save_journal, _JOURNAL_INTERVAL_S)
         self._stack, self._helpers = ExitStack(), 0

@@ -36,12 +36,12 @@ def claim_folder(
     return write_marker(out / marker, {"id": identity, **details})
 
 
-def read_marker(file: Location) -> dict[str, Any] | None:
+def read_marker(file: Location, newest: int = CLAIM_FORMAT) -> dict[str, Any] | None:
     if (data := file.read()) is None:
         return None
     try:
         tree: dict[str, Any] = json.loads(data)
-        if tree["format"] > CLAIM_FORMAT:
+        if tree["format"] > newest:
             raise IctalError(f"{file} has format {tree['format']}; upgrade ictal to read it")
     except (ValueError, KeyError, TypeError):
         raise IctalError(f"{file} is damaged; restore it, or use another folder") from None

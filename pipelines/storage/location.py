@@ -29,7 +29,7 @@ _S3_OPTIONS = {
 _REACHED: set[object] = set()  # the options with which this process has had an answer
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Entry:
     """A file in a listing."""
 
@@ -53,6 +53,10 @@ class Location:
         if "://" in text or not text:
             raise IctalError(f"cannot open {text!r}; give a local path or an s3:// URL")
         return cls(os.path.abspath(Path(text).expanduser()))  # noqa: PTH100 - keep links' names
+
+    @classmethod
+    def optional(cls, text: str | None, *, anonymous: bool = False) -> Self | None:
+        return cls.parse(text, anonymous=anonymous) if text else None
 
     def __str__(self) -> str:
         return self.url

@@ -4,6 +4,7 @@ from eeg.errors import IctalError
 from eeg.settings import unknown
 from models.folder import (
     DEFAULT_MODEL,
+    HISTORY,
     MANIFEST,
     RECIPE,
     SHIPPED_MODELS,
@@ -21,8 +22,7 @@ def load_model(name: str | None) -> Model:
     name = name or DEFAULT_MODEL
     if name.startswith(REGISTRY_SCHEME):
         return fetch_model(name)
-    shipped = name in shipped_models()
-    folder = Location.parse(str(SHIPPED_MODELS / name) if shipped else name)
+    folder = _folder(name)
     if not any((folder / file).entry() for file in (MANIFEST, RECIPE, WEIGHTS)):
         raise IctalError(
             f"{unknown('model', name, shipped_models())}, a model folder, or models:/NAME@alias"
@@ -30,7 +30,17 @@ def load_model(name: str | None) -> Model:
     return read_model(lambda file: (folder / file).read(), name)
 
 
+def load_history(name: str | None) -> bytes | None:
+    """The model's history.csv, where its folder has one."""
+    name = name or DEFAULT_MODEL
+    return None if name.startswith(REGISTRY_SCHEME) else (_folder(name) / HISTORY).read()
+
+
 def save_model(model: Model, folder: Location) -> None:
     (folder / MANIFEST).remove()  # until it is back, no one takes a mix of two models for one
     for name, data in model.files().items():
         (folder / name).write(data)
+
+
+def _folder(name: str) -> Location:
+    return Location.parse(str(SHIPPED_MODELS / name) if name in shipped_models() else name)

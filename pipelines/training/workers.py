@@ -101,13 +101,14 @@ def _train_loop(config: dict[str, Any]) -> None:
             checkpoint=_load(saved) if saved else None,
         )
         if leader and trainer.history:
-            resumed = f"Going on from the checkpoint after epoch {len(trainer.history)}."
-            config["epochs"].put_nowait_batch([*trainer.history, resumed])
+            past = [epoch.model_dump() for epoch in trainer.history]
+            resumed = f"Going on from the checkpoint after epoch {len(past)}."
+            config["epochs"].put_nowait_batch([*past, resumed])
         while not trainer.finished:
             epoch = trainer.run_epoch()
             _report(epoch, trainer.checkpoint() if leader else None)
             if leader:
-                config["epochs"].put(epoch)
+                config["epochs"].put(epoch.model_dump())
     except IctalError as error:  # it would come again, so no restart is asked for
         config["epochs"].put(error)
 
@@ -127,7 +128,10 @@ def _load(saved: ray.train.Checkpoint) -> Checkpoint:
 
 @contextmanager
 def _relayed(on_epoch: Callable[[Epoch], None]) -> Iterator[Queue]:
-    """A queue from the workers to this process, which `fit` would otherwise leave in the dark."""
+    """A queue from the workers to this process, which `fit` would otherwise leave in the dark.
+
+    Epochs travel as dicts: to unpickle an `Epoch`, the queue's actor would have to import torch.
+    """
     queue = Queue(actor_options={"num_cpus": 0})
     errors: list[IctalError] = []
 
@@ -138,9 +142,9 @@ def _relayed(on_epoch: Callable[[Epoch], None]) -> Iterator[Queue]:
                 errors.append(item)
             elif isinstance(item, str):
                 log.info("%s", item)
-            elif item.epoch > seen:
-                seen = item.epoch
-                on_epoch(item)
+            elif item["epoch"] > seen:
+                seen = item["epoch"]
+                on_epoch(Epoch(**item))
 
     thread = threading.Thread(target=relay, daemon=True)
     thread.start()

@@ -39,7 +39,7 @@ def montage_of(channels, **options):
 
 
 def assert_yields_the_head(channels, pairs=BANANA, missing=()):
-    assert montage_of(channels, pairs=pairs).missing == missing
+    assert montage_of(channels, pairs=pairs).present == tuple(p not in missing for p in pairs)
     expected = np.array([between(pair).samples * (pair not in missing) for pair in pairs]) / 10
     signals, live = cut(edf_bytes(channels), pairs=pairs)
     np.testing.assert_allclose(signals, expected - expected.mean(axis=1, keepdims=True), atol=1e-4)

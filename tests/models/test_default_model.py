@@ -10,7 +10,7 @@ from eeg.events import find_events
 from eeg.simulation import simulate_recording
 from pipelines.archive.listing import list_archive
 from pipelines.archive.survey import survey
-from pipelines.scoring.engine import score_here
+from pipelines.scoring.here import score_here
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model
 from tests.edf_files import BANANA, Channel, edf_bytes, time_keeping
@@ -70,6 +70,7 @@ def test_no_event_comes_from_a_start_a_chunk_border_or_a_gap(score):
     onsets = time_keeping([*range(TILE_S + 100), *range(5000, 5060)])
     probability, events, _ = score(signal, annotations=[onsets])
     assert events == []
+    assert probability.max() < 0.5
     borders = np.clip(np.add.outer([0, TILE_S, TILE_S + 100, TILE_S + 160], range(-5, 5)), 0, None)
     near = np.isin(np.arange(len(probability)), borders)
     assert probability[near].max() <= probability[~near].max()
@@ -90,14 +91,16 @@ def test_order_polarity_mains_and_rate_change_next_to_nothing(score):
         *(score(signal + 150 * np.sin(2 * np.pi * hz * time_s)) for hz in (50, 60)),
         *(score(soxr.resample(signal.T, RATE_HZ, hz).T, rate_hz=hz) for hz in (128, 500)),
     ):
-        assert np.abs(changed[0] - plain).mean() < 0.005
+        # Mirrored at a file's start, a hum gets a kink that the first seconds answer to.
+        assert np.abs(changed[0] - plain)[20:].mean() < 0.005
+        assert np.abs(changed[0] - plain).max() < 0.1
 
 
 @pytest.mark.parametrize(("gain", "pairs"), [(0.5, 18), (2, 18), (1, 4)])
-def test_the_seizure_is_still_one_event_at_another_gain_or_on_four_pairs(score, gain, pairs):
+def test_another_gain_or_four_pairs_give_the_same_event(score, gain, pairs):
     kept = list(range(18)) if pairs == 18 else [1, 2, 13, 14]
     (event,) = score(gain * eeg(100, 40)[kept], [BANANA[at] for at in kept])[1]
-    assert event.onset_s < 50 < event.end_s < 70
+    assert (event.onset_s, event.end_s) == pytest.approx((40, 60), abs=5)
 
 
 def test_faulty_pairs_are_ignored_for_as_long_as_they_are_so(score):

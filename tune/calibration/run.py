@@ -14,7 +14,7 @@ from models.folder import MANIFEST, Model
 from pipelines.archive.label_search import some_of
 from pipelines.archive.listing import refuse_writing_into
 from pipelines.cluster.connection import ray_cluster
-from pipelines.evaluation.comparison import Comparison, Reference, compare, finished_run
+from pipelines.evaluation.comparison import Comparison, Reference, compare
 from pipelines.evaluation.doubts import doubts_about
 from pipelines.evaluation.run import read_reference
 from pipelines.progress import Progress, unwatched
@@ -56,7 +56,7 @@ class Calibration:
 
 def calibrate_model(job: CalibrationJob, progress: Progress = unwatched) -> Calibration:
     store = ResultsStore(job.results)
-    finished_run(store)
+    store.finished_run()
     _check_out(job)
     model, corpus = _model(job, store), read_reference(job.reference)
     comparison = compare(store, corpus, job.reference)
@@ -94,7 +94,7 @@ def _check_out(job: CalibrationJob) -> None:
 
 
 def _model(job: CalibrationJob, store: ResultsStore) -> Model:
-    run = finished_run(store)
+    run = store.finished_run()
     if job.model is None:
         if store.manifest() is None:
             raise IctalError(f"{store.folder} has no one model; name one to calibrate with --model")

@@ -2,14 +2,14 @@
 format: 1
 method: grid
 recipe: ictal
-set: {network.members: 1, training.epochs: 14}
+set: {network.members: 1, training.epochs: 20}
 branches:
   shipped: {}
-  context:
-    vary: {network.dilations: [[1, 2, 4]]}
+  short:
+    set: {network.pair_dilations: [2], network.around_s: 0}
   gain:
-    vary: {augmentation.4.gain: [1, 4]}
-  discharges:
-    vary: {augmentation.2.probability: [0]}
+    vary: {augmentation.5.gain: [3.2]}
+  nuisances:
+    vary: {augmentation.4.probability: [0.6]}
   narrow:
-    set: {network.pair_width: 16, network.width: 24}
+    set: {network.pair_width: 24, network.width: 32}

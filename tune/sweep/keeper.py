@@ -11,9 +11,10 @@ from optuna.distributions import (
     IntDistribution,
 )
 
+from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
 from pipelines.tracking.runs import Run
-from tune.sweep.records import TrialRecord, read_records, trial_folder
+from tune.sweep.records import TrialRecord, read_records
 from tune.sweep.space import BRANCH, Space
 from tune.sweep.trial import PROGRESS
 from tune.tuner import OBJECTIVE, Watcher, new_study

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from pipelines.results.names import trial_folder
 from pipelines.storage.claim import read_marker, write_marker
 from pipelines.storage.location import Location
 from pipelines.text_table import aligned, as_csv
@@ -29,10 +30,6 @@ class TrialRecord(BaseModel):
 
     def save(self, out: Location) -> None:
         write_marker(trial_folder(out, self.trial) / _RECORD, self.model_dump())
-
-
-def trial_folder(out: Location, trial: int) -> Location:
-    return out / "trials" / f"{trial:04d}"
 
 
 def read_records(out: Location) -> dict[int, TrialRecord]:

@@ -17,6 +17,7 @@ from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive, refuse_writing_into
 from pipelines.cluster.connection import ray_cluster
 from pipelines.cluster.resources import Resources
+from pipelines.results.names import LEADERBOARD, SWEEP_PLAN, trial_folder
 from pipelines.storage.claim import claim_folder, write_marker
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model, save_model
@@ -27,17 +28,16 @@ from pipelines.training.run import caveats
 from pipelines.training.split import People, Split, deal_people, of_people, people_in, split_people
 from tune.sweep.keeper import EXPERIMENT, Keeper
 from tune.sweep.lessons import LessonActor
-from tune.sweep.records import TrialRecord, leaderboard, ranked, trial_folder
+from tune.sweep.records import TrialRecord, leaderboard, ranked
 from tune.sweep.space import Space
 from tune.sweep.trial import PROGRESS, PROMISE, Bench, Goal, run_trial
 from tune.tuner import OBJECTIVE, run_trials
 
 log = logging.getLogger(__name__)
 
-BEST, LEADERBOARD = "best", "leaderboard.csv"
+BEST = "best"
 
-_PLAN = "sweep.json"
-_OUTPUTS = (BEST, LEADERBOARD, "trials", "unfinished")
+_OUTPUTS = (BEST, LEADERBOARD, "report", "trials", "unfinished")
 _DEFAULT_TRIALS = 20
 _MOST_CPU_TRIALS = 8  # at once; more would leave Optuna and ASHA little to learn from
 # A trial itself only waits for its workers. If it held part of a core, they would lack that core.
@@ -70,10 +70,10 @@ def sweep_recipes(job: SweepJob) -> list[TrialRecord]:
     ids += map(repr, corpus.archive.aliases)
     identity = fingerprint(job.space.id, f"{job.goal} {job.max_false_alarms} {job.workers}", *ids)
     details = {"space": job.space.name, "objective": job.goal, "splits": [s.people for s in splits]}
-    plan = claim_folder(job.out, _PLAN, identity, details, _OUTPUTS if job.overwrite else None)
+    plan = claim_folder(job.out, SWEEP_PLAN, identity, details, _OUTPUTS if job.overwrite else None)
 
     with tracked(EXPERIMENT, job.space.name, plan.get("mlflow_run")) as parent:
-        write_marker(job.out / _PLAN, plan | {"mlflow_run": parent.id})
+        write_marker(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
         parent.log_parameters({"space": job.space.name, "goal": job.goal, "folds": job.folds})
         keeper, wanted = Keeper(job.space, job.out, parent), _trial_count(job)
         due = max(wanted, len(keeper.records)) - len(keeper.ended)

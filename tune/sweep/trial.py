@@ -21,6 +21,7 @@ from models.training.checkpoint import encode_tensors
 from models.training.history import Epoch
 from pipelines.archive.listing import Archive
 from pipelines.progress import unwatched
+from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
 from pipelines.training.card import write_card
 from pipelines.training.measurement import measured, with_threshold
@@ -28,7 +29,6 @@ from pipelines.training.run import manifest_of
 from pipelines.training.split import Split
 from pipelines.training.workers import train_on_ray
 from pipelines.training.workspace import Workspace
-from tune.sweep.records import trial_folder
 from tune.sweep.space import Space
 from tune.tuner import OBJECTIVE
 

@@ -24,4 +24,5 @@ NUISANCES: dict[str, Callable[[Generator, int, int], Float32]] = {
     "blinks": eyes.blinks,
     "muscle": muscles.tension,
     "loose-electrode": electrodes.loose,
+    "interference": electrodes.interference,
 }

@@ -1,4 +1,4 @@
-"""Faults of contact. They show on one electrode, and not at all on its neighbours."""
+"""What the leads add. A fault of contact shows on one electrode, and not on its neighbours."""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,13 +7,14 @@ from eeg.arrays import Float32, Float64
 from eeg.simulation.nuisances.courses import (
     at_rest,
     beats,
+    cycles,
     gate,
     harmonics,
     hiss,
     log_uniform,
     pulses,
 )
-from eeg.simulation.nuisances.places import leads
+from eeg.simulation.nuisances.places import leads, tugs
 from eeg.simulation.scalp import project
 from eeg.simulation.waveforms import band, noise, swell
 
@@ -42,6 +43,21 @@ def loose(rng: Generator, samples: int, rate_hz: int) -> Float32:
         if rng.random() < 0.4:  # contact comes and goes
             source *= gate(rng, (3, 30), (1, 8), samples, rate_hz)
     return at_rest(project(fields, sources), rate_hz)
+
+
+def interference(rng: Generator, samples: int, rate_hz: int) -> Float32:
+    """A pump or a ventilator: a rhythm with harmonics, as steady as no brain is."""
+    hz = log_uniform(rng, 2, 16)
+    turns = cycles(rng, hz, log_uniform(rng, 0.002, 0.03), samples, rate_hz)
+    sizes = rng.uniform(0.05, 0.7) ** np.arange(6) * rng.uniform(0.3, 1, 6)
+    sources = np.array(
+        [
+            harmonics(turns, hz, list(sizes * np.exp(2j * np.pi * rng.random(6))), rate_hz)
+            * swell(rng, rng.uniform(0.02, 0.2), 0.3, samples, rate_hz)
+            for _ in range(2)
+        ]
+    )
+    return at_rest(project(log_uniform(rng, 20, 130) * tugs(rng, 2), sources), rate_hz)
 
 
 def _popping(rng: Generator, samples: int, rate_hz: int) -> Float64:

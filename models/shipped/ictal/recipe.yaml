@@ -18,12 +18,14 @@ features:
     phase: false
     bandwidth: 2.0
     centre: 1.0
-  context_s: 35
+  context_s: 84
 network:
   name: ictal
   pair_width: 32
   pair_dilations:
-  - 2
+  - 1
+  - 3
+  - 9
   width: 48
   dilations:
   - 1
@@ -34,6 +36,9 @@ network:
   dropout: 0.1
   members: 3
   steady_s: 5
+  around_s: 20
+  gain_free: 0.34
+  mirror_s: 16
 classes: 2
 sampling:
   seizure_step_s: 16.0
@@ -46,7 +51,10 @@ sampling:
   max_validation_windows: 20000
 augmentation:
 - name: splice
-  probability: 0.5
+  probability: 0.7
+  shortest_s: 10
+- name: splice
+  probability: 0.3
   shortest_s: 10
 - name: subset
   probability: 0.4
@@ -75,11 +83,11 @@ optimiser:
   warmup_epochs: 0.5
   clip_norm: null
 training:
-  epochs: 22
+  epochs: 26
   batch_size: 16
   seed: 0
   precision: auto
-  standardise: true
+  standardise: false
   keep: last
   monitor: auroc
   patience: null
@@ -93,5 +101,5 @@ postprocessing:
   collar_s: 0.0
   merge_s: 10.0
   person_thresholds: {}
-  confidence_slope: 1.0091
-  confidence_offset: -0.8458
+  confidence_slope: 1.2322
+  confidence_offset: -1.3306

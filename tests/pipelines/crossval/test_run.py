@@ -27,6 +27,12 @@ def test_folds_by_person_with_a_users_own_network_resume_and_evaluate(
         manifest = load_model(str(out / "folds" / name)).manifest
         assert not {*manifest.training_people, *manifest.validation_people} & {*people["test"]}
 
+    assert ictal("report", out, "--max-events", 0)[0] == 0
+    assert "evaluation.html" in (out / "report" / "index.html").read_text()
+    page = (out / "report" / "evaluation.html").read_text()
+    assert f"<td>{metrics['szcore']['event']['f1']:.3f}" in page
+    assert page.count("data:image/png") == 5
+
     kept = (out / "folds" / "1" / "weights.safetensors").stat().st_mtime_ns
     shutil.rmtree(out / "folds" / "2")
     assert "3 folds, 2 of them done" in ictal(*command)[2]

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from pipelines.tracking.runs import mlflow_client
+from tests.commands import exit_status
 from tests.nights import Night, contents, recording
 from tests.proxy import faulty_proxy
 from tests.servers import run, wait_until, worker_node
@@ -21,14 +22,11 @@ from tests.servers import run, wait_until, worker_node
 
 @pytest.fixture(scope="module")
 def first_night(cluster, tmp_path_factory):
-    from jobs.command import run_ictal
-
     folder = tmp_path_factory.mktemp("night")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         night = Night.prepared(folder)
-        with pytest.raises(SystemExit, match="0"):
-            run_ictal(list(map(str, night.command("clean"))))
+        assert exit_status(*night.command("clean")) == 0
     return night
 
 

@@ -13,7 +13,7 @@ from models.training.trainer import Trainer
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
-from pipelines.scoring.engine import score_here
+from pipelines.scoring.here import score_here
 from pipelines.storage.location import Location
 from pipelines.tracking.model_store import load_model, save_model
 from pipelines.training.lessons import Syllabus
@@ -24,6 +24,7 @@ pytestmark = pytest.mark.slow
 
 # The others differ from these in their sizes alone, and would take minutes.
 RECIPES = [name for name in shipped_recipes() if f"{name}-small" not in shipped_recipes()]
+RECIPES.remove("ictal-1")  # a part of `ictal`
 BRIEF = ["training.epochs=2", "sampling={max_windows: 48, max_validation_windows: 16}"]
 
 

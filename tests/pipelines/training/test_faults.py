@@ -7,9 +7,6 @@ import psutil
 
 from pipelines.tracking.model_store import load_model
 from tests.servers import BIN, running, wait_until
-from tests.tiny import TINY_FLAGS
-
-FLAGS = [*TINY_FLAGS, "--epochs", 12, "--cache", "parquet"]
 
 
 def training_workers(ray_head):
@@ -26,10 +23,10 @@ def command_of(process):
 
 
 def test_a_run_that_loses_its_driver_and_a_worker_ends_as_an_undisturbed_one(
-    cluster, bucket, ictal, simulated, tmp_path
+    cluster, bucket, ictal, trained, tmp_path
 ):
     out, log = f"{bucket.url}/model", tmp_path / "log"
-    command = [BIN / "ictal", "train", simulated, *FLAGS, "--out", out]
+    command = [BIN / "ictal", *trained.command, "--cache", "parquet", "--out", out]
     with running(command, log, lambda: "Epoch 3:" in log.read_text()) as driver:
         driver.kill()
     wait_until(lambda: not training_workers(cluster), "the dead run's worker to go")
@@ -47,5 +44,4 @@ def test_a_run_that_loses_its_driver_and_a_worker_ends_as_an_undisturbed_one(
     assert not list(bucket.folder.glob("model/unfinished/**/*.*"))
 
     # Another cache too, which must not change a bit.
-    assert ictal("train", simulated, *FLAGS[:-1], "memory", "--out", tmp_path / "calm")[0] == 0
-    assert load_model(out).weights == load_model(str(tmp_path / "calm")).weights
+    assert load_model(out).weights == load_model(str(trained.folder)).weights

@@ -9,10 +9,8 @@ from pipelines.tracking.runs import mlflow_client
 from tests.tiny import TINY_FLAGS
 
 
-def test_training_gives_a_tracked_model_that_scores(cluster, ictal, simulated, tmp_path):
-    command = ["train", simulated, *TINY_FLAGS, "--out", tmp_path / "m", "--test-people", "sim05"]
-    status, _, notes = ictal(*command)
-    assert status == 0, notes
+def test_training_gives_a_tracked_model_that_scores(trained, ictal, simulated, tmp_path):
+    command = [*trained.command, "--out", shutil.copytree(trained.folder, tmp_path / "m")]
     assert sorted(file.name for file in (tmp_path / "m").iterdir()) == [
         *("README.md", "history.csv", "model.json", "recipe.yaml", "weights.safetensors")
     ]
@@ -23,9 +21,11 @@ def test_training_gives_a_tracked_model_that_scores(cluster, ictal, simulated, t
 
     client = mlflow_client()
     experiment = client.get_experiment_by_name("ictal-train")
-    run = client.search_runs([experiment.experiment_id], max_results=1)[0]
-    assert (run.info.status, run.data.params["training.epochs"]) == ("FINISHED", "3")
-    assert [m.step for m in client.get_metric_history(run.info.run_id, "train_loss")] == [1, 2, 3]
+    same = "params.`training.epochs` = '12'"
+    run = client.search_runs([experiment.experiment_id], same, order_by=["start_time"])[0]
+    assert run.info.status == "FINISHED"
+    losses = client.get_metric_history(run.info.run_id, "train_loss")
+    assert [loss.step for loss in losses] == [*range(1, 13)]
     assert len(client.list_artifacts(run.info.run_id, "model")) == 4
 
     assert ictal("score", simulated, "--out", tmp_path / "r", "--model", tmp_path / "m")[0] == 0
@@ -33,7 +33,7 @@ def test_training_gives_a_tracked_model_that_scores(cluster, ictal, simulated, t
     assert json.loads((tmp_path / "r" / "run.json").read_text())["scored"] == 5
 
     assert "already trained" in ictal(*command)[2]
-    status, _, error = ictal(*command, "--epochs", "4")
+    status, _, error = ictal(*command, "--set", "training.seed=4")
     assert (status, "pass --overwrite" in error) == (1, True)
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 
 import pandas as pd
@@ -51,3 +52,8 @@ def test_a_sweep_shares_features_outlives_a_failed_trial_and_resumes(
     children = client.search_runs([experiment], f"tags.mlflow.parentRunId = '{parent}'")
     assert sorted(run.data.params["branch"] for run in children) == sorted(board.index)
     assert ictal(*command)[1] == output
+
+    assert ictal("report", out)[0] == 0
+    page = (out / "report" / "index.html").read_text()
+    assert re.findall(r"<td>(sound|clashing|frozen)</td>", page) == board.index.tolist()
+    assert page.count("data:image/png") == 2

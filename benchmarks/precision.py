@@ -1,0 +1,47 @@
+"""What rounding the features to float16 costs the default detector.
+
+python -m benchmarks.precision CLIPS
+"""
+
+import sys
+
+import numpy as np
+import torch
+from sklearn.metrics import roc_auc_score
+
+from eeg.stretch import cut_stretch, inner_frames
+from pipelines.archive.corpus import read_corpus
+from pipelines.archive.labelling import Labelling
+from pipelines.archive.listing import list_archive
+from pipelines.archive.reader import ExcerptReader
+from pipelines.scoring.network_step import with_context
+from pipelines.storage.location import Location
+from pipelines.tracking.model_store import load_model
+
+
+def main(clips: str) -> None:
+    model = load_model("ictal")
+    features, detector = model.recipe.features, model.detector()
+    mirrored_s = model.recipe.network.mirrored_s or features.context_s
+    corpus = read_corpus(list_archive(Location.parse(clips)), features, Labelling())
+    reader, answers, labels = ExcerptReader(corpus.archive, features), [], []
+    for item in corpus.recordings:
+        seconds, segment = int(item.recording.duration_s), item.recording.segments[0]
+        span_s = -features.margin_s, seconds + features.margin_s
+        excerpt = reader.read(item.recording.file, segment, span_s)
+        signal, live, _ = cut_stretch(excerpt, 0, seconds, features)
+        power = features.transform.apply(signal[None], features.rate_hz)
+        exact = torch.tensor(power[..., inner_frames(features)])
+        both = torch.cat([exact, exact.half().float()]), torch.tensor(live).expand(2, -1, -1)
+        probability, _ = detector.predict_seconds(*with_context(*both, (mirrored_s, mirrored_s)))
+        answers.append(probability[:, mirrored_s:-mirrored_s, 1].numpy())
+        times_s = np.arange(seconds) + 0.5
+        labels += [any(e.onset_s <= at < e.end_s for e in item.seizures) for at in times_s]
+    full, half = np.hstack(answers)
+    areas = roc_auc_score(labels, full), roc_auc_score(labels, half)
+    print(f"AUROC from float32 less that from float16: {areas[0] - areas[1]:+.6f}")
+    print(f"The largest change of a probability: {np.abs(full - half).max():.4f}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

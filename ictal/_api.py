@@ -1,0 +1,114 @@
+"""Scoring one recording from Python. Heavy imports wait for the first call."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any
+
+from ictal._imports import borrowed_names
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    from pipelines.archive.listing import Archive
+    from pipelines.storage.location import Entry
+
+_Path = str | PathLike[str]
+
+
+class IctalError(Exception):
+    """The recording or the model cannot be used. The message has the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """A detected seizure, in seconds from the first sample."""
+
+    onset_s: float
+    duration_s: float
+    confidence: float
+    channels: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """A probability for each recorded second, which starts at `time_s`, and the events in them."""
+
+    time_s: "NDArray[np.float64]" = field(repr=False)
+    probability: "NDArray[np.float32]" = field(repr=False)
+    events: tuple[Event, ...]
+    warnings: tuple[str, ...]  # what was assumed, masked or missing
+
+    def to_annotations(self) -> Any:
+        """The events as `mne.Annotations`, for `raw.set_annotations`."""
+        import mne
+
+        onsets_s = [event.onset_s for event in self.events]
+        return mne.Annotations(onsets_s, [event.duration_s for event in self.events], "seizure")
+
+
+def score_file(path: _Path, *, model: _Path | None = None, aliases: _Path | None = None) -> Scores:
+    """Score an EDF or BDF file, local or s3://.
+
+    `model` is a shipped name, a model folder or models:/NAME@alias, and `aliases` a table of your
+    own channel names, both as for `ictal score`.
+    """
+    with _inside():
+        from pipelines.archive.listing import list_recording
+        from pipelines.storage.location import Location
+
+        table = Location.parse(fspath(aliases)) if aliases else None
+        return _score(*list_recording(Location.parse(fspath(path)), table), model)
+
+
+def score_array(
+    signals_uv: "ArrayLike", rate_hz: float, channels: Sequence[str], *, model: _Path | None = None
+) -> Scores:
+    """Score (channels, samples) in microvolts. `channels` names electrodes or pairs."""
+    with _inside():
+        from pipelines.archive.in_memory import array_as_archive
+
+        return _score(*array_as_archive(signals_uv, rate_hz, channels), model)
+
+
+def score_raw(raw: Any, *, model: _Path | None = None) -> Scores:
+    """Score the EEG channels of an MNE `Raw` that are not marked bad."""
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    picks = [
+        at
+        for at, (name, kind) in enumerate(kinds)
+        if kind == "eeg" and name not in raw.info["bads"]
+    ]
+    if not picks:
+        raise IctalError("the Raw has no good channel of type eeg; see raw.set_channel_types")
+    names = [raw.ch_names[at] for at in picks]
+    return score_array(raw.get_data(picks, units="uV"), raw.info["sfreq"], names, model=model)
+
+
+@contextmanager
+def _inside() -> Iterator[None]:
+    with borrowed_names():
+        from eeg import errors
+
+        try:
+            yield
+        except errors.IctalError as error:
+            raise IctalError(str(error)) from None
+
+
+def _score(archive: "Archive", file: "Entry", name: _Path | None) -> Scores:
+    import numpy as np
+
+    from pipelines.scoring.single import events_of, score_one
+    from pipelines.tracking.model_store import load_model
+
+    model = load_model(fspath(name) if name else None)
+    scored = score_one(archive, file, model)
+    return Scores(
+        time_s=np.concatenate([trace.time_s for trace in scored.traces]),
+        probability=np.concatenate([trace.probability for trace in scored.traces]),
+        events=tuple(Event(**asdict(event)) for event in events_of(scored, model)),
+        warnings=scored.recording.warnings,
+    )

@@ -1,0 +1,33 @@
+"""`ictal detect`, as a script."""
+
+from jobs.flags import Aliases, Anonymous, ModelName
+from jobs.terminal import show
+
+
+def detect(
+    recording: str,
+    *,
+    out: str,
+    model: ModelName = None,
+    aliases: Aliases = None,
+    anonymous: Anonymous = False,
+) -> None:
+    """Score one recording in this process, and write only its SzCORE TSV.
+
+    Args:
+        recording: An EDF or BDF file.
+        out: The TSV to write.
+    """
+    from pipelines.scoring.single import detect_into
+    from pipelines.storage.location import Location
+    from pipelines.tracking.model_store import load_model
+
+    file, table = Location.parse(recording, anonymous=anonymous), Location.parse(out)
+    events = detect_into(table, file, load_model(model), Location.optional(aliases))
+    show(f"{len(events)} events: {table}")
+
+
+if __name__ == "__main__":
+    from jobs.command import run_job
+
+    run_job(detect)

@@ -1,0 +1,57 @@
+"""`ictal explain`, as a script."""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+from cyclopts.validators import Number
+
+from jobs.flags import Aliases, Anonymous, Count, Labels, ModelName
+from jobs.terminal import progress, show
+
+
+def explain(
+    archive: str,
+    *,
+    out: str,
+    model: ModelName = None,
+    recording: str | None = None,
+    at_s: Annotated[float | None, Parameter(validator=Number(gte=0))] = None,
+    windows: Count = 400,
+    labels: Labels = None,
+    aliases: Aliases = None,
+    anonymous: Anonymous = False,
+) -> None:
+    """Draw what a network sees: scalograms, attention or gradients, t-SNE, and its training.
+
+    Args:
+        archive: A folder, an s3:// prefix, or one EDF or BDF file.
+        out: The folder for the pictures.
+        recording: The path in the archive of the one to look into; otherwise the first with a
+            labelled seizure.
+        at_s: The moment to look at; otherwise where a seizure is likeliest.
+        windows: About how many t-SNE shows, from all over the archive.
+    """
+    from pipelines.archive.labelling import Labelling
+    from pipelines.explanation.run import ExplainJob, explain_model
+    from pipelines.storage.location import Location
+    from pipelines.tracking.model_store import load_history, load_model
+
+    job = ExplainJob(
+        archive=Location.parse(archive, anonymous=anonymous),
+        out=Location.parse(out),
+        model=load_model(model),
+        history=load_history(model),
+        recording=recording,
+        at_s=at_s,
+        windows=windows,
+        labelling=Labelling.parse(labels, "skip"),
+        aliases=Location.optional(aliases),
+    )
+    for line in explain_model(job, progress):
+        show(line)
+
+
+if __name__ == "__main__":
+    from jobs.command import run_job
+
+    run_job(explain)

@@ -1,0 +1,98 @@
+"""Single moments of recordings, as the network gets them in scoring."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from eeg.edf import Segment
+from eeg.errors import IctalError
+from eeg.events import Event, covered
+from eeg.features import FeatureSettings
+from pipelines.archive.listing import Archive
+from pipelines.archive.survey import Recording
+from pipelines.scoring.chunks import Chunk, whole_segment
+from pipelines.scoring.feature_step import FeatureStep
+from pipelines.scoring.network_step import with_context
+from pipelines.scoring.tiles import LostTile
+
+_MOST_RECORDINGS = 200  # of each class, to draw moments from
+
+
+@dataclass(frozen=True)
+class Moment:
+    """One window; for a dense network, one second in the middle of its context."""
+
+    chunk: Chunk
+    features: Tensor  # (1, planes, pairs, rows, frames)
+    live: Tensor
+    pairs: tuple[str, ...]
+    span_s: tuple[float, float]  # of its frames, in its segment
+
+
+def chunk_at(recording: Recording, time_s: float, features: FeatureSettings) -> Chunk:
+    """The window whose middle is nearest."""
+    segment = next((s for s in recording.segments if 0 <= time_s - s.start_s < s.duration_s), None)
+    if segment is None:
+        raise IctalError(
+            f"{recording.file.path} has no signal at {time_s:g} s; it ends at "
+            f"{recording.end_s:g} s, so give an --at-s before that and outside its gaps"
+        )
+    whole, (length_s, step_s) = whole_segment(recording.file, segment, features), features.grid_s
+    number = round((time_s - segment.start_s - length_s / 2) / step_s + 1e-6)
+    number = min(max(number, 0), len(whole.windows) - 1)
+    return replace(whole, windows=range(number, number + 1))
+
+
+def read_moments(
+    archive: Archive, chunks: Sequence[Chunk], features: FeatureSettings
+) -> Iterator[Moment]:
+    for tile in FeatureStep(archive, features)(chunks):
+        if isinstance(tile, LostTile):
+            raise IctalError(f"cannot read {tile.tile.file.path}: {tile.rejection.reason}")
+        values, live = torch.from_numpy(tile.values).float(), torch.from_numpy(tile.live)
+        values, live = with_context(values, live, tile.tile.context_lacking(features))
+        start_s, context_s = float(tile.tile.starts_s(features)[0]), features.context_s
+        span_s = start_s - context_s, start_s + features.grid_s[0] + context_s
+        yield Moment(tile.tile, values, live, tile.health.pairs, span_s)
+
+
+def sample_chunks(
+    labelled: Sequence[tuple[Recording, Sequence[Event]]], count: int, features: FeatureSettings
+) -> dict[Chunk, bool]:
+    """Up to `count` from all over, half of them seizure if possible, and which those are."""
+    random, chosen = np.random.default_rng(0), dict[Chunk, bool]()
+    for seizure in (True, False):
+        able = [item for item in labelled if item[1] or not seizure]
+        pools = [
+            (whole_segment(recording.file, segment, features), numbers)
+            for recording, seizures in (
+                able[at] for at in random.permutation(len(able))[:_MOST_RECORDINGS]
+            )
+            for segment in recording.segments
+            if len(numbers := _windows_of(recording, segment, seizures, seizure, features))
+        ]
+        wanted = count // 2 if seizure else count - len(chosen)
+        # In turn from each, so that a long recording does not fill the picture.
+        turns = [
+            (turn, at, int(number))
+            for at, (_, numbers) in enumerate(pools)
+            for turn, number in enumerate(random.permutation(numbers)[:wanted])
+        ]
+        for _, at, number in sorted(turns)[:wanted]:
+            chosen[replace(pools[at][0], windows=range(number, number + 1))] = seizure
+    return chosen
+
+
+def _windows_of(
+    recording: Recording,
+    segment: Segment,
+    seizures: Sequence[Event],
+    seizure: bool,
+    features: FeatureSettings,
+) -> np.ndarray:
+    starts_s = whole_segment(recording.file, segment, features).starts_s(features)
+    middles_s = segment.start_s + starts_s + min(features.grid_s[0], segment.duration_s) / 2
+    return np.flatnonzero(covered(middles_s, seizures) == seizure)

@@ -1,0 +1,148 @@
+"""Drawing one recording's page. It can run in any process."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC
+from typing import Any
+
+import numpy as np
+
+from eeg import review
+from eeg.edf import Annotation, read_annotations, read_segments
+from eeg.errors import IctalError
+from eeg.events import Event, Postprocessing, Trace, united
+from eeg.labels.marks import labels_from_marks
+from pipelines.archive.listing import Archive
+from pipelines.archive.survey import rejection
+from pipelines.report import event_view
+from pipelines.report.html import packed, render
+from pipelines.results.names import as_text, page_name
+from pipelines.results.recording_files import RecordingFiles
+from pipelines.results.rows import Row
+from pipelines.storage.faults import StorageError
+from pipelines.storage.location import Entry, Location
+
+_MOST_BINS = 2000  # of the probability over a whole recording; each shows its highest second
+_MOST_ANNOTATIONS = 2000
+
+
+@dataclass(frozen=True)
+class Order:
+    row: Row
+    file: Entry | None  # None if the recording is out of reach
+    labels: tuple[Event, ...] | None  # None if no label file speaks of it
+    threshold: float | None
+
+
+@dataclass(frozen=True)
+class Drawn:
+    whole: bool  # if not, it is drawn again the next time
+    labelled: int | None
+    missed: int
+
+
+@dataclass
+class _Content:
+    labels: tuple[Event, ...] | None
+    traces: Sequence[Trace] = ()
+    annotations: Sequence[Annotation] = ()
+    views: dict[Event, dict[str, Any]] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Artist:
+    files: RecordingFiles
+    pages: Location
+    archive: Archive
+    steps: Postprocessing
+    max_events: int
+    moved: bool  # then a file's stamp is no longer the one that was scored
+
+    def draw(self, order: Order) -> Drawn:
+        """A recording that cannot be read still gets its page, which says what it lacks."""
+        row, content = order.row, _Content(order.labels)
+        try:
+            content.traces = [
+                replace(trace, probability=self.steps.smooth(trace.probability).astype(np.float32))
+                for trace in self.files.traces(row)
+            ]
+        except StorageError:
+            raise
+        except IctalError as error:
+            content.faults.append(f"No probabilities: {error}.")
+        if fault := self._read_recording(order, content):
+            content.faults.append(f"No EEG is shown: {as_text(fault)}.")
+        page = render("recording.html", row=row, faults=content.faults, data=_data(order, content))
+        (self.pages / f"{page_name(row.path)}.html").write(page)
+        labelled = None if content.labels is None else len(content.labels)
+        return Drawn(not content.faults, labelled, len(_missed(row, content.labels)))
+
+    def _read_recording(self, order: Order, content: _Content) -> str:
+        """Returns the fault, if any."""
+        row, file = order.row, order.file
+        if file is None:
+            return "the recording is not in reach; if the archive has moved, give --moved-to"
+        if file.size != row.size_bytes or (file.stamp != row.stamp and not self.moved):
+            return "the file has changed since it was scored; run `ictal score` again"
+        try:
+            source, header = self.archive.source(file), self.archive.header(file)
+            content.annotations = read_annotations(source, header)
+            with suppress(IctalError):  # marks that do not pair up still show as annotations
+                if content.labels is None and (own := labels_from_marks(content.annotations)):
+                    content.labels = united(own.seizures)
+            events = sorted(row.events, key=lambda event: -(event.confidence or 0))
+            events = [*events, *_missed(row, content.labels)][: self.max_events]
+            segments = read_segments(source, header) if events else ()
+            for event in events:
+                if segment := next((s for s in segments if event.overlaps(s)), None):
+                    place = source, header, segment, self.archive.aliases
+                    content.views[event] = event_view.view_of(event, *place, content.traces)
+        except Exception as error:
+            return rejection(self.archive, file, error).reason
+        return ""
+
+
+def _missed(row: Row, labels: Sequence[Event] | None) -> list[Event]:
+    return [label for label in labels or () if not any(map(label.overlaps, row.events))]
+
+
+def _data(order: Order, content: _Content) -> dict[str, Any]:
+    row, labels = order.row, content.labels
+    end_s = sum(row.segments[-1])
+    bin_s = int(end_s // _MOST_BINS) + 1
+    events = [
+        asdict(event)
+        | {
+            "detected": event in row.events,
+            "labelled": None if labels is None else any(map(event.overlaps, labels)),
+            "view": content.views.get(event),
+        }
+        for event in sorted([*row.events, *_missed(row, labels)], key=lambda e: e.onset_s)
+    ]
+    return {
+        "start_ms": row.start and 1000 * row.start.replace(tzinfo=UTC).timestamp(),
+        "end_s": end_s,
+        "segments": row.segments,
+        "bin_s": bin_s,
+        "traces": [[trace.start_s, _binned(trace, bin_s)] for trace in content.traces],
+        "threshold": order.threshold,
+        "labels": labels and [[label.onset_s, label.duration_s] for label in labels],
+        "annotations": [[a.onset_s, a.text] for a in content.annotations[:_MOST_ANNOTATIONS]],
+        "events": events,
+        "page_s": review.PAGE_S,
+        "step_uv": event_view.STEP_UV,
+        "unrecorded": event_view.UNRECORDED,
+        "scalogram": {
+            "rows": len(review.SCALOGRAM_HZ),
+            "low_hz": review.SCALOGRAM_HZ[0],
+            "high_hz": review.SCALOGRAM_HZ[-1],
+            "range_db": event_view.SCALOGRAM_DB,
+        },
+    }
+
+
+def _binned(trace: Trace, bin_s: int) -> str:
+    peaks = np.maximum.reduceat(trace.probability, range(0, len(trace.probability), bin_s))
+    return packed(np.rint(255 * peaks).astype(np.uint8))

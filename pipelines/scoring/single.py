@@ -1,0 +1,45 @@
+"""One recording, scored in this process with no results folder, Ray or MLflow."""
+
+import logging
+
+from eeg.errors import IctalError
+from eeg.events import Event, find_events
+from eeg.labels.people import person_of
+from eeg.labels.szcore import format_events
+from models.folder import Model
+from pipelines.archive.listing import Archive, list_recording
+from pipelines.archive.survey import Recording, Rejection, survey_file
+from pipelines.scoring.assembly import ScoredRecording
+from pipelines.scoring.here import score_here
+from pipelines.storage.location import Entry, Location
+
+log = logging.getLogger(__name__)
+
+
+def score_one(archive: Archive, file: Entry, model: Model) -> ScoredRecording:
+    """What would be a skipped or failed row is an error here."""
+    result: Recording | ScoredRecording | Rejection
+    result = survey_file(archive, model.recipe.features, file)
+    if isinstance(result, Recording):
+        (result,) = score_here(archive, [result], model)
+    if isinstance(result, Rejection):
+        raise IctalError(f"cannot score {file.path}: {result.reason}")
+    return result
+
+
+def events_of(scored: ScoredRecording, model: Model) -> list[Event]:
+    steps = model.recipe.postprocessing.for_person(person_of(scored.recording.file.path))
+    return find_events(scored.traces, steps)
+
+
+def detect_into(
+    table: Location, recording: Location, model: Model, aliases: Location | None
+) -> list[Event]:
+    if table.name.lower().endswith((".edf", ".bdf")):
+        raise IctalError(f"--out {table} is named like a recording; give a name that ends in .tsv")
+    scored = score_one(*list_recording(recording, aliases), model)
+    for warning in scored.recording.warnings:
+        log.warning("%s", warning)
+    events = events_of(scored, model)
+    table.write(format_events(events, scored.recording.start, scored.recording.end_s).encode())
+    return events
