@@ -1,0 +1,159 @@
+"""What can be checked of infra/ without a container engine or a cloud."""
+
+import configparser
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import tomllib
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+import yaml
+
+from jobs.command import parse
+from models.recipe_files import load_recipe
+from tests.edf_files import edf_bytes, scalp_channels
+from tests.servers import BIN, CHECKOUT, run
+
+INFRA = CHECKOUT / "infra"
+
+
+def read(name):
+    return yaml.safe_load((INFRA / name).read_text())
+
+
+CLUSTER, NIGHTLY, COMPOSE = map(
+    read, ("kuberay/cluster.yaml", "kuberay/nightly.yaml", "compose.yaml")
+)
+JOBS = [read(file) for file in sorted(INFRA.glob("kuberay/jobs/*.yaml"))]
+NIGHTLY_POD = NIGHTLY["spec"]["jobTemplate"]["spec"]["template"]["spec"]
+GROUPS = [CLUSTER["spec"]["headGroupSpec"], *CLUSTER["spec"]["workerGroupSpecs"]]
+PODS = [NIGHTLY_POD, *(group["template"]["spec"] for group in GROUPS)]
+IMAGE_COMMAND = json.loads((INFRA / "Dockerfile").read_text().rpartition("\nCMD ")[2])
+
+
+def service():
+    unit = configparser.ConfigParser(interpolation=None)
+    unit.read(INFRA / "systemd" / "ictal-score.service")
+    return unit["Service"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(shlex.split(job["spec"]["entrypoint"]) for job in JOBS),
+        NIGHTLY_POD["containers"][0]["args"],
+        COMPOSE["services"]["score"]["command"],
+        shlex.split(service()["ExecStart"]),
+        shlex.split(IMAGE_COMMAND[2])[1:],
+    ],
+    ids=lambda command: command[1],
+)
+def test_each_entry_command_passes_our_parser_and_names_what_we_ship(command):
+    from tune.sweep.space import load_space
+
+    job, bound = parse(command[1:])
+    assert (Path(command[0]).name, job.__name__) == ("ictal", command[1])
+    for flag, load in (("recipe", load_recipe), ("space", load_space)):
+        if flag in bound.arguments:
+            load(bound.arguments[flag])
+
+
+@pytest.mark.slow
+def test_each_ray_command_passes_rays_parser():
+    from ray.scripts.scripts import cli
+
+    aws, services = read("aws/cluster.yaml"), COMPOSE["services"]
+    for words in (
+        [*NIGHTLY_POD["containers"][0]["command"], "x"],
+        [*services["score"]["entrypoint"], "x"],
+        *(services[name]["command"] for name in ("head", "worker")),
+        services["head"]["healthcheck"]["test"][1:],
+        *(shlex.split(aws[f"{node}_start_ray_commands"][-1]) for node in ("head", "worker")),
+    ):
+        command, (program, *rest) = cli, words
+        while hasattr(command, "commands"):
+            command = command.commands[rest.pop(0)]
+        assert (program, command.make_context("ray", rest).args) == ("ray", [])
+
+
+@pytest.mark.slow
+def test_the_images_command_meets_szcores_contract_on_a_file_of_two_seconds(tmp_path):
+    (tmp_path / "a b.edf").write_bytes(edf_bytes(scalp_channels("{}-Avg", 512), records=2))
+    script = IMAGE_COMMAND[2].replace("/data", str(tmp_path)).replace("/output", str(tmp_path))
+    variables = os.environ | {"INPUT": "a b.edf", "OUTPUT": "sub/x.tsv"}
+    subprocess.run([*IMAGE_COMMAND[:2], script], env=variables, check=True)
+    header, row = (
+        line.split("\t") for line in (tmp_path / "sub" / "x.tsv").read_text().splitlines()
+    )
+    assert header == [
+        *("onset", "duration", "eventType", "confidence", "channels"),
+        *("dateTime", "recordingDuration"),
+    ]
+    assert (row[2], float(row[6])) == ("bckg", 2)
+
+
+def test_the_dockerfile_passes_hadolint_and_gets_every_package():
+    result = run("hadolint", INFRA / "Dockerfile")
+    assert result.returncode == 0, result.stdout
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())
+    packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+    assert {f"!{name}" for name in packages} <= {*(CHECKOUT / ".dockerignore").read_text().split()}
+
+
+@pytest.mark.slow
+def test_kubernetes_objects_and_rays_pods_fit_the_schema():
+    from kubernetes_validate import validate
+
+    pods = [{"apiVersion": "v1", "kind": "Pod", "spec": pod} for pod in PODS]
+    for tree in (NIGHTLY, read("kuberay/network-policy.yaml"), *pods):
+        assert validate(tree, "1.34", strict=True)
+
+
+def test_the_cluster_is_private_and_its_nights_cannot_overlap():
+    spec, head = CLUSTER["spec"], CLUSTER["spec"]["headGroupSpec"]
+    variables = {item["name"]: item for item in NIGHTLY_POD["containers"][0]["env"]}
+    secret = variables["RAY_AUTH_TOKEN"]["valueFrom"]["secretKeyRef"]["name"]
+    assert spec["authOptions"] == {"mode": "token", "secretName": secret}
+    assert (head["serviceType"], head.get("enableIngress")) == ("ClusterIP", None)
+    assert spec["rayVersion"] == version("ray")
+    assert all(pod["securityContext"]["runAsNonRoot"] for pod in PODS)
+    assert NIGHTLY["spec"]["concurrencyPolicy"] == "Forbid"
+
+
+@pytest.mark.slow
+def test_the_aws_file_fits_rays_schema_with_spot_workers():
+    from ray.autoscaler._private.util import validate_config
+
+    config = read("aws/cluster.yaml")
+    validate_config(config | {"cluster_synced_files": []})  # which `ray up` fills in
+    spot = {
+        n: "InstanceMarketOptions" in t["node_config"]
+        for n, t in config["available_node_types"].items()
+    }
+    assert spot == {"head": False, "cpu": True, "gpu": True}
+
+
+def test_the_archives_policy_allows_only_reading():
+    statements = read("aws/archive-bucket-policy.json")["Statement"]
+    allowed = {action for s in statements if s["Effect"] == "Allow" for action in s["Action"]}
+    assert allowed == {"s3:ListBucket", "s3:GetObject"}
+
+
+@pytest.mark.slow
+def test_compose_fits_its_schema_and_publishes_on_loopback_only():
+    result = run("check-jsonschema", "--builtin-schema=vendor.compose-spec", INFRA / "compose.yaml")
+    assert result.returncode == 0, result.stdout
+    ports = [port for part in COMPOSE["services"].values() for port in part.get("ports", ())]
+    assert {port.split(":")[0] for port in ports} == {"127.0.0.1"}
+
+
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
+def test_systemd_accepts_the_units(tmp_path):
+    for unit in (INFRA / "systemd").iterdir():
+        (tmp_path / unit.name).write_text(unit.read_text().replace("/opt/ictal/bin", str(BIN)))
+    result = run(shutil.which("systemd-analyze"), "verify", *tmp_path.iterdir())
+    assert (result.returncode, "ictal-score" in result.stderr) == (0, False), result.stderr
