@@ -18,8 +18,8 @@ class _ArrayArchive(Archive):
     def source(self, file: Entry) -> ByteSource:
         return self.recording
 
-    def header(self, file: Entry) -> Header:
-        return self.recording.header
+    def open(self, file: Entry) -> tuple[ByteSource, Header]:
+        return self.recording, self.recording.header
 
 
 def array_as_archive(

@@ -35,8 +35,9 @@ class Archive:
         location = self.root / file.path
         return _PatientSource(location.fs, location.path, file.size)
 
-    def header(self, file: Entry) -> Header:
-        return read_header(self.source(file))
+    def open(self, file: Entry) -> tuple[ByteSource, Header]:
+        source = self.source(file)
+        return source, read_header(source)
 
     def current(self, file: Entry) -> Entry | None:
         """The file as it would be listed now; None if it is gone."""

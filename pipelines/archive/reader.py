@@ -23,5 +23,5 @@ class ExcerptReader:
         return read_excerpt(self._archive.source(file), header, segment, montage, *span_s)
 
     def _read_layout(self, file: Entry) -> tuple[Header, MontageMap]:
-        header = self._archive.header(file)
+        _, header = self._archive.open(file)
         return header, self._features.match(header, self._archive.aliases)

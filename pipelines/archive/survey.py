@@ -73,13 +73,13 @@ def survey_file(
         reason = "cannot read the file: it is a dead link or a loop of links, or is not accessible"
         return Rejection(file, "failed", f"{reason}; mend or remove it", passing=True)
     try:
-        header = archive.header(file)
+        source, header = archive.open(file)
         try:
             montage = _match(header, features, archive.aliases)
         except UnusableRecordingError as error:
             duration_s = float(header.record_count * header.record_s)
             return Rejection(file, "skipped", str(error), duration_s=duration_s, start=header.start)
-        segments = read_segments(archive.source(file), header)
+        segments = read_segments(source, header)
     except Exception as error:
         return rejection(archive, file, error)
     warnings = (*header.warnings, *montage.warnings, *_gaps(segments))

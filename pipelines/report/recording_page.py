@@ -87,7 +87,7 @@ class Artist:
         if file.size != row.size_bytes or (file.stamp != row.stamp and not self.moved):
             return "the file has changed since it was scored; run `ictal score` again"
         try:
-            source, header = self.archive.source(file), self.archive.header(file)
+            source, header = self.archive.open(file)
             content.annotations = read_annotations(source, header)
             with suppress(IctalError):  # marks that do not pair up still show as annotations
                 if content.labels is None and (own := labels_from_marks(content.annotations)):

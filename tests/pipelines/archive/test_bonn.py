@@ -9,7 +9,11 @@ from eeg.edf import read_header, read_segments
 from eeg.errors import IctalError
 from eeg.excerpt import read_excerpt
 from eeg.montage import MONTAGES, match_montage
+from pipelines.archive.listing import list_archive
+from pipelines.archive.survey import Recording, survey_file
+from pipelines.storage.location import Location
 from tests.label_files import corpus_at, spans, write
+from tests.proxy import faulty_proxy
 from tests.shared_data import ROOT, needs_real_data
 
 
@@ -56,6 +60,16 @@ def test_zips_and_folders_in_any_case_give_each_segment_once(tmp_path):
 def test_the_set_is_read_from_s3(bucket):
     write(bucket.folder / "bonn", FILES)
     check_the_set(f"{bucket.url}/bonn")
+
+
+def test_the_survey_fetches_a_loose_segment_once(bucket, s3_server, monkeypatch):
+    write(bucket.folder / "bonn", {"Z001.txt": SEGMENT})
+    with faulty_proxy(s3_server[1]) as proxy:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", proxy.url)
+        listing = list_archive(Location.parse(f"{bucket.url}/bonn"))
+        proxy.requests.clear()
+        assert isinstance(survey_file(listing.archive, None, *listing.recordings), Recording)
+    assert [method for method, _ in proxy.requests].count("GET") == 1
 
 
 def test_a_pickled_archive_gives_the_signal_on_the_first_pairs(tmp_path):
