@@ -9,6 +9,7 @@ import numpy as np
 import torch
 from sklearn.metrics import roc_auc_score
 
+from eeg.events import covered
 from eeg.stretch import cut_stretch, inner_frames
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
@@ -35,8 +36,7 @@ def main(clips: str) -> None:
         both = torch.cat([exact, exact.half().float()]), torch.tensor(live).expand(2, -1, -1)
         probability, _ = detector.predict_seconds(*with_context(*both, (mirrored_s, mirrored_s)))
         answers.append(probability[:, mirrored_s:-mirrored_s, 1].numpy())
-        times_s = np.arange(seconds) + 0.5
-        labels += [any(e.onset_s <= at < e.end_s for e in item.seizures) for at in times_s]
+        labels += covered(np.arange(0.5, seconds, dtype=np.float64), item.seizures).tolist()
     full, half = np.hstack(answers)
     areas = roc_auc_score(labels, full), roc_auc_score(labels, half)
     print(f"AUROC from float32 less that from float16: {areas[0] - areas[1]:+.6f}")

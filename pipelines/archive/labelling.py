@@ -23,7 +23,7 @@ class Labelling:
 
     @classmethod
     def parse(cls, labels: str | None, unlabelled: Literal["skip", "seizure-free"]) -> Self:
-        table = Location.parse(labels) if labels else None
+        table = Location.optional(labels)
         if table and not table.entry():  # said now, and not after every header has been read
             raise IctalError(f"--labels {table} is not a file; give a CSV or TSV table")
         return cls(table, unlabelled)

@@ -12,7 +12,8 @@ from pipelines.archive.bonn import find_segments, may_hold_segments, open_segmen
 from pipelines.storage.faults import patiently
 from pipelines.storage.location import Entry, Location
 
-_SUFFIXES = (".edf", ".bdf")
+RECORDING_SUFFIXES = (".edf", ".bdf")
+
 _MAX_ALIASES_BYTES = 2**20
 # What jobs write into, or clear, below --out.
 _OUTPUT_FOLDERS = (
@@ -124,4 +125,4 @@ def _list_bonn(root: Location, files: list[Entry], *, whole: bool) -> Listing | 
 def _is_recording(path: str) -> bool:
     """macOS leaves a `._` file of attributes beside each file that it copies."""
     name = posixpath.basename(path)
-    return name.lower().endswith(_SUFFIXES) and not name.startswith("._")
+    return name.lower().endswith(RECORDING_SUFFIXES) and not name.startswith("._")

@@ -15,18 +15,8 @@ from pipelines.storage.location import Location
 
 # All that a run writes into its folder.
 OUTPUTS = (
-    *(
-        "folds",
-        "unfinished",
-        "annotations",
-        "journal",
-        "scores",
-        "report",
-        "exports",
-        PLOTS,
-        METRICS,
-    ),
-    *("events.csv", "events.parquet", "recordings.parquet", "run.json"),
+    *("folds", "unfinished", "annotations", "journal", "scores", "report", "exports", PLOTS),
+    *(METRICS, "events.csv", "events.parquet", "recordings.parquet", "run.json"),
 )
 
 

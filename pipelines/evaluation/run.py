@@ -1,7 +1,5 @@
 """One run of `ictal evaluate`."""
 
-import logging
-
 from eeg.events import Postprocessing
 from eeg.metrics.tallies import Tallies
 from pipelines.archive.corpus import Corpus, read_corpus
@@ -10,10 +8,9 @@ from pipelines.evaluation.comparison import Reference, compare
 from pipelines.evaluation.doubts import doubts_about
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.plots import draw_plots
+from pipelines.first_warnings import warn_of_first
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
-
-log = logging.getLogger(__name__)
 
 METRICS, PLOTS = "metrics.json", "plots"
 
@@ -42,7 +39,4 @@ def read_reference(reference: Reference) -> Corpus:
 
 
 def warn_of(evaluation: Evaluation) -> None:
-    for warning in evaluation.warnings[:_WARNINGS_SHOWN]:
-        log.warning("%s", warning)
-    if len(evaluation.warnings) > _WARNINGS_SHOWN:
-        log.warning("%s has all %d warnings", METRICS, len(evaluation.warnings))
+    warn_of_first(evaluation.warnings, _WARNINGS_SHOWN, f"{METRICS} has all %d warnings")

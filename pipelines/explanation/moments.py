@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from eeg.edf import Segment
+from eeg.arrays import Bools
 from eeg.errors import IctalError
 from eeg.events import Event, covered
 from eeg.features import FeatureSettings
@@ -66,13 +66,16 @@ def sample_chunks(
     random, chosen = np.random.default_rng(0), dict[Chunk, bool]()
     for seizure in (True, False):
         able = [item for item in labelled if item[1] or not seizure]
-        pools = [
-            (whole_segment(recording.file, segment, features), numbers)
-            for recording, seizures in (
-                able[at] for at in random.permutation(len(able))[:_MOST_RECORDINGS]
-            )
+        drawn = [able[at] for at in random.permutation(len(able))[:_MOST_RECORDINGS]]
+        wholes = [
+            (whole_segment(recording.file, segment, features), seizures)
+            for recording, seizures in drawn
             for segment in recording.segments
-            if len(numbers := _windows_of(recording, segment, seizures, seizure, features))
+        ]
+        pools = [
+            (whole, numbers)
+            for whole, seizures in wholes
+            if len(numbers := np.flatnonzero(_in_seizure(whole, seizures, features) == seizure))
         ]
         wanted = count // 2 if seizure else count - len(chosen)
         # In turn from each, so that a long recording does not fill the picture.
@@ -86,13 +89,8 @@ def sample_chunks(
     return chosen
 
 
-def _windows_of(
-    recording: Recording,
-    segment: Segment,
-    seizures: Sequence[Event],
-    seizure: bool,
-    features: FeatureSettings,
-) -> np.ndarray:
-    starts_s = whole_segment(recording.file, segment, features).starts_s(features)
+def _in_seizure(chunk: Chunk, seizures: Sequence[Event], features: FeatureSettings) -> Bools:
+    """For each of its windows, by the middle."""
+    segment, starts_s = chunk.segment, chunk.starts_s(features)
     middles_s = segment.start_s + starts_s + min(features.grid_s[0], segment.duration_s) / 2
-    return np.flatnonzero(covered(middles_s, seizures) == seizure)
+    return covered(middles_s, seizures)

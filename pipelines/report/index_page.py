@@ -35,8 +35,8 @@ def index_page(store: ResultsStore, drawn: Mapping[str, Drawn], evaluated: bool)
 
 
 def _record(row: Row, drawn: Drawn | None) -> dict[str, Any]:
-    end_s = sum(row.segments[-1]) if row.segments else 1
-    surest = sorted(row.events, key=lambda event: -(event.confidence or 0))[:_MOST_MARKS]
+    end_s = row.end_s if row.segments else 1
+    surest = row.surest_events[:_MOST_MARKS]
     return {
         "path": row.path,
         "page": page_name(row.path) if drawn else "",

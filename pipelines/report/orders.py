@@ -1,7 +1,7 @@
 """Bringing each scored row together with its recording and its labels."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from eeg.labels.base import Timing
 from models.recipe import fingerprint
 from pipelines.archive.labelling import search_labels
 from pipelines.archive.listing import Archive, Listing, list_archive
+from pipelines.first_warnings import warn_of_first
 from pipelines.report.recording_page import Order
 from pipelines.results.names import as_text
 from pipelines.results.rows import Row
@@ -64,16 +65,10 @@ def _labels(
     """From label files alone, and timed by the rows, so that a quiet night opens no recording."""
     timings = {file.path: _timing(rows.get(as_text(file.path))) for file in listing.recordings}
     search, _ = search_labels(listing, timings, table, embedded=False)
-    _warn(search.warnings)
+    rest = "`ictal inspect` gives all %d warnings about labels"
+    warn_of_first(search.warnings, _WARNINGS_SHOWN, rest)
     return {as_text(path): united(labels.seizures) for path, (_, labels) in search.found.items()}
 
 
 def _timing(row: Row | None) -> Timing:
-    return Timing(row.start, sum(row.segments[-1])) if row and row.segments else Timing()
-
-
-def _warn(warnings: Sequence[str]) -> None:
-    for warning in warnings[:_WARNINGS_SHOWN]:
-        log.warning("%s", warning)
-    if len(warnings) > _WARNINGS_SHOWN:
-        log.warning("`ictal inspect` gives all %d warnings about labels", len(warnings))
+    return Timing(row.start, row.end_s) if row and row.segments else Timing()

@@ -92,8 +92,7 @@ class Artist:
             with suppress(IctalError):  # marks that do not pair up still show as annotations
                 if content.labels is None and (own := labels_from_marks(content.annotations)):
                     content.labels = united(own.seizures)
-            events = sorted(row.events, key=lambda event: -(event.confidence or 0))
-            events = [*events, *_missed(row, content.labels)][: self.max_events]
+            events = [*row.surest_events, *_missed(row, content.labels)][: self.max_events]
             segments = read_segments(source, header) if events else ()
             for event in events:
                 if segment := next((s for s in segments if event.overlaps(s)), None):
@@ -110,8 +109,7 @@ def _missed(row: Row, labels: Sequence[Event] | None) -> list[Event]:
 
 def _data(order: Order, content: _Content) -> dict[str, Any]:
     row, labels = order.row, content.labels
-    end_s = sum(row.segments[-1])
-    bin_s = int(end_s // _MOST_BINS) + 1
+    bin_s = int(row.end_s // _MOST_BINS) + 1
     events = [
         asdict(event)
         | {
@@ -123,7 +121,7 @@ def _data(order: Order, content: _Content) -> dict[str, Any]:
     ]
     return {
         "start_ms": row.start and 1000 * row.start.replace(tzinfo=UTC).timestamp(),
-        "end_s": end_s,
+        "end_s": row.end_s,
         "segments": row.segments,
         "bin_s": bin_s,
         "traces": [[trace.start_s, _binned(trace, bin_s)] for trace in content.traces],

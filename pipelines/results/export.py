@@ -70,7 +70,7 @@ def _text(event: Event) -> str:
 
 def _csv_bi(row: Row, duration_s: float | None = None) -> bytes:
     name = posixpath.splitext(posixpath.basename(row.path))[0]
-    return format_csv_bi(name, row.events, duration_s or sum(row.segments[-1])).encode()
+    return format_csv_bi(name, row.events, duration_s or row.end_s).encode()
 
 
 def _for_nedc(rows: Sequence[Row], reference: Location, out: Location) -> _Files:
@@ -84,10 +84,10 @@ def _for_nedc(rows: Sequence[Row], reference: Location, out: Location) -> _Files
     for row, file, duration_s in zip(rows, labels, stated, strict=True):
         if duration_s is None:
             continue
-        if row.segments and abs(sum(row.segments[-1]) - duration_s) > _ROUNDING_S:
+        if row.segments and abs(row.end_s - duration_s) > _ROUNDING_S:
             raise IctalError(
                 f"{file} is for {duration_s:g} s, but its recording lasts "
-                f"{sum(row.segments[-1]):g} s; check that both are whole and of one release"
+                f"{row.end_s:g} s; check that both are whole and of one release"
             )
         name = _name(row.annotation or annotation_name(row.path, ()), "csv_bi")
         files[name] = _csv_bi(row, duration_s)

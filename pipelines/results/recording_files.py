@@ -27,7 +27,7 @@ class RecordingFiles:
         self.write_annotation(row)
 
     def write_annotation(self, row: Row) -> None:
-        text = format_events(row.events, row.start, sum(row.segments[-1]))
+        text = format_events(row.events, row.start, row.end_s)
         (self.folder / "annotations" / row.annotation).write(text.encode())
 
     def traces(self, row: Row) -> tuple[Trace, ...]:

@@ -37,6 +37,16 @@ class Row:
     segments: tuple[tuple[float, float], ...] = ()  # start_s and duration_s of each
     events: tuple[Event, ...] = ()
 
+    @property
+    def end_s(self) -> float:
+        """On the recording's clock, so gaps count. Only a row with segments has one."""
+        return sum(self.segments[-1])
+
+    @property
+    def surest_events(self) -> list[Event]:
+        """All of them, the most confident first."""
+        return sorted(self.events, key=lambda event: -(event.confidence or 0))
+
 
 _EVENT = [
     ("onset_s", pa.float64()),

@@ -7,7 +7,7 @@ from eeg.events import Event, find_events
 from eeg.labels.people import person_of
 from eeg.labels.szcore import format_events
 from models.folder import Model
-from pipelines.archive.listing import Archive, list_recording
+from pipelines.archive.listing import RECORDING_SUFFIXES, Archive, list_recording
 from pipelines.archive.survey import Recording, Rejection, survey_file
 from pipelines.scoring.assembly import ScoredRecording
 from pipelines.scoring.here import score_here
@@ -35,7 +35,7 @@ def events_of(scored: ScoredRecording, model: Model) -> list[Event]:
 def detect_into(
     table: Location, recording: Location, model: Model, aliases: Location | None
 ) -> list[Event]:
-    if table.name.lower().endswith((".edf", ".bdf")):
+    if table.name.lower().endswith(RECORDING_SUFFIXES):
         raise IctalError(f"--out {table} is named like a recording; give a name that ends in .tsv")
     scored = score_one(*list_recording(recording, aliases), model)
     for warning in scored.recording.warnings:

@@ -7,6 +7,7 @@ from eeg.features import FeatureSettings
 from pipelines.archive.corpus import Corpus, read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Listing
+from pipelines.first_warnings import warn_of_first
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +34,6 @@ def read_material(
         log.warning(
             "%d recordings are left out, such as %s: %s", count, item.file.path, item.reason
         )
-    for warning in corpus.warnings[:_WARNINGS_SHOWN]:
-        log.warning("%s", warning)
-    if len(corpus.warnings) > _WARNINGS_SHOWN:
-        log.warning("`ictal inspect` shows all %d warnings about labels", len(corpus.warnings))
+    rest = "`ictal inspect` shows all %d warnings about labels"
+    warn_of_first(corpus.warnings, _WARNINGS_SHOWN, rest)
     return corpus
