@@ -7,8 +7,8 @@ import numpy as np
 import pyedflib
 
 from eeg.arrays import Float32
+from eeg.channels.montage import MONTAGES
 from eeg.edf.writer import write_edf
-from eeg.montage import MONTAGES
 
 RATE_HZ, PAIRS = 256, MONTAGES["banana-18"]
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from eeg.metrics.case import Case
 from eeg.metrics.nedc import ovlp_counts
+from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.seconds import Seconds
 from pipelines.archive.labelling import Labelling
 from pipelines.evaluation.comparison import Reference, compare
@@ -27,7 +27,7 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Sites:
-    cases: dict[str, list[Case]]
+    cases: dict[str, list[EvaluatedRecording]]
 
     def cells(self) -> Iterator[str]:
         for site in ("chbmit", "siena"):

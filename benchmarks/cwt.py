@@ -17,9 +17,9 @@ import soxr
 from numpy.typing import NDArray
 
 from eeg.arrays import Float32
-from eeg.filters.dwt_bands import DwtBands
-from eeg.transforms.cwt import Cwt
-from eeg.transforms.spectrogram import POWER_FLOOR
+from eeg.features.filters.dwt_bands import DwtBands
+from eeg.features.transforms.cwt import Cwt
+from eeg.features.transforms.spectrogram import POWER_FLOOR
 from eeg.wavelets.cpu import coefficients
 from eeg.wavelets.morlet import Morlet
 

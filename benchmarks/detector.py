@@ -20,25 +20,25 @@ import torch
 from scipy import signal as filters
 
 from eeg.arrays import Float32
+from eeg.channels.montage import MONTAGES
 from eeg.edf.writer import write_edf
 from eeg.events import Event, find_events
-from eeg.metrics.case import Case, scored_case
 from eeg.metrics.nedc import ovlp_counts
+from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds
-from eeg.montage import MONTAGES
 from eeg.simulation.nuisances import NUISANCES
 from eeg.simulation.sites import BIPOLAR, derive
 from models.folder import Model
 from models.training.augmentation.simulated import TRAINING_STREAM
 from pipelines.archive.corpus import read_corpus
+from pipelines.archive.headers import Recording, read_headers
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
-from pipelines.archive.survey import Recording, survey
-from pipelines.scoring.assembly import ScoredRecording
-from pipelines.scoring.here import score_here
+from pipelines.inference.assemble import ScoredRecording
+from pipelines.inference.local import predict_locally
+from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 from tune.calibration.confidence import with_confidence
 
 _RATE_HZ, _START = 256, datetime(2000, 1, 1)
@@ -114,10 +114,10 @@ CHANGES: dict[str, Callable[[Clip], Clip]] = {
 
 
 def read_clips(crossval: Location, clips: Location) -> Iterator[Clip]:
-    steps, models = load_model("ictal").recipe.postprocessing, dict[str, Model]()
+    postprocessing, models = load_model("ictal").recipe.postprocessing, dict[str, Model]()
     for name, people in json.loads((crossval / "crossval.json").read() or b"")["folds"].items():
         model = load_model((crossval / "folds" / name).url)
-        recipe = model.recipe.model_copy(update={"postprocessing": steps})
+        recipe = model.recipe.model_copy(update={"postprocessing": postprocessing})
         models |= dict.fromkeys(people["test"], replace(model, recipe=recipe))
     corpus = read_corpus(list_archive(clips), recipe.features, Labelling())
     reader = ExcerptReader(corpus.archive, recipe.features)
@@ -129,7 +129,7 @@ def read_clips(crossval: Location, clips: Location) -> Iterator[Clip]:
         yield Clip(site, item.person, models[item.person], pairs, values, item.seizures)
 
 
-def score(clip: Clip) -> Case:
+def score(clip: Clip) -> EvaluatedRecording:
     """Through a file, as a user's recording would go."""
     with tempfile.TemporaryDirectory() as folder:
         write_edf(
@@ -141,12 +141,12 @@ def score(clip: Clip) -> Case:
             note="",
         )
         listing, recipe = list_archive(Location.parse(folder)), clip.model.recipe
-        (recording,) = survey(listing.archive, listing.recordings, recipe.features)
+        (recording,) = read_headers(listing.archive, listing.recordings, recipe.features)
         assert isinstance(recording, Recording), recording
-        (result,) = score_here(listing.archive, [recording], clip.model)
+        (result,) = predict_locally(listing.archive, [recording], clip.model)
     assert isinstance(result, ScoredRecording), result
-    events = find_events(result.traces, recipe.postprocessing)
-    return scored_case(clip.person, clip.seizures, events, result.traces)
+    events = find_events(result.probabilities, recipe.postprocessing)
+    return evaluated_recording(clip.person, clip.seizures, events, result.probabilities)
 
 
 def joined(clips: Sequence[Clip]) -> Iterator[Clip]:
@@ -163,8 +163,10 @@ def joined(clips: Sequence[Clip]) -> Iterator[Clip]:
         yield replace(own[0], signal_uv=np.hstack([c.signal_uv for c in own]), seizures=seizures)
 
 
-def _row(name: str, clips: Sequence[Clip], cases: Sequence[Case], moved: str = "") -> str:
-    def of(site: str) -> list[Case]:
+def _row(
+    name: str, clips: Sequence[Clip], cases: Sequence[EvaluatedRecording], moved: str = ""
+) -> str:
+    def of(site: str) -> list[EvaluatedRecording]:
         return [case for clip, case in zip(clips, cases, strict=True) if clip.site == site]
 
     areas = (f"{Seconds.of(of(site)).areas()['auroc']:.3f}" for site in ("chbmit", "siena"))
@@ -172,7 +174,7 @@ def _row(name: str, clips: Sequence[Clip], cases: Sequence[Case], moved: str = "
     return f"| {name} | {' | '.join(areas)} | {_found(cases)} | {alarms} | {moved} |"
 
 
-def _found(cases: Sequence[Case]) -> str:
+def _found(cases: Sequence[EvaluatedRecording]) -> str:
     hits = sum(ovlp_counts(case).hits for case in cases)
     return f"{hits / sum(len(case.reference) for case in cases):.0%}"
 
@@ -191,8 +193,10 @@ def main(crossval: Location, archive: Location) -> None:
         moved = np.abs(Seconds.of(cases).probability - before).mean()
         print(_row(name, clips, cases, f"{moved:.3f}"), flush=True)
 
-    steps = with_confidence(clips[0].model.recipe.postprocessing, plain)
-    print(f"\nConfidence: slope {steps.confidence_slope}, offset {steps.confidence_offset}")
+    postprocessing = with_confidence(clips[0].model.recipe.postprocessing, plain)
+    print(
+        f"\nConfidence: slope {postprocessing.confidence_slope}, offset {postprocessing.confidence_offset}"
+    )
     resting = [clip for clip in clips if clip.site == "resting"]
     seizing = [clip for clip in clips if clip.seizures][::3]
     print(f"\n| Simulated | Alarms on {len(resting)} people at rest | Of {len(seizing)} seizures |")

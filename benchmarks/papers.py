@@ -14,7 +14,7 @@ from statistics import mean
 
 from benchmarks.by_site import by_site
 from models.recipe_files import load_recipe
-from pipelines.cluster.connection import ray_cluster
+from pipelines.cluster.connect import ray_cluster
 from pipelines.crossval.run import CrossvalJob, cross_validate
 from pipelines.evaluation.run import METRICS
 from pipelines.storage.location import Location

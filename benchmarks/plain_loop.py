@@ -11,7 +11,7 @@ import torch
 from benchmarks.archives import PAIRS, RATE_HZ
 from benchmarks.cwt import SAMPLES, pywt_features
 from eeg.arrays import Float32
-from eeg.transforms.cwt import Cwt
+from eeg.features.transforms.cwt import Cwt
 from models.folder import Model
 
 _BLOCK_S = 60
@@ -41,8 +41,8 @@ def seconds_per_hour(file: Path, model: Model) -> float:
     for block in np.split(signal, signal.shape[1] // (_BLOCK_S * RATE_HZ), axis=1):
         if features.dense:
             power = pywt_power(block, features.transform, RATE_HZ, RATE_HZ // 4)
-            live = torch.ones(1, len(PAIRS), _BLOCK_S, dtype=torch.bool)
-            detector.predict_seconds(torch.tensor(power)[None, None], live)
+            channel_mask = torch.ones(1, len(PAIRS), _BLOCK_S, dtype=torch.bool)
+            detector.predict_seconds(torch.tensor(power)[None, None], channel_mask)
         else:
             windows = np.split(block, block.shape[1] // SAMPLES, axis=1)
             values = np.concatenate([pywt_features(window[None]) for window in windows])

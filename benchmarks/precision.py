@@ -10,14 +10,14 @@ import torch
 from sklearn.metrics import roc_auc_score
 
 from eeg.events import covered
-from eeg.stretch import cut_stretch, inner_frames
+from eeg.features.extract import cut_stretch, inner_frames
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
-from pipelines.scoring.network_step import with_context
+from pipelines.inference.network_step import with_context
+from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 
 
 def main(clips: str) -> None:
@@ -30,10 +30,13 @@ def main(clips: str) -> None:
         seconds, segment = int(item.recording.duration_s), item.recording.segments[0]
         span_s = -features.margin_s, seconds + features.margin_s
         excerpt = reader.read(item.recording.file, segment, span_s)
-        signal, live, _ = cut_stretch(excerpt, 0, seconds, features)
+        signal, channel_mask, _ = cut_stretch(excerpt, 0, seconds, features)
         power = features.transform.apply(signal[None], features.rate_hz)
         exact = torch.tensor(power[..., inner_frames(features)])
-        both = torch.cat([exact, exact.half().float()]), torch.tensor(live).expand(2, -1, -1)
+        both = (
+            torch.cat([exact, exact.half().float()]),
+            torch.tensor(channel_mask).expand(2, -1, -1),
+        )
         probability, _ = detector.predict_seconds(*with_context(*both, (mirrored_s, mirrored_s)))
         answers.append(probability[:, mirrored_s:-mirrored_s, 1].numpy())
         labels += covered(np.arange(0.5, seconds, dtype=np.float64), item.seizures).tolist()

@@ -13,8 +13,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from pipelines.archive.simulate import Simulation, simulate_archive
 from pipelines.results.store import ResultsStore
-from pipelines.simulation.archive import Simulation, simulate_archive
 from pipelines.storage.location import Location
 
 FILES, IN_A_FOLDER = 100_000, 20

@@ -23,7 +23,7 @@ import torch
 from benchmarks.archives import PAIRS, RATE_HZ, real_signal
 from benchmarks.plain_loop import pooled_power, pywt_power
 from eeg.arrays import Float32
-from eeg.transforms.cwt import Cwt
+from eeg.features.transforms.cwt import Cwt
 from models.recipe_files import load_recipe
 
 _SECONDS = 840  # whole blocks of every length that is tried

@@ -22,24 +22,24 @@ from ray._private.parameter import RayParams
 
 from benchmarks.archives import Archives
 from benchmarks.watched import score
+from pipelines.archive.headers import Recording, read_recording
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import Recording, survey_file
-from pipelines.cluster.connection import environment, ray_cluster
-from pipelines.cluster.parcels import pack, unpack
-from pipelines.cluster.spread import spread
+from pipelines.cluster.connect import environment, ray_cluster
+from pipelines.cluster.serialisation import pack, unpack
+from pipelines.cluster.tasks import remote_map
+from pipelines.common.gc_threshold import raised_gc_threshold
+from pipelines.inference.assemble import assemble
+from pipelines.inference.chunks import plan_tasks
+from pipelines.inference.feature_step import FeatureStep
+from pipelines.inference.network_step import NetworkStep
+from pipelines.inference.tiles import ScoredTile
+from pipelines.registry.model_store import load_model
 from pipelines.results.changes import mark_reported, write_changes
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.assembly import assemble
-from pipelines.scoring.chunks import plan_tasks
-from pipelines.scoring.collector import collecting_seldom
-from pipelines.scoring.feature_step import FeatureStep
-from pipelines.scoring.network_step import NetworkStep
 from pipelines.scoring.plan import Selection, Version, make_plan
 from pipelines.scoring.publisher import Publisher
-from pipelines.scoring.tiles import ScoredTile
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 
 FILES, SECONDS = 7361, 721  # 1,474 h
 DRIVER_FILES = 3000
@@ -81,7 +81,7 @@ def tusz(archives: Archives) -> None:
 
 def driver(archives: Archives) -> None:
     archive = Location.parse(str(archives.of(DRIVER_FILES, 3600)))
-    with ray_cluster(), collecting_seldom():
+    with ray_cluster(), raised_gc_threshold():
         for helpers, quiet in ((0, False), (2, False), (2, True)):
             store = ResultsStore(Location.parse(str(archives.folder / f"out-{helpers}-{quiet}")))
             spent_s = _drive(archive, store, helpers, quiet)
@@ -106,8 +106,8 @@ def _drive(location: Location, store: ResultsStore, helpers: int, quiet: bool) -
         listing = list_archive(location)
         archive, version = listing.archive, Version.of(model, listing.archive)
         due = make_plan(listing, store.rows, version, Selection()).due
-        surveyed = spread(partial(survey_file, archive, features), due, 0, helpers)
-        recordings = [item for item in surveyed if isinstance(item, Recording)]
+        headers = remote_map(partial(read_recording, archive, features), due, 0, helpers)
+        recordings = [item for item in headers if isinstance(item, Recording)]
         pack(plan_tasks(recordings, features, 4 * 3600))
 
     (chunks,) = plan_tasks(recordings[:1], features, 4 * 3600)
@@ -123,8 +123,8 @@ def _drive(location: Location, store: ResultsStore, helpers: int, quiet: bool) -
     with timing("publish"):
         results = assemble(recordings, (t for parcel in parcels for t in unpack(parcel)), features)
         names = (store.annotation_for(item.file.path) for item in recordings)
-        for row in spread(publisher.publish, zip(results, names, strict=True), 0, helpers):
-            assert isinstance(row, Row)
+        for row in remote_map(publisher.publish, zip(results, names, strict=True), 0, helpers):
+            assert isinstance(row, RecordingRow)
             store.record(row)
         store.save_journal()
     with timing("tables"):

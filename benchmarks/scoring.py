@@ -19,12 +19,12 @@ from benchmarks import plain_loop
 from benchmarks.archives import Archives
 from benchmarks.slow_store import s3_server
 from benchmarks.watched import Watched, score
+from pipelines.archive.headers import Recording, read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import Recording, survey
-from pipelines.cluster.connection import KEEP_FREED_MEMORY, environment
-from pipelines.scoring.here import score_here
+from pipelines.cluster.connect import KEEP_FREED_MEMORY, environment
+from pipelines.inference.local import predict_locally
+from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 
 CORES = len(os.sched_getaffinity(0))
 HOUR = 3600
@@ -77,10 +77,10 @@ def _score_in_pool(files: list[Path]) -> float:
     entries = [entry for entry in listing.recordings if entry.path in {f.name for f in files}]
     recordings = [
         r
-        for r in survey(listing.archive, entries, model.recipe.features)
+        for r in read_headers(listing.archive, entries, model.recipe.features)
         if isinstance(r, Recording)
     ]
-    assert len(list(score_here(listing.archive, recordings, model))) == len(files)
+    assert len(list(predict_locally(listing.archive, recordings, model))) == len(files)
     return time.time()
 
 

@@ -18,12 +18,12 @@ from models.training.trainer import Trainer
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
-from pipelines.cluster.connection import ray_cluster
-from pipelines.progress import unwatched
+from pipelines.cluster.connect import ray_cluster
+from pipelines.common.progress import no_progress
+from pipelines.datasets.builder import DatasetBuilder
+from pipelines.datasets.cache import Cache
+from pipelines.datasets.splits import People, split_people
 from pipelines.storage.location import Location
-from pipelines.training.feature_store import Cache
-from pipelines.training.lessons import Syllabus
-from pipelines.training.split import People, split_people
 
 _CHANGES = [
     "sampling={max_windows: 1500, max_validation_windows: 64}",
@@ -57,10 +57,10 @@ def main(clips: str) -> None:
 
     with tempfile.TemporaryDirectory() as scratch, ray_cluster():
         for cache in _CACHES:
-            syllabus = Syllabus(corpus.archive)
-            plan = syllabus.plan(recipe, split)
-            (lesson,) = syllabus.prepare([plan], cache, Location.parse(scratch), unwatched)
-            feeds = lesson.training, lesson.validation
+            builder = DatasetBuilder(corpus.archive)
+            plan = builder.plan(recipe, split)
+            (training_data,) = builder.prepare([plan], cache, Location.parse(scratch), no_progress)
+            feeds = training_data.training, training_data.validation
             fed = epoch_s(*feeds)
             bare = epoch_s(
                 *(Held(f.labels, list(f.batches(recipe.training.batch_size, 0))) for f in feeds)

@@ -32,7 +32,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Trace:
+class ProbabilitySeries:
     """A probability for each second of one continuous segment."""
 
     start_s: float
@@ -49,7 +49,7 @@ class Trace:
 
 
 # The fields of a trace that have a value for each second.
-SERIES = {"probability": np.float32, "interictal": np.float32, "carriers": np.uint32}
+PER_SECOND_FIELDS = {"probability": np.float32, "interictal": np.float32, "carriers": np.uint32}
 
 
 class Postprocessing(Settings):
@@ -87,9 +87,11 @@ class Postprocessing(Settings):
         return _moving_mean(summed, self.smooth_s, ahead=(self.smooth_s - 1) // 2)
 
 
-def find_events(traces: Sequence[Trace], settings: Postprocessing) -> list[Event]:
+def find_events(
+    probabilities: Sequence[ProbabilitySeries], settings: Postprocessing
+) -> list[Event]:
     """The events of one recording. No step reaches across a gap between traces."""
-    return [event for trace in traces for event in _events_in(trace, settings)]
+    return [event for series in probabilities for event in _events_in(series, settings)]
 
 
 def log_odds(probability: float) -> float:
@@ -124,7 +126,7 @@ def united(events: Iterable[Event]) -> tuple[Event, ...]:
 
 
 def shape_runs(
-    first: Int64, stop: Int64, trace: Int64, durations_s: Float64, settings: Postprocessing
+    first: Int64, stop: Int64, series: Int64, durations_s: Float64, settings: Postprocessing
 ) -> tuple[Float64, Float64, Int64]:
     """The steps after the threshold, for any number of traces at once.
 
@@ -133,32 +135,32 @@ def shape_runs(
     """
     kept = np.flatnonzero(stop - first >= settings.min_duration_s)
     onsets_s = np.maximum(0.0, first[kept] - settings.collar_s)
-    ends_s = np.minimum(durations_s[trace[kept]], stop[kept] + settings.collar_s)
+    ends_s = np.minimum(durations_s[series[kept]], stop[kept] + settings.collar_s)
     opens = np.ones(len(kept), dtype=bool)
-    opens[1:] = (onsets_s[1:] - ends_s[:-1] > settings.merge_s) | (np.diff(trace[kept]) != 0)
+    opens[1:] = (onsets_s[1:] - ends_s[:-1] > settings.merge_s) | (np.diff(series[kept]) != 0)
     return onsets_s[opens], ends_s[np.roll(opens, -1)], kept[opens]
 
 
-def _events_in(trace: Trace, settings: Postprocessing) -> Iterator[Event]:
-    smoothed = settings.smooth(trace.probability)
+def _events_in(series: ProbabilitySeries, settings: Postprocessing) -> Iterator[Event]:
+    smoothed = settings.smooth(series.probability)
     edges = np.flatnonzero(np.diff(smoothed > settings.threshold, prepend=False, append=False))
     first, stop = edges[::2], edges[1::2]
-    spans = shape_runs(first, stop, np.zeros_like(first), np.array([trace.duration_s]), settings)
+    spans = shape_runs(first, stop, np.zeros_like(first), np.array([series.duration_s]), settings)
     for onset_s, end_s, run in zip(*(column.tolist() for column in spans), strict=True):
         seconds = slice(first[run], math.ceil(end_s))
         confidence = settings.confidence(float(smoothed[seconds].max()))
-        channels = _channels(trace, seconds, smoothed[seconds] > settings.threshold)
-        yield Event(trace.start_s + onset_s, end_s - onset_s, confidence, channels)
+        channels = _channels(series, seconds, smoothed[seconds] > settings.threshold)
+        yield Event(series.start_s + onset_s, end_s - onset_s, confidence, channels)
 
 
-def _channels(trace: Trace, seconds: slice, counted: Bools) -> tuple[str, ...]:
+def _channels(series: ProbabilitySeries, seconds: slice, counted: Bools) -> tuple[str, ...]:
     """The pairs that carry an event for at least half as long as any does, the longest first."""
-    if trace.carriers is None:
+    if series.carriers is None:
         return ()
-    bits = trace.carriers[seconds][counted, None] >> np.arange(len(trace.pairs)) & 1
+    bits = series.carriers[seconds][counted, None] >> np.arange(len(series.pairs)) & 1
     counts = bits.sum(axis=0)
     ranked = np.argsort(-counts, kind="stable")
-    return tuple(trace.pairs[at] for at in ranked if 0 < counts[at] >= counts.max() / 2)
+    return tuple(series.pairs[at] for at in ranked if 0 < counts[at] >= counts.max() / 2)
 
 
 def _moving_mean(values: Float64, length: int, ahead: int) -> Float64:

@@ -10,12 +10,12 @@ from functools import partial
 import numpy as np
 
 from eeg.arrays import Bools, Float32
+from eeg.channels.bad_channels import faulty_seconds
+from eeg.channels.montage import MontageMap
 from eeg.edf import ByteSource, Header, Segment, Signal
 from eeg.edf.resampling import resample
 from eeg.edf.samples import decode_samples
 from eeg.edf.timeline import check_onsets
-from eeg.faults import faulty_seconds
-from eeg.montage import MontageMap
 
 # The resampler's ringing at the ends of its input has died away this far in.
 _RESAMPLING_MARGIN_S = Fraction(3, 2)
@@ -91,8 +91,8 @@ class Excerpt:
         signals: dict[int, Float32] = {}
         for indices in self._by_rate():
             group = [self.header.signals[index] for index in indices]
-            rows, live = self._microvolts(group, wanted, rate_hz)
-            signals |= {indices[row]: rows[row] for row in np.flatnonzero(live)}
+            rows, channel_mask = self._microvolts(group, wanted, rate_hz)
+            signals |= {indices[row]: rows[row] for row in np.flatnonzero(channel_mask)}
         return signals
 
     def _microvolts(
@@ -104,11 +104,13 @@ class Excerpt:
         start, stop = math.floor(wanted.start / ratio), math.ceil(wanted.stop / ratio)
         samples = self._decode(signals, range(start - margin, stop + margin))
         span = samples[:, margin : margin + stop - start]
-        live = span.min(axis=1) < span.max(axis=1)
+        channel_mask = span.min(axis=1) < span.max(axis=1)
         # Still in whole counts, so even an offset far larger than the signal costs no precision.
         samples -= span.mean(axis=1, keepdims=True)
         samples *= np.array([[signal.gain_uv] for signal in signals], np.float32)
-        return (samples if ratio == 1 else resample(samples, start - margin, ratio, wanted)), live
+        return (
+            samples if ratio == 1 else resample(samples, start - margin, ratio, wanted)
+        ), channel_mask
 
     def _decode(self, signals: list[Signal], wanted: range) -> Float32:
         length = self.segment.record_count * signals[0].samples_per_record

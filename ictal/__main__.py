@@ -1,10 +1,10 @@
 """The entry point of the `ictal` command."""
 
-from ictal._imports import claim_packages
+from ictal._imports import install_import_hook
 
 
 def main() -> None:
-    claim_packages()
+    install_import_hook()
     from jobs.command import run_ictal
 
     run_ictal()

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
-from ictal._imports import borrowed_names
+from ictal._imports import own_packages_first
 
 if TYPE_CHECKING:
     import numpy as np
@@ -89,7 +89,7 @@ def score_raw(raw: Any, *, model: _Path | None = None) -> Scores:
 
 @contextmanager
 def _inside() -> Iterator[None]:
-    with borrowed_names():
+    with own_packages_first():
         from eeg import errors
 
         try:
@@ -101,14 +101,14 @@ def _inside() -> Iterator[None]:
 def _score(archive: "Archive", file: "Entry", name: _Path | None) -> Scores:
     import numpy as np
 
+    from pipelines.registry.model_store import load_model
     from pipelines.scoring.single import events_of, score_one
-    from pipelines.tracking.model_store import load_model
 
     model = load_model(fspath(name) if name else None)
     scored = score_one(archive, file, model)
     return Scores(
-        time_s=np.concatenate([trace.time_s for trace in scored.traces]),
-        probability=np.concatenate([trace.probability for trace in scored.traces]),
+        time_s=np.concatenate([series.time_s for series in scored.probabilities]),
+        probability=np.concatenate([series.probability for series in scored.probabilities]),
         events=tuple(Event(**asdict(event)) for event in events_of(scored, model)),
         warnings=scored.recording.warnings,
     )

@@ -27,14 +27,14 @@ class _OwnPackages:
         return PathFinder.find_spec(name, [str(_HOME)]) if name in self.names else None
 
 
-def claim_packages() -> None:
+def install_import_hook() -> None:
     """From now on, import those names from beside this package, whatever `sys.path` says."""
     if (finder := _OwnPackages(_PACKAGES)) not in sys.meta_path:
         sys.meta_path.insert(0, finder)
 
 
 @contextmanager
-def borrowed_names() -> Iterator[None]:
+def own_packages_first() -> Iterator[None]:
     """The same within a block, after which a program has its own modules back."""
     with _turn:
         clashing = {name for name in _PACKAGES if not _is_ours(name)}

@@ -43,8 +43,8 @@ def calibrate(
     from eeg.metrics.objective import Objective
     from pipelines.archive.labelling import Labelling
     from pipelines.evaluation.comparison import Reference
+    from pipelines.registry.model_store import load_model
     from pipelines.storage.location import Location
-    from pipelines.tracking.model_store import load_model
     from tune.calibration.run import CalibrationJob, calibrate_model
 
     archive = Location.parse(reference, anonymous=anonymous)

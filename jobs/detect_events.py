@@ -18,9 +18,9 @@ def detect(
         recording: An EDF or BDF file.
         out: The TSV to write.
     """
+    from pipelines.registry.model_store import load_model
     from pipelines.scoring.single import detect_into
     from pipelines.storage.location import Location
-    from pipelines.tracking.model_store import load_model
 
     file, table = Location.parse(recording, anonymous=anonymous), Location.parse(out)
     events = detect_into(table, file, load_model(model), Location.optional(aliases))

@@ -32,9 +32,9 @@ def explain(
         windows: About how many t-SNE shows, from all over the archive.
     """
     from pipelines.archive.labelling import Labelling
-    from pipelines.explanation.run import ExplainJob, explain_model
+    from pipelines.explain.run import ExplainJob, explain_model
+    from pipelines.registry.model_store import load_history, load_model
     from pipelines.storage.location import Location
-    from pipelines.tracking.model_store import load_history, load_model
 
     job = ExplainJob(
         archive=Location.parse(archive, anonymous=anonymous),

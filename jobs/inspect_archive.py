@@ -33,11 +33,11 @@ def inspect(
         raise CycloptsError(msg="Give --model or --recipe, not both.")
 
     from models.recipe_files import load_recipe
-    from pipelines.archive.inspection import inspect_archive
-    from pipelines.archive.inspection_text import describe
+    from pipelines.archive.inspect import inspect_archive
+    from pipelines.archive.inspect_text import describe
     from pipelines.archive.labelling import Labelling
+    from pipelines.registry.model_store import load_model
     from pipelines.storage.location import Location
-    from pipelines.tracking.model_store import load_model
 
     location = Location.parse(archive, anonymous=anonymous)
     labelling = Labelling.parse(labels, unlabelled)

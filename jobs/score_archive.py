@@ -45,12 +45,12 @@ def score(
         cwt_on_gpu: Leave the wavelet transform to the network's device.
         helpers: Processes that read headers and publish; otherwise one for every 32 cores.
     """
-    from pipelines.scoring.engine import Execution
+    from pipelines.inference.predict import Execution
+    from pipelines.registry.model_store import load_model
     from pipelines.scoring.plan import Selection
-    from pipelines.scoring.run import ScoringJob, plan_scoring, score_archive
+    from pipelines.scoring.score import ScoringJob, plan_scoring, score_archive
     from pipelines.scoring.summary import describe_plan, describe_run
     from pipelines.storage.location import Location
-    from pipelines.tracking.model_store import load_model
 
     job = ScoringJob(
         archive=Location.parse(archive, anonymous=anonymous),

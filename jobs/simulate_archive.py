@@ -25,7 +25,7 @@ def simulate(
         seed: The same seed gives the same files.
         ward: Add bouts of what causes false alarms on wards, such as sleep, chewing and movement.
     """
-    from pipelines.simulation.archive import Simulation, simulate_archive
+    from pipelines.archive.simulate import Simulation, simulate_archive
     from pipelines.storage.location import Location
 
     location = Location.parse(folder)

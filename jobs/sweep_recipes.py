@@ -62,9 +62,9 @@ def sweep(
         raise CycloptsError(msg="Give --folds or --validation-people, not both.")
 
     from pipelines.archive.labelling import Labelling
+    from pipelines.datasets.splits import People
     from pipelines.results.names import LEADERBOARD
     from pipelines.storage.location import Location
-    from pipelines.training.split import People
     from tune.sweep.records import describe
     from tune.sweep.run import BEST, SweepJob, sweep_recipes
     from tune.sweep.space import load_space

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from pipelines.progress import Advance
+from pipelines.common.progress import Advance
 
 _LINE_INTERVAL_S = 10
 

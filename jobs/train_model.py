@@ -46,11 +46,11 @@ def train(
     """
     from models.recipe_files import load_recipe
     from pipelines.archive.labelling import Labelling
+    from pipelines.datasets.splits import People
+    from pipelines.registry.mlflow_registry import Registration
+    from pipelines.registry.model_store import load_model
     from pipelines.storage.location import Location
-    from pipelines.tracking.model_store import load_model
-    from pipelines.tracking.registry import Registration
-    from pipelines.training.run import TrainingJob, train_model
-    from pipelines.training.split import People
+    from pipelines.training.train import TrainingJob, train_model
 
     start = load_model(init) if init else None
     if not (base := recipe or (start and start.recipe)):

@@ -11,8 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from safetensors import SafetensorError
 
 from eeg.errors import IctalError
+from eeg.fingerprint import fingerprint
 from models.detector import Detector
-from models.recipe import Recipe, fingerprint
+from models.recipe import Recipe
 from models.recipe_files import describe_faults, format_recipe, parse_recipe
 
 MODEL_FORMAT = 1

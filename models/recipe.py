@@ -1,12 +1,11 @@
 """A recipe: everything that defines a model and its training, validated as one tree."""
 
-import hashlib
 from typing import Literal, Self
 
-from pydantic import BaseModel, Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from eeg.events import Postprocessing
-from eeg.features import MOST_CONTEXT_S, FeatureSettings
+from eeg.features.settings import MOST_CONTEXT_S, FeatureSettings
 from eeg.settings import Settings
 from models.networks import AnyNetwork
 from models.training.augmentation import AnyAugmentation
@@ -71,25 +70,3 @@ class Recipe(Settings):
         for augmentation in self.augmentation:
             augmentation.check(self.features.shape)
         return self
-
-
-def fingerprint(*parts: BaseModel | str | bytes) -> str:
-    """A short digest. Defaults are left out, so a release that adds a key changes none."""
-    digest = hashlib.sha256()
-    for part in parts:
-        if isinstance(part, BaseModel):
-            part = _canonical(part)
-        digest.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
-    return digest.hexdigest()[:16]
-
-
-def _canonical(value: object) -> str:
-    if isinstance(value, tuple):
-        return f"[{','.join(map(_canonical, value))}]"
-    if not isinstance(value, BaseModel):
-        return repr(value)
-    fields = type(value).model_fields
-    kept = sorted(
-        key for key in fields if key == "name" or getattr(value, key) != fields[key].default
-    )
-    return "{" + ",".join(f"{key}:{_canonical(getattr(value, key))}" for key in kept) + "}"

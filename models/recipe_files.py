@@ -10,8 +10,8 @@ import yaml
 from pydantic import ValidationError
 
 from eeg.errors import IctalError
+from eeg.features.transforms.spectrogram import Spectrogram
 from eeg.settings import unknown
-from eeg.transforms.spectrogram import Spectrogram
 from models.recipe import RECIPE_FORMAT, Recipe
 
 _SHIPPED = Path(__file__).parent / "recipes"

@@ -88,7 +88,7 @@ def ray_head():
 @pytest.fixture(scope="session")
 def cluster(ray_head):
     """This process, and the commands that it starts, work on the shared cluster."""
-    from pipelines.cluster.connection import ray_cluster
+    from pipelines.cluster.connect import ray_cluster
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RAY_ADDRESS", ray_head.address)
@@ -155,7 +155,7 @@ def page(browser):
 @pytest.fixture(scope="session")
 def simulated(tmp_path_factory):
     """Five simulated people in five montages; each has one recording with a seizure."""
-    from pipelines.simulation.archive import Simulation, simulate_archive
+    from pipelines.archive.simulate import Simulation, simulate_archive
     from pipelines.storage.location import Location
 
     folder = tmp_path_factory.mktemp("simulated")

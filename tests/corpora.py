@@ -3,7 +3,7 @@
 from eeg.edf import Segment
 from eeg.events import Event
 from pipelines.archive.corpus import LabelledRecording
-from pipelines.archive.survey import Recording
+from pipelines.archive.headers import Recording
 from pipelines.storage.location import Entry
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from eeg.channels.montage import MONTAGES, match_montage
 from eeg.edf import read_header, read_segments
 from eeg.excerpt import read_excerpt
-from eeg.montage import MONTAGES, match_montage
 
 BANANA = MONTAGES["banana-18"]
 SCALP = (

@@ -9,8 +9,8 @@ from models.detector import Detector
 from models.folder import Manifest, Model
 from models.recipe_files import load_recipe
 from models.training.checkpoint import encode_tensors
+from pipelines.registry.model_store import save_model
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import save_model
 from tests.edf_files import Channel, edf_bytes, noise
 from tests.servers import BIN, running, wait_until
 
@@ -55,8 +55,8 @@ class Night:
         (folder / "gated.py").write_text(NETWORK)
         network = {"name": "custom", "module": "gated:Net", "options": {"gate": str(folder)}}
         changes = [f"features={FEATURES}", "features.transform=raw", f"network={network}"]
-        steps = "postprocessing={sum_s: 1, smooth_s: 1, collar_s: 0, threshold: 0.5}"
-        recipe = load_recipe("cnn-vit", [*changes, steps])
+        postprocessing = "postprocessing={sum_s: 1, smooth_s: 1, collar_s: 0, threshold: 0.5}"
+        recipe = load_recipe("cnn-vit", [*changes, postprocessing])
         model = Model(recipe, encode_tensors(Detector(recipe).state_dict()), Manifest(), "")
         save_model(model, Location.parse(str(folder / "model")))
         (folder / "eeg").mkdir()

@@ -10,14 +10,14 @@ from models.detector import Detector
 from models.folder import Manifest, Model
 from models.recipe_files import load_recipe
 from models.training.checkpoint import encode_tensors
+from pipelines.archive.headers import Recording, read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import Recording, survey
+from pipelines.inference.local import predict_locally
+from pipelines.registry.model_store import load_model
 from pipelines.results.names import as_text
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.here import score_here
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 
 KINDS = ("windows", "dense")
 
@@ -36,35 +36,39 @@ def model_of(kind):
         return Model(recipe, encode_tensors(Detector(recipe).state_dict()), Manifest(), "")
 
 
-def verdicts(archive, kind, aliases=None):
+def predictions(archive, kind, aliases=None):
     """A ScoredRecording or a Rejection for each path."""
     model = model_of(kind)
     listing = list_archive(Location.parse(str(archive)), aliases and Location.parse(str(aliases)))
-    surveyed = list(survey(listing.archive, listing.recordings, model.recipe.features))
-    found = {item.file.path: item for item in surveyed}
-    sound = [item for item in surveyed if isinstance(item, Recording)]
-    for result in score_here(listing.archive, sound, model):
+    headers = list(read_headers(listing.archive, listing.recordings, model.recipe.features))
+    found = {item.file.path: item for item in headers}
+    sound = [item for item in headers if isinstance(item, Recording)]
+    for result in predict_locally(listing.archive, sound, model):
         found[getattr(result, "recording", result).file.path] = result
     return found
 
 
-def said(verdict):
+def said(prediction):
     """Its reason, or its warnings."""
-    return getattr(verdict, "reason", None) or "; ".join(verdict.recording.warnings)
+    return getattr(prediction, "reason", None) or "; ".join(prediction.recording.warnings)
 
 
 def publish(found, out):
     """Write verdicts to a results folder, with one event in each scored recording."""
     store = ResultsStore(Location.parse(str(out)))
-    for name, verdict in found.items():
-        path, status = as_text(name), getattr(verdict, "status", "scored")
-        row = Row(path, status, as_text(said(verdict)), "", "someone", 1.0, "m", 1, "stamp", "id")
+    for name, prediction in found.items():
+        path, status = as_text(name), getattr(prediction, "status", "scored")
+        row = RecordingRow(
+            path, status, as_text(said(prediction)), "", "someone", 1.0, "m", 1, "stamp", "id"
+        )
         if status == "scored":
-            segments = tuple((trace.start_s, trace.duration_s) for trace in verdict.traces)
-            events = (Event(0, 1, 0.5, verdict.traces[0].pairs[:1]),)
-            row = replace(row, segments=segments, events=events, start=verdict.recording.start)
+            segments = tuple(
+                (series.start_s, series.duration_s) for series in prediction.probabilities
+            )
+            events = (Event(0, 1, 0.5, prediction.probabilities[0].pairs[:1]),)
+            row = replace(row, segments=segments, events=events, start=prediction.recording.start)
             row = replace(row, annotation=store.annotation_for(path))
-            store.files.write(row, verdict.traces)
+            store.files.write(row, prediction.probabilities)
         store.record(row)
     store.write_tables()
     return ResultsStore(store.folder)

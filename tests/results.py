@@ -4,34 +4,39 @@ from dataclasses import replace
 
 import numpy as np
 
-from eeg.events import Trace, covered, find_events
+from eeg.events import ProbabilitySeries, covered, find_events
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
-from pipelines.results.rows import Row
+from pipelines.registry.model_store import load_model
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 
 
-def write_results(archive, out, probability_of, steps, trained_on=()):
+def write_results(archive, out, probability_of, postprocessing, trained_on=()):
     """`probability_of(person, seizure marks)` gives a recording's, or None for a failed file."""
     store, model = ResultsStore(Location.parse(str(out))), load_model("cnn-vit")
     manifest = model.manifest.model_copy(update={"training_people": trained_on})
-    recipe = model.recipe.model_copy(update={"postprocessing": steps})
+    recipe = model.recipe.model_copy(update={"postprocessing": postprocessing})
     store.keep_model(replace(model, manifest=manifest, recipe=recipe))
     corpus = read_corpus(list_archive(Location.parse(str(archive))), None, Labelling())
     for item in corpus.recordings:
         file, seconds = item.recording.file, item.recording.duration_s
-        row = Row(
+        row = RecordingRow(
             file.path, "failed", "cut short", "", item.person, seconds, "m", file.size, "", "m"
         )
         values = probability_of(item.person, covered(np.arange(seconds) + 0.5, item.seizures))
         if values is not None:
-            traces = [Trace(0, seconds, values.astype(np.float32))]
+            probabilities = [ProbabilitySeries(0, seconds, values.astype(np.float32))]
             row = replace(row, status="scored", reason="", segments=((0, seconds),))
-            events, name = tuple(find_events(traces, steps)), store.annotation_for(file.path)
-            store.files.write(row := replace(row, events=events, annotation=name), traces)
+            events, name = (
+                tuple(find_events(probabilities, postprocessing)),
+                store.annotation_for(file.path),
+            )
+            store.files.write(row := replace(row, events=events, annotation=name), probabilities)
         store.record(row)
     store.write_tables()
-    store.write_run({"model": {"id": model.id}, "settings": {"postprocessing": steps.model_dump()}})
+    store.write_run(
+        {"model": {"id": model.id}, "settings": {"postprocessing": postprocessing.model_dump()}}
+    )

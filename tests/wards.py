@@ -5,12 +5,12 @@ from datetime import datetime
 
 import numpy as np
 
-from eeg.events import Event, Postprocessing, Trace, find_events
-from models.recipe import fingerprint
+from eeg.events import Event, Postprocessing, ProbabilitySeries, find_events
+from eeg.fingerprint import fingerprint
+from pipelines.archive.headers import FileError, read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import Rejection, survey
 from pipelines.results.changes import mark_reported, write_changes
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
 from tests.edf_files import BANANA, Channel, edf_bytes, noise, time_keeping
@@ -38,24 +38,24 @@ def write_night(archive, out, seizures):
         list_archive(Location.parse(str(archive))),
         ResultsStore(Location.parse(str(out))),
     )
-    for item in survey(listing.archive, listing.recordings, None):
+    for item in read_headers(listing.archive, listing.recordings, None):
         file = item.file
-        row = Row(file.path, "scored", "", "", "P1", 0, "m", file.size, file.stamp, "m")
-        if isinstance(item, Rejection):
+        row = RecordingRow(file.path, "scored", "", "", "P1", 0, "m", file.size, file.version, "m")
+        if isinstance(item, FileError):
             store.record(replace(row, status=item.status, reason=item.reason))
             continue
-        traces = [_trace(segment, seizures.get(file.path, ())) for segment in item.segments]
-        events = [replace(event, channels=INVOLVED) for event in find_events(traces, STEPS)]
+        probabilities = [_trace(segment, seizures.get(file.path, ())) for segment in item.segments]
+        events = [replace(event, channels=INVOLVED) for event in find_events(probabilities, STEPS)]
         row = replace(
             row,
             duration_s=item.duration_s,
             start=item.start,
-            segments=tuple((trace.start_s, trace.duration_s) for trace in traces),
+            segments=tuple((series.start_s, series.duration_s) for series in probabilities),
             events=tuple(events),
             events_id=fingerprint(STEPS),
             annotation=store.annotation_for(file.path),
         )
-        store.files.write(row, traces)
+        store.files.write(row, probabilities)
         store.record(row)
     store.write_tables()
     write_changes(store)
@@ -68,7 +68,7 @@ def many_rows(count):
     """Rows alone, of which every hundredth has an event that grows with its number."""
     for n in range(count):
         events = () if n % 100 else (Event(5, 1 + n / 100, 0.9),)
-        row = Row(
+        row = RecordingRow(
             f"ward-{n % 7}/{n:06d}.edf", "scored", "", "", f"P{n % 999}", 3600, "m", 1, "", "m"
         )
         yield replace(row, segments=((0, 3600),), events=events, start=START)
@@ -79,4 +79,4 @@ def _trace(segment, spans_s):
     probability = np.full(len(time_s), 0.1, np.float32)
     for first_s, stop_s in spans_s:
         probability[(first_s <= time_s) & (time_s < stop_s)] = 0.9
-    return Trace(segment.start_s, segment.duration_s, probability)
+    return ProbabilitySeries(segment.start_s, segment.duration_s, probability)

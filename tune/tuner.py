@@ -10,7 +10,7 @@ from ray import tune
 from ray.tune.schedulers import TrialScheduler
 from ray.tune.search.optuna import OptunaSearch
 
-from pipelines.cluster.connection import environment
+from pipelines.cluster.connect import environment
 
 OBJECTIVE = "objective"  # every result of a trial holds it, and more is better
 
@@ -23,7 +23,7 @@ _QUIET = {
 }
 
 
-class Watcher(tune.Callback):
+class StatelessCallback(tune.Callback):
     """Tune pickles callbacks into a snapshot that is never read here, so they save nothing."""
 
     def __getstate__(self) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def run_trials(
     trainable: Callable[..., None],
     study: optuna.Study,
     draw: Callable[[optuna.Trial], dict[str, Any] | None],
-    watcher: Watcher,
+    callback: StatelessCallback,
     *,
     trials: int,
     at_once: int,
@@ -70,5 +70,5 @@ def run_trials(
             reuse_actors=reuse_actors,
             trial_dirname_creator=lambda trial: str(trial.trial_id),
         )
-        run = tune.RunConfig(storage_path=scratch, verbose=0, callbacks=[watcher])
+        run = tune.RunConfig(storage_path=scratch, verbose=0, callbacks=[callback])
         tune.Tuner(trainable, tune_config=settings, run_config=run).fit()

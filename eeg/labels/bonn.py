@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from eeg.channels.montage import SOLE_CHANNEL
 from eeg.edf import ByteSource
 from eeg.errors import DamagedRecordingError
 from eeg.events import Event
 from eeg.labels.base import Labels
 from eeg.labels.text import decode_text
-from eeg.montage import SOLE_CHANNEL
 
 SAMPLES = 4097
 

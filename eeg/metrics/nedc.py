@@ -6,20 +6,20 @@ import numpy as np
 
 from eeg.arrays import Bools, Float64
 from eeg.events import Event
-from eeg.metrics.case import Case, overlap_s
 from eeg.metrics.counts import Counts
+from eeg.metrics.recording import EvaluatedRecording, overlap_s
 
 _EPOCH_S = 0.25
 
 
-def ovlp_counts(case: Case) -> Counts:
+def ovlp_counts(case: EvaluatedRecording) -> Counts:
     """Any overlap is a hit, and a detection with none is a false alarm."""
     hits = sum(_overlaps(event, case.detected) for event in case.reference)
     false_alarms = sum(not _overlaps(event, case.reference) for event in case.detected)
     return Counts(hits, len(case.reference) - hits, false_alarms, case.recorded_s)
 
 
-def taes_counts(case: Case) -> Counts:
+def taes_counts(case: EvaluatedRecording) -> Counts:
     """Fractions of a hit and of a false alarm. A detection is credited for one seizure only."""
     seizures, detections = list(case.reference), list(case.detected)
     hits = false_alarms = 0.0
@@ -41,7 +41,7 @@ def taes_counts(case: Case) -> Counts:
     return Counts(hits, misses, false_alarms + len(detections), case.recorded_s)
 
 
-def epoch_counts(case: Case) -> Counts:
+def epoch_counts(case: EvaluatedRecording) -> Counts:
     """In seconds: each epoch counts for a quarter of one."""
     end_s = max([case.duration_s, *(event.end_s for event in case.reference)])
     times_s = np.arange(_EPOCH_S / 2, end_s, _EPOCH_S)

@@ -7,7 +7,7 @@ import numpy as np
 from eeg.arrays import Float64
 from eeg.events import Postprocessing
 from eeg.metrics.counts import known_mean, rates, ratio
-from eeg.metrics.scan import Scanner, telling_thresholds
+from eeg.metrics.threshold_sweep import ThresholdSweep, telling_thresholds
 
 # SzCORE's tolerances make many settings equal. Among them, the least time in alarm wins.
 _ALARM_TIME_WEIGHT = 1e-4
@@ -37,40 +37,43 @@ class Objective:
 
     max_false_alarms: float | None = None
 
-    def best(self, scanner: Scanner, steps: Postprocessing, thresholds: int) -> OperatingPoint:
-        return self._choose(*self._scan(scanner, steps, thresholds))
+    def best(
+        self, sweep: ThresholdSweep, postprocessing: Postprocessing, thresholds: int
+    ) -> OperatingPoint:
+        return self._choose(*self._scan(sweep, postprocessing, thresholds))
 
     def best_for_each(
-        self, scanner: Scanner, steps: Postprocessing, thresholds: int
+        self, sweep: ThresholdSweep, postprocessing: Postprocessing, thresholds: int
     ) -> dict[str, OperatingPoint]:
         """For those who have seizures; nothing tells a threshold for the others."""
-        tried, counts, alarm_s = self._scan(scanner, steps, thresholds)
+        tried, counts, alarm_s = self._scan(sweep, postprocessing, thresholds)
         return {
             person: self._choose(tried, counts[at, None], alarm_s[at, None])
-            for at, person in enumerate(scanner.people)
+            for at, person in enumerate(sweep.people)
             if counts[at, 0, :2].sum()
         }
 
-    def at(self, scanner: Scanner, steps: Postprocessing) -> OperatingPoint:
+    def at(self, sweep: ThresholdSweep, postprocessing: Postprocessing) -> OperatingPoint:
         """With the thresholds that `steps` has, each person's own among them."""
-        own = [steps.for_person(person).threshold for person in scanner.people]
+        own = [postprocessing.for_person(person).threshold for person in sweep.people]
         tried, columns = np.unique(own, return_inverse=True)
         rows = np.arange(len(own))
         counts, alarm_s = (
-            a[rows, columns, None] for a in scanner.count(scanner.smooth(steps), steps, tried)
+            a[rows, columns, None]
+            for a in sweep.count(sweep.smooth(postprocessing), postprocessing, tried)
         )
-        return self._choose(np.array([steps.threshold]), counts, alarm_s)
+        return self._choose(np.array([postprocessing.threshold]), counts, alarm_s)
 
     def is_met(self, point: OperatingPoint) -> bool:
         limit = self.max_false_alarms
         return point.sensitivity > 0 and (limit is None or point.false_alarms_per_day <= limit)
 
     def _scan(
-        self, scanner: Scanner, steps: Postprocessing, thresholds: int
+        self, sweep: ThresholdSweep, postprocessing: Postprocessing, thresholds: int
     ) -> tuple[Float64, Float64, Float64]:
-        smoothed = scanner.smooth(steps)
+        smoothed = sweep.smooth(postprocessing)
         tried = telling_thresholds(smoothed, thresholds)
-        return tried, *scanner.count(smoothed, steps, tried)
+        return tried, *sweep.count(smoothed, postprocessing, tried)
 
     def _choose(self, tried: Float64, counts: Float64, alarm_s: Float64) -> OperatingPoint:
         means = {name: known_mean(values) for name, values in rates(counts).items()}

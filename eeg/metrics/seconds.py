@@ -8,9 +8,9 @@ import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 from eeg.arrays import Bools, Float32, Float64
-from eeg.events import Trace, covered
-from eeg.metrics.case import Case
+from eeg.events import ProbabilitySeries, covered
 from eeg.metrics.counts import ratio
+from eeg.metrics.recording import EvaluatedRecording
 
 # In the order of a network's outputs.
 CLASS_NAMES = {2: ("background", "seizure"), 3: ("healthy", "seizure", "interictal")}
@@ -24,8 +24,8 @@ class Seconds:
     seizure: Bools
 
     @classmethod
-    def of(cls, cases: Sequence[Case]) -> Self:
-        pairs = [(t.probability, _labels(t, case)) for case in cases for t in case.traces]
+    def of(cls, cases: Sequence[EvaluatedRecording]) -> Self:
+        pairs = [(t.probability, _labels(t, case)) for case in cases for t in case.probabilities]
         empty = (np.zeros(0, np.float32), np.zeros(0, np.bool_))
         return cls(*map(np.concatenate, zip(empty, *pairs, strict=True)))
 
@@ -64,22 +64,27 @@ def binned_areas(histograms: Float64) -> dict[str, Float64]:
     }
 
 
-def event_confusion(case: Case) -> Float64:
+def event_confusion(case: EvaluatedRecording) -> Float64:
     """(labelled, detected): seconds inside and outside the detected events."""
-    if not case.traces:
+    if not case.probabilities:
         seizure_s = sum(event.duration_s for event in case.reference)
         return np.array([[max(0, case.duration_s - seizure_s), 0], [seizure_s, 0]]).round()
-    cells = [2 * _labels(t, case) + covered(_middles_s(t), case.detected) for t in case.traces]
+    cells = [
+        2 * _labels(t, case) + covered(_middles_s(t), case.detected) for t in case.probabilities
+    ]
     return np.bincount(np.concatenate(cells), minlength=4).reshape(2, 2).astype(np.float64)
 
 
-def class_confusion(case: Case, classes: int) -> Float64:
+def class_confusion(case: EvaluatedRecording, classes: int) -> Float64:
     """(labelled, predicted): seconds by their likeliest class, before any post-processing."""
     matrix = np.zeros(classes * classes)
-    for trace in case.traces:
-        others = [trace.probability, *([trace.interictal] if trace.interictal is not None else [])]
+    for series in case.probabilities:
+        others = [
+            series.probability,
+            *([series.interictal] if series.interictal is not None else []),
+        ]
         predicted = np.argmax([1 - np.sum(others, axis=0), *others][:classes], axis=0)
-        labelled = np.where(_labels(trace, case), 1, 2 * (classes == 3 and case.epilepsy))
+        labelled = np.where(_labels(series, case), 1, 2 * (classes == 3 and case.epilepsy))
         matrix += np.bincount(labelled * classes + predicted, minlength=len(matrix))
     return matrix.reshape(classes, classes)
 
@@ -89,7 +94,7 @@ def confusion_rates(matrices: Float64) -> dict[str, Float64]:
     total, hits = matrices.sum(axis=(-2, -1)), matrices[..., 1, 1]
     labelled, called = matrices[..., 1, :].sum(axis=-1), matrices[..., 1].sum(axis=-1)
     return {
-        "accuracy": ratio(np.trace(matrices, axis1=-2, axis2=-1), total),
+        "accuracy": ratio(np.series(matrices, axis1=-2, axis2=-1), total),
         "sensitivity": ratio(hits, labelled),
         "specificity": ratio(total - labelled - called + hits, total - labelled),
         "precision": ratio(hits, called),
@@ -97,10 +102,10 @@ def confusion_rates(matrices: Float64) -> dict[str, Float64]:
     }
 
 
-def _labels(trace: Trace, case: Case) -> Bools:
-    return covered(_middles_s(trace), case.reference)
+def _labels(series: ProbabilitySeries, case: EvaluatedRecording) -> Bools:
+    return covered(_middles_s(series), case.reference)
 
 
-def _middles_s(trace: Trace) -> Float64:
+def _middles_s(series: ProbabilitySeries) -> Float64:
     """The last second may be a part of one."""
-    return (trace.time_s + np.minimum(trace.time_s + 1, trace.start_s + trace.duration_s)) / 2
+    return (series.time_s + np.minimum(series.time_s + 1, series.start_s + series.duration_s)) / 2

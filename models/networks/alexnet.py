@@ -11,7 +11,7 @@ import torch
 from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 from models.networks.squeeze_excite import SqueezeExcite
 
@@ -71,7 +71,7 @@ class _Alexnet(nn.Module):
         )
         self.classifier = nn.Linear(settings.dense_width, classes)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         power = features[:, self.plane].contiguous(memory_format=torch.channels_last)
         logits: Tensor = self.classifier(self.dense(self.squeeze_excite(self.convolutions(power))))
         return logits

@@ -7,7 +7,7 @@ from typing import Literal
 
 from torch import Tensor, nn
 
-from eeg.transforms.base import Plane
+from eeg.features.transforms.base import Plane
 
 
 @dataclass(frozen=True)

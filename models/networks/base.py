@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from eeg.settings import Settings
 from models.networks.attention import Attention
 
@@ -34,7 +34,7 @@ class Network(Settings):
         """Prepare a built module for training from the start. Loading a model never calls this."""
 
     def attention(
-        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+        self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
     ) -> list[Attention]:
         """For one window, if it has any. `pair` matters where pairs are read one by one."""
         return []

@@ -13,10 +13,10 @@ import torch
 from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.attention import Attention, calls_to
 from models.networks.base import Network
-from models.networks.live_pairs import PairClassifier, check_images, image_shape
+from models.networks.per_pair import PairClassifier, check_images, image_shape
 
 
 class CnnFrtam(Network):
@@ -54,13 +54,13 @@ class CnnFrtam(Network):
         return PairClassifier(encoder, self.hidden_width, shape, self.image_size, classes)
 
     def attention(
-        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+        self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
     ) -> list[Attention]:
         assert isinstance(module, PairClassifier)
         rows = module.size[0] // self.stride
         grids = {"frequency": (-1, 1), "temporal": (1, -1), "region": (rows, -1)}
         branches = {b.weights: name for name in grids if (b := getattr(module.encoder, name))}
-        alone = features[:, :, pair : pair + 1], live[:, pair : pair + 1]
+        alone = features[:, :, pair : pair + 1], channel_mask[:, pair : pair + 1]
         calls = {branches[c.module]: c for c in calls_to(list(branches), lambda: module(*alone))}
         return [
             Attention(f"{name.title()} attention", call.output.reshape(grids[name]), "power")

@@ -12,8 +12,8 @@ import torch
 from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
-from eeg.transforms.base import Plane
+from eeg.features.settings import FeatureShape
+from eeg.features.transforms.base import Plane
 from models.networks.attention import Attention, calls_to
 from models.networks.base import Network
 
@@ -62,14 +62,14 @@ class CnnVit(Network):
         return _Hybrid([(shape.planes.index(plane), net) for plane, net in branches], classes)
 
     def attention(
-        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+        self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
     ) -> list[Attention]:
         if self.vit_input == "none":
             return []
         (vit,) = (part for part in module.modules() if isinstance(part, _Vit))
         maps = []
         for number, call in enumerate(
-            calls_to(list(vit.encoder), lambda: module(features, live)), 1
+            calls_to(list(vit.encoder), lambda: module(features, channel_mask)), 1
         ):
             heads = call.module.get_submodule("self_attn")
             weights = heads(call.input, call.input, call.input)[1][0, :, 1:].unflatten(1, vit.grid)
@@ -146,7 +146,7 @@ class _Hybrid(nn.Module):
         self.branches = nn.ModuleList(branch for _, branch in branches)
         self.classifier = nn.Linear(sum(branch.outputs for _, branch in branches), classes)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         parts = [
             branch(features[:, plane])
             for plane, branch in zip(self.planes, self.branches, strict=True)

@@ -14,7 +14,7 @@ import torch
 from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 
 _KERNELS = (3, 5, 7, 9)
@@ -165,7 +165,7 @@ class _Resnet(nn.Module):
                 inputs = width
         self.classifier = nn.Linear(inputs, classes)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         image = self.blocks(self.stem(features[:, :, :, 0]))
         logits: Tensor = self.classifier(image.flatten(2).max(dim=2).values)
         return logits

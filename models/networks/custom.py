@@ -12,7 +12,7 @@ import torch
 from pydantic import Field, JsonValue, PrivateAttr
 from torch import nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 
 
@@ -33,8 +33,12 @@ class Custom(Network):
         self._class()
         try:
             with torch.random.fork_rng(devices=[]), torch.no_grad():
-                live = torch.ones(2, len(shape.pairs), dtype=torch.bool)
-                found = self.build(shape, 2).eval()(torch.zeros(2, *shape.dimensions), live).shape
+                channel_mask = torch.ones(2, len(shape.pairs), dtype=torch.bool)
+                found = (
+                    self.build(shape, 2)
+                    .eval()(torch.zeros(2, *shape.dimensions), channel_mask)
+                    .shape
+                )
         except Exception as error:
             raise ValueError(
                 f"{self.module} must take (shape, classes, **options), and its forward "

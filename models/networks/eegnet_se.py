@@ -12,7 +12,7 @@ import torch
 from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 from models.networks.squeeze_excite import SqueezeExcite
 
@@ -70,7 +70,7 @@ class _Eegnet(nn.Module):
         )
         self.classifier = nn.Linear(second * settings.bands, classes)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         power = features[:, self.plane].contiguous(memory_format=torch.channels_last)
         maps = self.squeeze_excite(self.separable(self.spatial(power)))
         logits: Tensor = self.classifier(self.summary(maps))

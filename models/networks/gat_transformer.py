@@ -13,7 +13,7 @@ from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.attention import Attention, calls_to
 from models.networks.base import Network
 
@@ -50,12 +50,14 @@ class GatTransformer(Network):
         return _Hybrid(self, shape, classes)
 
     def attention(
-        self, module: nn.Module, features: Tensor, live: Tensor, pair: int
+        self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
     ) -> list[Attention]:
         layers = [part.attention for part in module.modules() if isinstance(part, _GraphAttention)]
         return [
             Attention(f"Layer {number}", call.output[0].mean(dim=0), "graph")
-            for number, call in enumerate(calls_to(layers, lambda: module(features, live)), 1)
+            for number, call in enumerate(
+                calls_to(layers, lambda: module(features, channel_mask)), 1
+            )
         ]
 
 
@@ -69,13 +71,15 @@ class _CorrelationGraph(nn.Module):
         super().__init__()
         self.threshold = threshold
 
-    def forward(self, signal: Tensor, live: Tensor) -> Tensor:
+    def forward(self, signal: Tensor, channel_mask: Tensor) -> Tensor:
         unit = functional.normalize(signal - signal.mean(dim=2, keepdim=True), dim=2)
         # Autocast would run a matrix product in half precision, and so move edges.
         correlation = (unit[:, :, None] * unit[:, None]).sum(dim=3).clamp(min=-1)
-        edges = (correlation >= self.threshold) & live[:, :, None] & live[:, None]
+        edges = (correlation >= self.threshold) & channel_mask[:, :, None] & channel_mask[:, None]
         # Each node is its own neighbour, so that no softmax is over nothing.
-        return edges | torch.eye(live.shape[1], dtype=torch.bool, device=live.device)
+        return edges | torch.eye(
+            channel_mask.shape[1], dtype=torch.bool, device=channel_mask.device
+        )
 
 
 class _GraphAttention(nn.Module):
@@ -114,8 +118,8 @@ class _Gat(nn.Module):
         )
         self.dropout = nn.Dropout(settings.dropout)
 
-    def forward(self, signal: Tensor, live: Tensor) -> Tensor:
-        nodes, edges = signal, self.graph(signal, live)
+    def forward(self, signal: Tensor, channel_mask: Tensor) -> Tensor:
+        nodes, edges = signal, self.graph(signal, channel_mask)
         for layer in self.layers:
             nodes = self.dropout(layer(nodes, edges))
         return nodes
@@ -184,8 +188,8 @@ class _Hybrid(nn.Module):
         self.readout = _Encoder(settings, pairs, columns) if encoded else nn.Flatten()
         self.classifier = nn.Linear(settings.encoder_width if encoded else pairs * columns, classes)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         signal = features[:, 0, :, 0]
-        nodes = signal if self.gat is None else self.gat(signal, live)
+        nodes = signal if self.gat is None else self.gat(signal, channel_mask)
         logits: Tensor = self.classifier(self.readout(nodes))
         return logits

@@ -11,9 +11,9 @@ import torch
 from pydantic import Field, NonNegativeInt, PositiveInt
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
-from models.networks.description import LEVEL, Description
+from models.networks.descriptors import LEVEL, Description
 
 _Padding = Literal["zeros", "reflect"]
 
@@ -65,12 +65,12 @@ class _Ensemble(nn.Module):
         )
         self.told = settings.members - int(settings.gain_free * settings.members)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
-        described = self.norm(self.describe(features[:, 0], live).permute(0, 3, 1, 2))
-        logits = [member(described, live) for member in self.members[: self.told]]
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
+        described = self.norm(self.describe(features[:, 0], channel_mask).permute(0, 3, 1, 2))
+        logits = [member(described, channel_mask) for member in self.members[: self.told]]
         if self.told < len(self.members):
-            blind = described.index_fill(1, torch.tensor([LEVEL], device=live.device), 0)
-            logits += [member(blind, live) for member in self.members[self.told :]]
+            blind = described.index_fill(1, torch.tensor([LEVEL], device=channel_mask.device), 0)
+            logits += [member(blind, channel_mask) for member in self.members[self.told :]]
         return torch.stack(logits, dim=1)
 
 
@@ -92,17 +92,17 @@ class _Member(nn.Module):
         )
         self.classifier = nn.Linear(wide, 1)
 
-    def forward(self, described: Tensor, live: Tensor) -> Tensor:
+    def forward(self, described: Tensor, channel_mask: Tensor) -> Tensor:
         encoded = self.encoder(described).permute(0, 2, 3, 1)
-        alone = self.pair_classifier(encoded)[..., 0].masked_fill(~live, _ABSENT)
-        together = self.context(_over_pairs(encoded, live).permute(0, 3, 1, 2))
+        alone = self.pair_classifier(encoded)[..., 0].masked_fill(~channel_mask, _ABSENT)
+        together = self.context(_over_pairs(encoded, channel_mask).permute(0, 3, 1, 2))
         return torch.cat([self.classifier(together.permute(0, 2, 3, 1))[..., 0], alone], dim=1)
 
 
-def _over_pairs(encoded: Tensor, live: Tensor) -> Tensor:
+def _over_pairs(encoded: Tensor, channel_mask: Tensor) -> Tensor:
     """From (windows, pairs, seconds, width), none negative, to (windows, 1, seconds, 3 width)."""
-    kept = encoded * live[..., None]
-    count = live.sum(dim=1, keepdim=True).clamp(min=1)[..., None]
+    kept = encoded * channel_mask[..., None]
+    count = channel_mask.sum(dim=1, keepdim=True).clamp(min=1)[..., None]
     mean = kept.sum(dim=1, keepdim=True, dtype=torch.float32) / count
     square = (kept * kept).sum(dim=1, keepdim=True, dtype=torch.float32) / count
     spread = ((square - mean * mean).clamp(min=0) + 1e-2).sqrt()

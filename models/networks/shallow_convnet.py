@@ -12,7 +12,7 @@ import torch
 from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 from models.networks.squeeze_excite import SqueezeExcite
 
@@ -66,7 +66,7 @@ class _Shallow(nn.Module):
         steps = (shape.frames - settings.span_frames) // settings.stride_frames + 1
         self.classifier = nn.Linear(width * steps, classes)
 
-    def forward(self, features: Tensor, live: Tensor) -> Tensor:
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         power = features[:, self.plane].contiguous(memory_format=torch.channels_last)
         logits: Tensor = self.classifier(self.summary(self.squeeze_excite(self.filters(power))))
         return logits

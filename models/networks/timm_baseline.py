@@ -10,9 +10,9 @@ from pydantic import PositiveInt
 from torch import nn
 
 from eeg.errors import IctalError
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.networks.base import Network
-from models.networks.live_pairs import PairClassifier, check_images
+from models.networks.per_pair import PairClassifier, check_images
 
 _LEAST_IMAGE_SIZE = {"vgg19": 32, "resnet50": 32, "inception_v3": 75}
 

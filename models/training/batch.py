@@ -12,7 +12,7 @@ from torch import Tensor
 @dataclass(frozen=True)
 class Batch:
     features: Tensor  # (windows, planes, pairs, rows, frames)
-    live: Tensor  # (windows, pairs), and seconds too for a dense network
+    channel_mask: Tensor  # (windows, pairs), and seconds too for a dense network
     labels: Tensor  # (windows,), and likewise
     people: tuple[int, ...] = ()  # a number for each window's person
 

@@ -8,8 +8,8 @@ from pydantic import Field, SerializeAsAny
 from torch import Tensor
 from torch.nn import functional
 
+from eeg.classes import SEIZURE
 from eeg.settings import Settings, chosen_by_name
-from models.training.sampling import SEIZURE
 
 
 class Loss(Settings):

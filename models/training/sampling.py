@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PositiveFloat, PositiveInt
 
+from eeg.classes import BACKGROUND, INTERICTAL, SEIZURE
 from eeg.edf import Segment
 from eeg.events import Event
-from eeg.features import FeatureSettings
+from eeg.features.settings import FeatureSettings
 from eeg.settings import Settings
-
-# With three classes, background is that of healthy people alone.
-BACKGROUND, SEIZURE, INTERICTAL = 0, 1, 2
 
 # `start_s` counts from the start of the segment, and `recording` indexes the corpus.
 WINDOW = np.dtype([("recording", "i4"), ("segment", "i4"), ("start_s", "f8"), ("label", "i1")])

@@ -11,8 +11,8 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
+from eeg.classes import SEIZURE
 from models.training.batch import Batch
-from models.training.sampling import SEIZURE
 
 _NEIGHBOURS = 5
 _REMEMBERED = 256
@@ -31,17 +31,17 @@ class Smote:
         if not self._per_window:
             return batch
         real = batch.labels == SEIZURE
-        self._latest.extend(zip(batch.features[real], batch.live[real], strict=True))
+        self._latest.extend(zip(batch.features[real], batch.channel_mask[real], strict=True))
         # What could not be made for want of parents is made later, a batch's worth at most.
         self._owed = min(self._owed, len(batch)) + self._per_window * len(batch)
         count = int(self._owed) if len(self._latest) > 1 else 0
         if not count:
             return batch
         self._owed -= count
-        features, live = zip(*self._synthesise(count), strict=True)
+        features, channel_mask = zip(*self._synthesise(count), strict=True)
         return Batch(
             torch.cat([batch.features, torch.stack(features)]),
-            torch.cat([batch.live, torch.stack(live)]),
+            torch.cat([batch.channel_mask, torch.stack(channel_mask)]),
             torch.cat([batch.labels, batch.labels.new_full((count,), SEIZURE)]),
         )
 

@@ -11,15 +11,15 @@ import torch
 from sklearn.metrics import roc_auc_score
 from torch import Tensor, distributed, nn
 
+from eeg.classes import SEIZURE
 from eeg.errors import IctalError
 from models.detector import Detector
 from models.recipe import Recipe
 from models.training.batch import Batch, WindowSource
 from models.training.checkpoint import Checkpoint, copy_tensors
-from models.training.examples import answers, lessons
 from models.training.history import Epoch, is_finished, kept_epoch
-from models.training.sampling import SEIZURE
 from models.training.smote import Smote
+from models.training.targets import evaluation_logits, loss_targets
 
 _STANDARDISATION_BATCHES, _STANDARDISATION_BATCH_SIZE = 32, 64
 
@@ -115,8 +115,8 @@ class Trainer:
         for batch in islice(batches, _STANDARDISATION_BATCHES):
             values = batch.features.float()
             both = torch.stack([values.mean(dim=-1), values.square().mean(dim=-1)], dim=-1)
-            live = batch.live.view(*batch.live.shape[:2], -1).all(dim=-1)
-            moments.append(both.transpose(1, 2)[live].double())
+            channel_mask = batch.channel_mask.view(*batch.channel_mask.shape[:2], -1).all(dim=-1)
+            moments.append(both.transpose(1, 2)[channel_mask].double())
         mean, square = torch.cat(moments).mean(dim=0)[:, None, :, None].unbind(dim=-1)
         self._detector.mean.copy_(mean)
         self._detector.spread.copy_((square - mean**2).clamp(min=1e-6).sqrt())
@@ -146,7 +146,7 @@ class Trainer:
 
     def _step(self, batch: Batch) -> Tensor:
         """One update. Returns the batch's loss and accuracy, without waiting for the device."""
-        logits, labels = lessons(self._logits(self._parallel, batch), batch)
+        logits, labels = loss_targets(self._logits(self._parallel, batch), batch)
         loss = self._recipe.loss.each(logits, labels).sum() / max(1, len(labels))
         self._optimiser.zero_grad()
         self._scaler.scale(loss).backward()
@@ -166,7 +166,10 @@ class Trainer:
         self._detector.eval()
         batches = self._validation.batches(self._batch_size, None, self._rank, self._workers)
         parts = [
-            [part.cpu().numpy() for part in answers(self._logits(self._detector, batch), batch)]
+            [
+                part.cpu().numpy()
+                for part in evaluation_logits(self._logits(self._detector, batch), batch)
+            ]
             for batch in map(self._on_device, batches)
         ]
         gathered = [part for worker in self._gather(parts) for part in worker]
@@ -179,13 +182,15 @@ class Trainer:
 
     def _logits(self, module: nn.Module, batch: Batch) -> Tensor:
         with torch.autocast(self._device.type, self._half, enabled=self._half is not None):
-            logits: Tensor = module(batch.features, batch.live)
+            logits: Tensor = module(batch.features, batch.channel_mask)
         return logits.float()
 
     def _on_device(self, batch: Batch) -> Batch:
-        parts = (part.to(self._device) for part in (batch.features, batch.live, batch.labels))
-        features, live, labels = parts
-        return Batch(features.float(), live, labels, batch.people)
+        parts = (
+            part.to(self._device) for part in (batch.features, batch.channel_mask, batch.labels)
+        )
+        features, channel_mask, labels = parts
+        return Batch(features.float(), channel_mask, labels, batch.people)
 
     def _gather(self, value: T) -> list[T]:
         values = [value] * self._workers

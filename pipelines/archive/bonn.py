@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from eeg.errors import DamagedRecordingError, IctalError
 from eeg.labels.bonn import SAMPLES, as_edf, segment_name
-from pipelines.storage.faults import explained
+from pipelines.storage.errors import storage_errors
 from pipelines.storage.location import Entry, Location
 
 _MAX_ZIP_BYTES = 16 * 2**20  # the whole set takes 3 MiB
@@ -72,7 +72,7 @@ def _is_small_zip(file: Entry) -> bool:
 
 def _is_segment(root: Location, zips: Sequence[Entry], file: Entry) -> bool:
     try:
-        with explained("read", (root / file.path).url):
+        with storage_errors("read", (root / file.path).url):
             open_segment(root, zips, file)
     except DamagedRecordingError:
         return False
@@ -82,7 +82,7 @@ def _is_segment(root: Location, zips: Sequence[Entry], file: Entry) -> bool:
 def _members(root: Location, file: Entry) -> Iterator[Entry]:
     location = root / file.path
     try:
-        with explained("read", location.url):
+        with storage_errors("read", location.url):
             members = _open_zip(root, file).infolist()
     except _ZIP_FAULTS:
         if location.name.lower() in _SET_ZIPS:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 from eeg.errors import IctalError
 from eeg.events import Event, united
-from eeg.features import FeatureSettings
+from eeg.features.settings import FeatureSettings
 from eeg.labels.base import Labels, Part, Timing
 from eeg.labels.bonn import segment_name
 from eeg.labels.seizures import fit_labels
-from pipelines.archive.label_search import some_of
+from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing
-from pipelines.archive.people import doubts_about, find_parts, find_people
-from pipelines.archive.survey import Recording, Rejection, survey
+from pipelines.archive.people import find_parts, find_people, people_warnings
+from pipelines.common.text import some_of
 
 ASSUMED_SOURCE = "assumed seizure-free"
 
@@ -43,7 +43,7 @@ class RejectedLabels:
 class Corpus:
     archive: Archive
     recordings: tuple[LabelledRecording, ...]
-    rejected: tuple[Rejection, ...]
+    rejected: tuple[FileError, ...]
     unlabelled: tuple[str, ...]  # sound, but without labels that can be used
     people_known: bool = True  # if not, each recording stands as a person
     warnings: tuple[str, ...] = ()
@@ -53,20 +53,20 @@ class Corpus:
 
 def read_corpus(listing: Listing, features: FeatureSettings | None, labelling: Labelling) -> Corpus:
     """Without `features`, a recording need not have any montage."""
-    surveyed = list(survey(listing.archive, listing.recordings, features))
-    return label_corpus(listing, surveyed, labelling)
+    headers = list(read_headers(listing.archive, listing.recordings, features))
+    return label_corpus(listing, headers, labelling)
 
 
 def label_corpus(
-    listing: Listing, surveyed: Sequence[Recording | Rejection], labelling: Labelling
+    listing: Listing, headers: Sequence[Recording | FileError], labelling: Labelling
 ) -> Corpus:
-    found, stated, warnings = _find_labels(listing, surveyed, labelling)
+    found, stated, warnings = _find_labels(listing, headers, labelling)
     people = find_people(listing, stated)
     parts, part_warnings = find_parts(listing)
     epileptic = {people[path] for path, (_, got) in found.items() if got.seizures or got.epilepsy}
 
     recordings, rejected_labels = [], {}
-    for item in surveyed:
+    for item in headers:
         path = item.file.path
         if path not in found:
             continue
@@ -79,12 +79,12 @@ def label_corpus(
         else:
             rejected_labels[path] = RejectedLabels(person, united(labels.seizures), part, source)
 
-    doubts = doubts_about({path: people[path] for path in found}, stated, parts)
-    sound = (item.file.path for item in surveyed if isinstance(item, Recording))
+    doubts = people_warnings({path: people[path] for path in found}, stated, parts)
+    sound = (item.file.path for item in headers if isinstance(item, Recording))
     return Corpus(
         archive=listing.archive,
         recordings=tuple(recordings),
-        rejected=tuple(item for item in surveyed if isinstance(item, Rejection)),
+        rejected=tuple(item for item in headers if isinstance(item, FileError)),
         unlabelled=tuple(path for path in sound if path not in found),
         people_known=not any(map(segment_name, people)),
         warnings=(*warnings, *part_warnings, *doubts),
@@ -94,15 +94,15 @@ def label_corpus(
 
 
 def _find_labels(
-    listing: Listing, surveyed: Sequence[Recording | Rejection], labelling: Labelling
+    listing: Listing, headers: Sequence[Recording | FileError], labelling: Labelling
 ) -> tuple[dict[str, tuple[str, Labels]], dict[str, str], list[str]]:
     """Each recording's format and labels, the people that the table states, and warnings."""
-    timings = {item.file.path: _timing(item) for item in surveyed}
+    timings = {item.file.path: _timing(item) for item in headers}
     search, stated = search_labels(listing, timings, labelling.table, embedded=True)
     found, warnings = search.found, search.warnings
-    for item in surveyed:
+    for item in headers:
         path = item.file.path
-        if isinstance(item, Rejection):
+        if isinstance(item, FileError):
             continue
         if path in found:
             source, labels = found.pop(path)
@@ -115,7 +115,7 @@ def _find_labels(
     return found, stated, [*warnings, *_notes(found)]
 
 
-def _timing(item: Recording | Rejection) -> Timing:
+def _timing(item: Recording | FileError) -> Timing:
     if isinstance(item, Recording):
         return Timing(item.start, item.end_s)
     return Timing(item.start, item.duration_s or None)

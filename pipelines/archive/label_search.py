@@ -11,14 +11,19 @@ from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing
 from eeg.labels.formats import FORMATS
 from eeg.labels.text import decode_labels
 from pipelines.archive.listing import Listing
-from pipelines.storage.faults import STORAGE_FAULTS, StorageError, describe_fault, explained
+from pipelines.common.text import some_of
+from pipelines.common.threads import map_in_threads
+from pipelines.storage.errors import (
+    STORAGE_ERRORS,
+    StorageError,
+    describe_storage_error,
+    storage_errors,
+)
 from pipelines.storage.location import Entry
-from pipelines.threads import map_ahead
 
 T = TypeVar("T")
 
 _MAX_LABEL_BYTES = 16 * 2**20
-_NAMES_SHOWN = 3
 
 
 class LabelSearch:
@@ -122,10 +127,10 @@ class LabelSearch:
                 raise
             except IctalError as error:
                 return error
-            except STORAGE_FAULTS as error:
-                return IctalError(describe_fault(error, self._root.url))
+            except STORAGE_ERRORS as error:
+                return IctalError(describe_storage_error(error, self._root.url))
 
-        return map_ahead(attempt, reads, self._root.threads)
+        return map_in_threads(attempt, reads, self._root.threads)
 
     def _parse(self, file: Entry, parse: Callable[[str], T]) -> T:
         if file.size > _MAX_LABEL_BYTES:
@@ -139,7 +144,7 @@ class LabelSearch:
         """For one file, those beside it, without going through all that lies below its folder."""
         if self._listing.whole:
             return self._listing.others
-        with explained("list", self._root.url):
+        with storage_errors("list", self._root.url):
             beside = self._root.fs.ls(self._root.path, detail=True)
         return [
             Entry(posixpath.basename(info["name"]), info["size"], "")
@@ -151,11 +156,6 @@ class LabelSearch:
 def absent_warning(origin: str, names: Sequence[str], seizures: int) -> str:
     lost = f", with {seizures} of its seizures" if seizures else ""
     return f"{origin} names recordings that are not in the archive{lost}: {some_of(names)}"
-
-
-def some_of(names: Sequence[str]) -> str:
-    shown = ", ".join(names[:_NAMES_SHOWN])
-    return f"{shown} and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else shown
 
 
 def _stems(path: str) -> list[str]:

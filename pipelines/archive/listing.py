@@ -4,22 +4,17 @@ import posixpath
 from dataclasses import dataclass, replace
 from functools import partial
 
-from eeg.aliases import Aliases, parse_aliases
+from eeg.channels.aliases import Aliases, parse_aliases
 from eeg.edf import ByteSource, FileSource, Header, read_header
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
-from pipelines.storage.faults import patiently
+from pipelines.storage.errors import with_retries
 from pipelines.storage.location import Entry, Location
 
 RECORDING_SUFFIXES = (".edf", ".bdf")
 
 _MAX_ALIASES_BYTES = 2**20
-# What jobs write into, or clear, below --out.
-_OUTPUT_FOLDERS = (
-    *("annotations", "best", "exports", "folds", "journal", "model"),
-    *("report", "runs", "scores", "trials", "unfinished"),
-)
 
 
 @dataclass(frozen=True)
@@ -34,7 +29,7 @@ class Archive:
         if segment_name(file.path):
             return open_segment(self.root, self.zips, file)
         location = self.root / file.path
-        return _PatientSource(location.fs, location.path, file.size)
+        return _RetryingSource(location.fs, location.path, file.size)
 
     def open(self, file: Entry) -> tuple[ByteSource, Header]:
         source = self.source(file)
@@ -42,15 +37,15 @@ class Archive:
 
     def current(self, file: Entry) -> Entry | None:
         """The file as it would be listed now; None if it is gone."""
-        if self.zips or not file.stamp:  # a member of a zip, or a link that leads nowhere
+        if self.zips or not file.version:  # a member of a zip, or a link that leads nowhere
             return file
         found = (self.root / file.path).entry()
         return found and replace(found, path=file.path)
 
 
-class _PatientSource(FileSource):
+class _RetryingSource(FileSource):
     def read(self, start: int, stop: int) -> bytes:
-        return patiently(partial(super().read, start, stop))
+        return with_retries(partial(super().read, start, stop))
 
 
 @dataclass(frozen=True)
@@ -107,14 +102,6 @@ def _list(location: Location) -> Listing:
         )
     others = tuple(file for file in files if not _is_recording(file.path))
     return Listing(Archive(location), recordings, others, whole=True)
-
-
-def refuse_writing_into(archive: Location, out: Location) -> None:
-    if archive.holds(out):
-        raise IctalError(f"--out {out} lies in the archive, which is only read; choose another")
-    for name in _OUTPUT_FOLDERS:
-        if (out / name).holds(archive):
-            raise IctalError(f"the archive lies in {out / name}, which is written; change --out")
 
 
 def _list_bonn(root: Location, files: list[Entry], *, whole: bool) -> Listing | None:

@@ -9,9 +9,9 @@ from eeg.labels.people import named_person, person_of
 from eeg.labels.szcore import parse_parts, participant_of
 from eeg.labels.text import decode_text
 from eeg.labels.tusz import part_of
-from pipelines.archive.label_search import some_of
 from pipelines.archive.listing import Listing
-from pipelines.storage.faults import StorageError
+from pipelines.common.text import some_of
+from pipelines.storage.errors import StorageError
 
 _PARTICIPANTS = "participants.tsv"
 
@@ -57,7 +57,7 @@ def find_parts(listing: Listing) -> tuple[dict[str, Part], list[str]]:
     return parts, warnings
 
 
-def doubts_about(
+def people_warnings(
     people: Mapping[str, str], stated: Mapping[str, str], parts: Mapping[str, Part]
 ) -> Iterator[str]:
     """Whatever could put one person on both sides of a split, or make two people one."""

@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
+from eeg.channels.montage import MontageMap
 from eeg.edf import Header, Segment
 from eeg.excerpt import Excerpt, read_excerpt
-from eeg.features import FeatureSettings
-from eeg.montage import MontageMap
+from eeg.features.settings import FeatureSettings
 from pipelines.archive.listing import Archive
 from pipelines.storage.location import Entry
 

@@ -6,23 +6,24 @@ from dataclasses import dataclass, replace
 import torch
 
 from eeg.events import find_events
+from eeg.fingerprint import fingerprint
 from models.folder import Model
-from models.recipe import Recipe, fingerprint
+from models.recipe import Recipe
 from models.training.checkpoint import Checkpoint, encode_tensors
 from models.training.trainer import Trainer
 from pipelines.archive.listing import Archive
-from pipelines.crossval.verdicts import Verdict, decode_verdicts, encode_verdicts
-from pipelines.progress import Progress, unwatched
-from pipelines.scoring.assembly import ScoredRecording
-from pipelines.scoring.engine import is_little
+from pipelines.common.progress import Progress, no_progress
+from pipelines.crossval.predictions import FoldPrediction, decode_predictions, encode_predictions
+from pipelines.datasets.builder import TrainingData
+from pipelines.datasets.splits import Split
+from pipelines.datasets.time_splits import total_seconds
+from pipelines.inference.assemble import ScoredRecording
+from pipelines.inference.predict import fits_in_process
 from pipelines.storage.location import Location
 from pipelines.training.card import write_card
-from pipelines.training.lessons import Lesson
-from pipelines.training.measurement import measured
-from pipelines.training.pieces import total_seconds
-from pipelines.training.run import manifest_of
-from pipelines.training.split import Split
-from pipelines.training.workspace import Workspace
+from pipelines.training.finalize import measured
+from pipelines.training.run_dir import RunDir
+from pipelines.training.train import manifest_of
 
 _TEST = "test.parquet"
 _CHECKPOINT_INTERVAL_S = 5
@@ -44,11 +45,15 @@ class FoldWork:
     def is_quick_to_test(self) -> bool:
         """If not, its testing wants the whole cluster, and must wait for all training to end."""
         longest_s = max(map(total_seconds, (self.split.validation, self.split.test)))
-        return is_little(longest_s, self.recipe.features)
+        return fits_in_process(longest_s, self.recipe.features)
 
-    def train(self, lesson: Lesson, device: torch.device) -> None:
+    def train(self, training_data: TrainingData, device: torch.device) -> None:
         trainer = Trainer(
-            self.recipe, lesson.training, lesson.validation, device, checkpoint=self._saved()
+            self.recipe,
+            training_data.training,
+            training_data.validation,
+            device,
+            checkpoint=self._saved(),
         )
         saved_at = time.monotonic()
         while not trainer.finished:
@@ -57,36 +62,40 @@ class FoldWork:
                 self._checkpoint.write(trainer.checkpoint().encode())
                 saved_at = time.monotonic()
 
-    def test(self, progress: Progress = unwatched) -> None:
+    def test(self, progress: Progress = no_progress) -> None:
         end = self._saved()
         assert end is not None, "a fold is trained before it is tested"
-        workspace = self._workspace
-        manifest = manifest_of(self.split, workspace.training_id)
+        run_dir = self._run_dir
+        manifest = manifest_of(self.split, run_dir.training_id)
         model = Model(self.recipe, encode_tensors(end.kept), manifest, card="")
         found = measured(model, self.archive, self.split, progress)
         card = write_card(found.model, self.split, end.history, self.notes, rebuild=False)
-        steps = found.model.recipe.postprocessing
-        verdicts = [
-            Verdict(r.recording.file.path, r.traces, tuple(find_events(r.traces, steps)))
+        postprocessing = found.model.recipe.postprocessing
+        predictions = [
+            FoldPrediction(
+                r.recording.file.path,
+                r.probabilities,
+                tuple(find_events(r.probabilities, postprocessing)),
+            )
             if isinstance(r, ScoredRecording)
-            else Verdict(r.file.path, status=r.status, reason=r.reason)
+            else FoldPrediction(r.file.path, status=r.status, reason=r.reason)
             for r in found.test
         ]
-        workspace.publish(replace(found.model, card=card), end.history)
-        (self.folder / _TEST).write(encode_verdicts(verdicts))
-        workspace.clear()
+        run_dir.publish(replace(found.model, card=card), end.history)
+        (self.folder / _TEST).write(encode_predictions(predictions))
+        run_dir.clear()
 
-    def verdicts(self) -> list[Verdict]:
+    def predictions(self) -> list[FoldPrediction]:
         file = self.folder / _TEST
-        return decode_verdicts(file.read() or b"", file.url)
+        return decode_predictions(file.read() or b"", file.url)
 
     @property
-    def _workspace(self) -> Workspace:
-        return Workspace(self.folder, fingerprint(self.recipe, self.split.data_id, self.split.id))
+    def _run_dir(self) -> RunDir:
+        return RunDir(self.folder, fingerprint(self.recipe, self.split.data_id, self.split.id))
 
     @property
     def _checkpoint(self) -> Location:
-        return self._workspace.checkpoints / "checkpoint.safetensors"
+        return self._run_dir.checkpoints / "checkpoint.safetensors"
 
     def _saved(self) -> Checkpoint | None:
         data = self._checkpoint.read()

@@ -11,23 +11,28 @@ import torch
 
 from eeg.errors import IctalError
 from pipelines.cluster.resources import Resources, own_device
+from pipelines.common.progress import Progress
 from pipelines.crossval.fold import FoldWork
-from pipelines.progress import Progress
-from pipelines.training.lessons import Lesson
-from pipelines.training.pieces import total_seconds
+from pipelines.datasets.builder import TrainingData
+from pipelines.datasets.time_splits import total_seconds
 
 log = logging.getLogger(__name__)
 
 _MOST_THREADS = 8  # small networks gain nothing from more
 
 
-def run_folds(folds: Sequence[FoldWork], lessons: Sequence[Lesson], progress: Progress) -> None:
+def run_folds(
+    folds: Sequence[FoldWork], lessons: Sequence[TrainingData], progress: Progress
+) -> None:
     """A fold that fails does not stop the others."""
     resources = Resources.of_cluster()
     largest = max(node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"])
     cpus = int(max(1, min(resources.cpus // len(folds), largest, _MOST_THREADS)))
     task = ray.remote(_run_fold).options(num_cpus=cpus, num_gpus=min(1, resources.gpus))
-    running = {task.remote(f, lesson, cpus): f for f, lesson in zip(folds, lessons, strict=True)}
+    running = {
+        task.remote(f, training_data, cpus): f
+        for f, training_data in zip(folds, lessons, strict=True)
+    }
     failures = []
     try:
         with progress("Folds", sum(total_seconds(fold.split.test) for fold in folds)) as advance:
@@ -47,9 +52,9 @@ def run_folds(folds: Sequence[FoldWork], lessons: Sequence[Lesson], progress: Pr
             fold.test(progress)
 
 
-def _run_fold(fold: FoldWork, lesson: Lesson, threads: int) -> None:
+def _run_fold(fold: FoldWork, training_data: TrainingData, threads: int) -> None:
     torch.set_num_threads(threads)
-    fold.train(lesson, own_device())
+    fold.train(training_data, own_device())
     if fold.is_quick_to_test:
         fold.test()
 

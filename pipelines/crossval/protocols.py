@@ -10,15 +10,8 @@ import numpy as np
 
 from eeg.errors import IctalError
 from models.recipe import Recipe
-from pipelines.training.pieces import (
-    Piece,
-    by_class,
-    cut_at,
-    first_seconds,
-    hold_out_latest,
-    total_seconds,
-)
-from pipelines.training.split import (
+from pipelines.archive.corpus import LabelledRecording
+from pipelines.datasets.splits import (
     People,
     Split,
     deal_people,
@@ -26,6 +19,13 @@ from pipelines.training.split import (
     of_people,
     people_in,
     split_people,
+)
+from pipelines.datasets.time_splits import (
+    by_class,
+    cut_at,
+    first_seconds,
+    hold_out_latest,
+    total_seconds,
 )
 
 _FIXED_TEST_SHARE = 7 / 23  # of people, in Wang C. et al. 2026
@@ -40,22 +40,26 @@ class Fold:
 
 @dataclass(frozen=True)
 class Protocol:
-    folds: Callable[[Sequence[Piece], Recipe, int], Iterator[Fold]]
+    folds: Callable[[Sequence[LabelledRecording], Recipe, int], Iterator[Fold]]
     shares: str = ""  # what lies on both sides, and what follows from it
     personal: bool = False  # `folds` is given one person at a time
 
 
-def _by_person(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _by_person(items: Sequence[LabelledRecording], recipe: Recipe, count: int) -> Iterator[Fold]:
     for number, people in enumerate(deal_people(items, count, recipe.training.seed), 1):
         yield Fold(str(number), _testing(items, people, recipe, number))
 
 
-def _leave_one_out(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _leave_one_out(
+    items: Sequence[LabelledRecording], recipe: Recipe, count: int
+) -> Iterator[Fold]:
     for number, person in enumerate(people_in(items)):
         yield Fold(person, _testing(items, {person}, recipe, number))
 
 
-def _leave_folder_out(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _leave_folder_out(
+    items: Sequence[LabelledRecording], recipe: Recipe, count: int
+) -> Iterator[Fold]:
     """A person who is in several top folders counts for the first."""
     homes = {item.person: item.recording.file.path.split("/")[0] for item in reversed(items)}
     if len(folders := sorted({*homes.values()})) < 2:
@@ -65,7 +69,7 @@ def _leave_folder_out(items: Sequence[Piece], recipe: Recipe, count: int) -> Ite
         yield Fold(folder, _testing(items, people, recipe, number))
 
 
-def _fixed(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _fixed(items: Sequence[LabelledRecording], recipe: Recipe, count: int) -> Iterator[Fold]:
     if {"train", "eval"} <= {item.part for item in items}:
         yield Fold("fixed", split_people(items, recipe.training, People()))
     else:
@@ -73,7 +77,9 @@ def _fixed(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]
         yield Fold("fixed", _testing(items, people, recipe, 0))
 
 
-def _first_seizures(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _first_seizures(
+    items: Sequence[LabelledRecording], recipe: Recipe, count: int
+) -> Iterator[Fold]:
     seizures, background = by_class(_in_order_of_time(items))
     if len(seizures) > 1:
         known = math.ceil(_FIRST_SHARE * len(seizures))
@@ -81,7 +87,9 @@ def _first_seizures(items: Sequence[Piece], recipe: Recipe, count: int) -> Itera
         yield Fold("", _in_time(seizures[:known] + early, seizures[known:] + late, recipe))
 
 
-def _within_person(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _within_person(
+    items: Sequence[LabelledRecording], recipe: Recipe, count: int
+) -> Iterator[Fold]:
     """Whole seizures, and stretches of background that follow each other."""
     seizures, background = by_class(_in_order_of_time(items))
     count, groups = min(count, len(seizures)), []
@@ -94,14 +102,18 @@ def _within_person(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterat
         yield Fold(str(number + 1), _in_time(rest, test, recipe))
 
 
-def _shuffled_windows(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _shuffled_windows(
+    items: Sequence[LabelledRecording], recipe: Recipe, count: int
+) -> Iterator[Fold]:
     window_s = recipe.features.window_s
     kinds = [[w for piece in kind for w in _windows(piece, window_s)] for kind in by_class(items)]
     return _shuffled(kinds, recipe, count)
 
 
-def _shuffled_segments(items: Sequence[Piece], recipe: Recipe, count: int) -> Iterator[Fold]:
-    kinds: dict[tuple[bool, bool], list[Piece]] = {}
+def _shuffled_segments(
+    items: Sequence[LabelledRecording], recipe: Recipe, count: int
+) -> Iterator[Fold]:
+    kinds: dict[tuple[bool, bool], list[LabelledRecording]] = {}
     for item in items:
         kinds.setdefault((bool(item.seizures), item.epilepsy), []).append(item)
     return _shuffled(list(kinds.values()), recipe, count)
@@ -130,7 +142,7 @@ PROTOCOLS = {
 
 
 def make_folds(
-    protocol: Protocol, items: Sequence[Piece], recipe: Recipe, count: int
+    protocol: Protocol, items: Sequence[LabelledRecording], recipe: Recipe, count: int
 ) -> list[Fold]:
     if not protocol.personal:
         return list(protocol.folds(items, recipe, count))
@@ -141,19 +153,23 @@ def make_folds(
     ]
 
 
-def _testing(items: Sequence[Piece], people: set[str], recipe: Recipe, number: int) -> Split:
+def _testing(
+    items: Sequence[LabelledRecording], people: set[str], recipe: Recipe, number: int
+) -> Split:
     rest, settings = [item for item in items if item.person not in people], recipe.training
     validation = draw_people(rest, settings.validation_share, settings.seed + number)
     training = tuple(item for item in rest if item.person not in validation)
     return Split(training, of_people(rest, validation), of_people(items, people))
 
 
-def _in_time(known: Sequence[Piece], test: Sequence[Piece], recipe: Recipe) -> Split:
+def _in_time(
+    known: Sequence[LabelledRecording], test: Sequence[LabelledRecording], recipe: Recipe
+) -> Split:
     training, validation = hold_out_latest(known, recipe.training.validation_share)
     return Split(tuple(training), tuple(validation), tuple(test))
 
 
-def _in_order_of_time(items: Sequence[Piece]) -> list[Piece]:
+def _in_order_of_time(items: Sequence[LabelledRecording]) -> list[LabelledRecording]:
     """By the headers where they all differ. Anonymised ones often share a date."""
     ordered = sorted(items, key=lambda item: item.recording.file.path)
     if len({item.recording.start for item in items} - {None}) == len(items):
@@ -161,7 +177,7 @@ def _in_order_of_time(items: Sequence[Piece]) -> list[Piece]:
     return ordered
 
 
-def _windows(piece: Piece, window_s: float) -> list[Piece]:
+def _windows(piece: LabelledRecording, window_s: float) -> list[LabelledRecording]:
     """Whole records, each at least a window long; the last takes what is left over."""
     (segment,) = piece.recording.segments
     record_s = segment.duration_s / segment.record_count
@@ -170,13 +186,15 @@ def _windows(piece: Piece, window_s: float) -> list[Piece]:
     return cut_at(piece, (segment.start_s + border * record_s for border in borders))
 
 
-def _shuffled(kinds: Sequence[Sequence[Piece]], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _shuffled(
+    kinds: Sequence[Sequence[LabelledRecording]], recipe: Recipe, count: int
+) -> Iterator[Fold]:
     """Each kind is dealt out by itself, so every part has its share of each."""
     random = np.random.default_rng(recipe.training.seed)
     kinds = [[kind[at] for at in random.permutation(len(kind))] for kind in kinds]
     for number in range(count):
-        training: list[Piece] = []
-        validation: list[Piece] = []
+        training: list[LabelledRecording] = []
+        validation: list[LabelledRecording] = []
         for kind in kinds:
             rest = [piece for at, piece in enumerate(kind) if at % count != number]
             held = min(len(rest) - 1, math.ceil(recipe.training.validation_share * len(rest)))

@@ -7,28 +7,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from eeg.errors import IctalError
-from models.recipe import Recipe, fingerprint
+from eeg.fingerprint import fingerprint
+from models.recipe import Recipe
 from pipelines.archive.corpus import Corpus
-from pipelines.archive.label_search import some_of
 from pipelines.archive.labelling import Labelling
-from pipelines.archive.listing import list_archive, refuse_writing_into
-from pipelines.cluster.connection import ray_cluster
+from pipelines.archive.listing import list_archive
+from pipelines.cluster.connect import ray_cluster
+from pipelines.common.progress import Progress, no_progress
+from pipelines.common.text import some_of
 from pipelines.crossval.fold import FoldWork
 from pipelines.crossval.parallel import run_folds
+from pipelines.crossval.predictions import by_recording
 from pipelines.crossval.protocols import PROTOCOLS, Fold, make_folds
-from pipelines.crossval.publishing import OUTPUTS, Outcome, publish
-from pipelines.crossval.verdicts import by_recording
+from pipelines.crossval.results import Outcome, publish
+from pipelines.datasets.builder import DatasetBuilder, DatasetPlan
+from pipelines.datasets.cache import Cache
+from pipelines.datasets.splits import People, check_names, of_people, people_in
+from pipelines.datasets.training_corpus import read_training_corpus
 from pipelines.evaluation.comparison import Reference
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.run import METRICS, evaluate_results
-from pipelines.progress import Progress, unwatched
-from pipelines.storage.claim import claim_folder
+from pipelines.registry.mlflow_runs import tracked
 from pipelines.storage.location import Location
-from pipelines.tracking.runs import tracked
-from pipelines.training.feature_store import Cache
-from pipelines.training.lessons import LessonPlan, Syllabus
-from pipelines.training.material import read_material
-from pipelines.training.split import People, check_names, of_people, people_in
+from pipelines.storage.output_dir import check_output_dir, open_output_dir
+from pipelines.storage.output_kinds import CROSSVAL
 
 log = logging.getLogger(__name__)
 
@@ -49,18 +51,19 @@ class CrossvalJob:
     aliases: Location | None = None
 
 
-def cross_validate(job: CrossvalJob, progress: Progress = unwatched) -> Evaluation:
+def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evaluation:
     clock = time.monotonic()
-    refuse_writing_into(job.archive, job.out)
+    check_output_dir(job.out, CROSSVAL, archive=job.archive)
     corpus = _read(job)
-    syllabus = Syllabus(corpus.archive)
-    planned = _plan(job, corpus, syllabus)
+    builder = DatasetBuilder(corpus.archive)
+    planned = _plan(job, corpus, builder)
     folds = [fold for fold, _ in planned]
     notes = _notes(job, corpus, folds)
     splits = (f"{fold.split.id}{fold.split.data_id}" for fold in folds)
     identity = fingerprint(job.recipe, job.protocol, *splits, *map(repr, corpus.archive.aliases))
     layout = {"protocol": job.protocol, "folds": {fold.name: fold.split.people for fold in folds}}
-    claim_folder(job.out, _PLAN, identity, layout, OUTPUTS if job.overwrite else None)
+    with open_output_dir(job.out, CROSSVAL) as output:
+        output.start_or_resume(_PLAN, identity, layout, overwrite=job.overwrite)
 
     works = [
         FoldWork(corpus.archive, job.recipe, fold.split, job.out / "folds" / fold.name, notes)
@@ -73,10 +76,12 @@ def cross_validate(job: CrossvalJob, progress: Progress = unwatched) -> Evaluati
         if due:
             with ray_cluster():
                 plans, scratch = [planned[at][1] for at in due], job.out / "unfinished"
-                lessons = syllabus.prepare(plans, job.cache, scratch, progress)
+                lessons = builder.prepare(plans, job.cache, scratch, progress)
                 run_folds([works[at] for at in due], lessons, progress)
-        verdicts = by_recording(verdict for work in works for verdict in work.verdicts())
-        outcome = Outcome(job.recipe, identity, job.protocol, len(folds), notes, verdicts)
+        predictions = by_recording(
+            prediction for work in works for prediction in work.predictions()
+        )
+        outcome = Outcome(job.recipe, identity, job.protocol, len(folds), notes, predictions)
         publish(job.out, outcome, corpus, time.monotonic() - clock)
         evaluation = evaluate_results(job.out, Reference(job.archive, job.labelling), corpus)
         run.log_metrics(evaluation.overall)
@@ -87,21 +92,23 @@ def cross_validate(job: CrossvalJob, progress: Progress = unwatched) -> Evaluati
 
 def _read(job: CrossvalJob) -> Corpus:
     listing = list_archive(job.archive, job.aliases)
-    corpus = read_material(listing, job.recipe.features, job.labelling)
+    corpus = read_training_corpus(listing, job.recipe.features, job.labelling)
     if not job.people:
         return corpus
     check_names(people_in(corpus.recordings), People(only=job.people))
     return replace(corpus, recordings=of_people(corpus.recordings, job.people))
 
 
-def _plan(job: CrossvalJob, corpus: Corpus, syllabus: Syllabus) -> list[tuple[Fold, LessonPlan]]:
+def _plan(
+    job: CrossvalJob, corpus: Corpus, builder: DatasetBuilder
+) -> list[tuple[Fold, DatasetPlan]]:
     """Where each person has their own models, one with too little to train on is left out."""
     protocol, planned, names = PROTOCOLS[job.protocol], [], set[str]()
     for fold in make_folds(protocol, corpus.recordings, job.recipe, job.folds):
         name = re.sub(r"[^\w-]+", "_", fold.name, flags=re.ASCII)[-100:]
         names.add(name := f"{name}-{len(names)}" if name.lower() in map(str.lower, names) else name)
         try:
-            planned.append((Fold(name, fold.split), syllabus.plan(job.recipe, fold.split)))
+            planned.append((Fold(name, fold.split), builder.plan(job.recipe, fold.split)))
         except IctalError as error:
             if not protocol.personal:
                 raise IctalError(f"in fold {fold.name}, {error}") from None

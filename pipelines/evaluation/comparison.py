@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from eeg.errors import IctalError
 from eeg.labels.base import Part
-from eeg.metrics.case import Case, scored_case
+from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.settings import unknown
 from pipelines.archive.corpus import Corpus, LabelledRecording, RejectedLabels
 from pipelines.archive.labelling import Labelling
+from pipelines.common.threads import map_in_threads
 from pipelines.results.names import as_text
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Entry, Location
-from pipelines.threads import map_ahead
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class NotScored:
 
 @dataclass(frozen=True)
 class Comparison:
-    cases: dict[str, Case]  # by path, the recordings that were not scored too
+    cases: dict[str, EvaluatedRecording]  # by path, the recordings that were not scored too
     not_scored: tuple[NotScored, ...]
     unlabelled: tuple[str, ...]  # in the results, without labels to compare them with
     changed: tuple[str, ...]  # of another size than when they were scored
@@ -58,15 +58,17 @@ def compare(store: ResultsStore, corpus: Corpus, reference: Reference) -> Compar
     if not scored:
         raise IctalError(_nothing_in_common(store, corpus, list(truths)))
 
-    def case_of(path: str) -> Case:
+    def case_of(path: str) -> EvaluatedRecording:
         labels, row = truths[path].labels, scored.get(path)
         if row is None:
-            return Case(labels.person, truths[path].duration_s, labels.seizures)
+            return EvaluatedRecording(labels.person, truths[path].duration_s, labels.seizures)
         epilepsy = isinstance(labels, LabelledRecording) and labels.epilepsy
-        traces = store.traces(row)
-        return scored_case(labels.person, labels.seizures, row.events, traces, epilepsy=epilepsy)
+        probabilities = store.probabilities(row)
+        return evaluated_recording(
+            labels.person, labels.seizures, row.events, probabilities, epilepsy=epilepsy
+        )
 
-    cases = dict(zip(truths, map_ahead(case_of, truths, store.folder.threads), strict=True))
+    cases = dict(zip(truths, map_in_threads(case_of, truths, store.folder.threads), strict=True))
     return Comparison(
         cases,
         tuple(_not_scored(p, store.rows.get(p), cases[p]) for p in truths if p not in scored),
@@ -98,7 +100,7 @@ def _chosen(truths: dict[str, _Truth], reference: Reference) -> dict[str, _Truth
     return chosen
 
 
-def _not_scored(path: str, row: Row | None, case: Case) -> NotScored:
+def _not_scored(path: str, row: RecordingRow | None, case: EvaluatedRecording) -> NotScored:
     status, reason = (row.status, row.reason) if row else ("unscored", "not in the results")
     return NotScored(path, status, reason, len(case.reference))
 

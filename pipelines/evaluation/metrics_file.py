@@ -9,34 +9,37 @@ from typing import Any, Self
 
 import numpy as np
 
-from eeg.metrics import figures
-from eeg.metrics.case import Case
+from eeg.formats import FORMATS
+from eeg.metrics import summary
+from eeg.metrics.person_counts import PersonCounts
+from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.seconds import CLASS_NAMES
-from eeg.metrics.tallies import Tallies
 from pipelines.evaluation.comparison import Comparison
-
-METRICS_FORMAT = 1
 
 
 @dataclass(frozen=True)
 class Evaluation:
     comparison: Comparison
-    tallies: Tallies
+    person_counts: PersonCounts
     warnings: Sequence[str]
     overall: figures.Figures
     intervals: Mapping[str, tuple[float, float]]
     people: Mapping[str, figures.Figures]
 
     @classmethod
-    def of(cls, comparison: Comparison, tallies: Tallies, warnings: Sequence[str]) -> Self:
-        own: dict[str, list[Case]] = {person: [] for person in tallies.people}
+    def of(
+        cls, comparison: Comparison, person_counts: PersonCounts, warnings: Sequence[str]
+    ) -> Self:
+        own: dict[str, list[EvaluatedRecording]] = {person: [] for person in person_counts.people}
         for case in comparison.cases.values():
             own[case.person].append(case)
-        overall = _sizes(comparison.cases.values()) | figures.overall(tallies)
+        overall = _sizes(comparison.cases.values()) | summary.overall(person_counts)
         people = {
-            p: _sizes(own[p]) | found for p, found in figures.for_each_person(tallies).items()
+            p: _sizes(own[p]) | found for p, found in summary.for_each_person(person_counts).items()
         }
-        return cls(comparison, tallies, warnings, overall, figures.intervals(tallies), people)
+        return cls(
+            comparison, person_counts, warnings, overall, summary.intervals(person_counts), people
+        )
 
     @property
     def recordings(self) -> dict[str, int]:
@@ -51,7 +54,7 @@ class Evaluation:
 
     def encode(self, run: Mapping[str, Any]) -> bytes:
         tree = {
-            "format": METRICS_FORMAT,
+            "format": FORMATS["metrics"],
             **{key: run[key] for key in ("model", "crossval") if key in run},
             "warnings": self.warnings,
             "recordings": self.recordings,
@@ -61,17 +64,18 @@ class Evaluation:
                     "classes": CLASS_NAMES[each.shape[1]],
                     "seconds": each.sum(axis=0).astype(int),
                 }
-                for name, each in self.tallies.confusions.items()
+                for name, each in self.person_counts.confusions.items()
             },
             "intervals": _nested(self.intervals),
             "people": {person: _nested(found) for person, found in self.people.items()},
-            "curve": {"threshold": self.tallies.thresholds} | figures.curve(self.tallies),
+            "curve": {"threshold": self.person_counts.thresholds}
+            | summary.curve(self.person_counts),
             "not_scored": [asdict(item) for item in self.comparison.not_scored],
         }
         return (json.dumps(_plain(tree), indent=1, allow_nan=False) + "\n").encode()
 
 
-def _sizes(cases: Iterable[Case]) -> figures.Figures:
+def _sizes(cases: Iterable[EvaluatedRecording]) -> figures.Figures:
     cases = list(cases)
     return {
         "hours": sum(case.recorded_s for case in cases) / 3600,

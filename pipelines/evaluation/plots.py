@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eeg.metrics.figures import FALSE_ALARM_LIMITS, curve
 from eeg.metrics.seconds import CLASS_NAMES, binned_curves
+from eeg.metrics.summary import FALSE_ALARM_LIMITS, curve
+from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
 from pipelines.evaluation.metrics_file import Evaluation
-from pipelines.pictures import INK, MARK, as_png, new_figure, tidy
 
 _MOST_PEOPLE = 60
 _UNIT = (-0.02, 1.02)
@@ -29,7 +29,7 @@ def draw_plots(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
 
 
 def _false_alarms(figure: Figure, evaluation: Evaluation) -> None:
-    axes, points, found = figure.subplots(), curve(evaluation.tallies), evaluation.overall
+    axes, points, found = figure.subplots(), curve(evaluation.person_counts), evaluation.overall
     order = np.lexsort((points["sensitivity"], points["false_alarms_per_day"]))
     rate, sensitivity = points["false_alarms_per_day"][order], points["sensitivity"][order]
     axes.plot(rate, sensitivity, ".", color=INK, alpha=0.35, label="Each threshold")
@@ -50,7 +50,7 @@ def _false_alarms(figure: Figure, evaluation: Evaluation) -> None:
 
 def _seconds(figure: Figure, evaluation: Evaluation) -> None:
     roc, precision_recall = figure.subplots(1, 2)
-    histogram, found = evaluation.tallies.histograms.sum(axis=0), evaluation.overall
+    histogram, found = evaluation.person_counts.histograms.sum(axis=0), evaluation.overall
     false_rate, sensitivity, precision = binned_curves(histogram)
     roc.plot([0, 1], [0, 1], color="0.6", linestyle=":")
     roc.plot([0, *false_rate], [0, *sensitivity], color=INK)
@@ -65,7 +65,7 @@ def _seconds(figure: Figure, evaluation: Evaluation) -> None:
 def _confusion(figure: Figure, evaluation: Evaluation) -> None:
     titles = {"classifier": "Seconds, by likeliest class", "seconds": "Seconds, by events"}
     for axes, (name, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
-        matrix = evaluation.tallies.confusions[name].sum(axis=0)
+        matrix = evaluation.person_counts.confusions[name].sum(axis=0)
         shares = matrix / np.maximum(1, matrix.sum(axis=1, keepdims=True))
         axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
         for (row, column), share in np.ndenumerate(shares):

@@ -1,14 +1,14 @@
 """One run of `ictal evaluate`."""
 
 from eeg.events import Postprocessing
-from eeg.metrics.tallies import Tallies
+from eeg.metrics.person_counts import PersonCounts
 from pipelines.archive.corpus import Corpus, read_corpus
 from pipelines.archive.listing import list_archive
+from pipelines.common.warnings import log_first_warnings
 from pipelines.evaluation.comparison import Reference, compare
-from pipelines.evaluation.doubts import doubts_about
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.plots import draw_plots
-from pipelines.first_warnings import warn_of_first
+from pipelines.evaluation.warnings import evaluation_warnings
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
 
@@ -25,9 +25,11 @@ def evaluate_results(
     run = store.finished_run()
     corpus = corpus or read_reference(reference)
     comparison = compare(store, corpus, reference)
-    steps = Postprocessing.model_validate(run["settings"]["postprocessing"])
-    tallies = Tallies.of(list(comparison.cases.values()), steps)
-    evaluation = Evaluation.of(comparison, tallies, doubts_about(comparison, store, corpus))
+    postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
+    person_counts = PersonCounts.of(list(comparison.cases.values()), postprocessing)
+    evaluation = Evaluation.of(
+        comparison, person_counts, evaluation_warnings(comparison, store, corpus)
+    )
     for name, image in draw_plots(evaluation):
         (results / PLOTS / name).write(image)
     (results / METRICS).write(evaluation.encode(run))
@@ -39,4 +41,4 @@ def read_reference(reference: Reference) -> Corpus:
 
 
 def warn_of(evaluation: Evaluation) -> None:
-    warn_of_first(evaluation.warnings, _WARNINGS_SHOWN, f"{METRICS} has all %d warnings")
+    log_first_warnings(evaluation.warnings, _WARNINGS_SHOWN, f"{METRICS} has all %d warnings")

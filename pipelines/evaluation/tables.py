@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from eeg.metrics.figures import FALSE_ALARM_LIMITS, Figures
+from eeg.metrics.summary import FALSE_ALARM_LIMITS, Figures
+from pipelines.common.text import aligned
 from pipelines.evaluation.metrics_file import Evaluation
-from pipelines.text_table import aligned
 
 _MOST_PEOPLE = 60
 _PERSON_COLUMNS = {

@@ -1,14 +1,14 @@
 """The figures and curves that `evaluate` or `crossval` left in a results folder."""
 
 from models.folder import HISTORY
-from pipelines.evaluation.metrics_file import METRICS_FORMAT, flattened
+from pipelines.common.plots import as_png, training_curves
+from pipelines.evaluation.metrics_file import flattened
 from pipelines.evaluation.run import METRICS, PLOTS
 from pipelines.evaluation.tables import Tables
-from pipelines.pictures import as_png, training_curves
 from pipelines.report.html import render
 from pipelines.results.store import ResultsStore
-from pipelines.storage.claim import read_marker
 from pipelines.storage.location import Location
+from pipelines.storage.run_manifest import read_run_manifest
 
 _PLOTS = {
     "false-alarms": "Sensitivity against false alarms",
@@ -20,7 +20,7 @@ _MOST_FOLDS = 60
 
 
 def evaluation_page(store: ResultsStore) -> bytes | None:
-    if (tree := read_marker(store.folder / METRICS, METRICS_FORMAT)) is None:
+    if (tree := read_run_manifest(store.folder / METRICS, "metrics")) is None:
         return None
     people = {person: flattened(found) for person, found in tree["people"].items()}
     pictures = {title: (store.folder / PLOTS / f"{n}.png").read() for n, title in _PLOTS.items()}

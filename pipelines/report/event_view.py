@@ -5,13 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from eeg.aliases import Aliases
-from eeg.edf import ByteSource, Header, Segment
-from eeg.electrodes import head_position
-from eeg.events import Event, Trace
-from eeg.excerpt import read_excerpt
-from eeg.montage import ONE_CHANNEL
-from eeg.review import (
+from eeg.channels.aliases import Aliases
+from eeg.channels.electrodes import head_position
+from eeg.channels.montage import ONE_CHANNEL
+from eeg.display import (
     MARGIN_S,
     PAGE_S,
     Page,
@@ -21,6 +18,9 @@ from eeg.review import (
     reading_montage,
     side_of,
 )
+from eeg.edf import ByteSource, Header, Segment
+from eeg.events import Event, ProbabilitySeries
+from eeg.excerpt import read_excerpt
 from pipelines.report.html import packed
 
 STEP_UV, UNRECORDED = 0.25, -32768  # of the samples, which are 16-bit
@@ -33,7 +33,7 @@ def view_of(
     header: Header,
     segment: Segment,
     aliases: Aliases,
-    traces: Sequence[Trace],
+    probabilities: Sequence[ProbabilitySeries],
 ) -> dict[str, Any]:
     montage, pages = reading_montage(header, event.channels, aliases), list[Page]()
     involved = np.isin(montage.pairs, event.channels)
@@ -45,7 +45,7 @@ def view_of(
     lines = [_line(pair, pair in event.channels) for pair in montage.pairs]
     if montage.kind == ONE_CHANNEL:  # its place on the head is not known
         lines = [{"pair": "EEG", "chain": "", "side": 0, "involved": False, "ends": None}]
-    return {"lines": lines, "pages": [_page(page, top_db, traces) for page in pages]}
+    return {"lines": lines, "pages": [_page(page, top_db, probabilities) for page in pages]}
 
 
 def _line(pair: str, involved: bool) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def _line(pair: str, involved: bool) -> dict[str, Any]:
     return {"pair": pair, "involved": involved, **place}
 
 
-def _page(page: Page, top_db: float, traces: Sequence[Trace]) -> dict[str, Any]:
+def _page(page: Page, top_db: float, probabilities: Sequence[ProbabilitySeries]) -> dict[str, Any]:
     counts = np.rint(page.signal_uv / STEP_UV).clip(-32767, 32767)
     shades = 1 + 254 * (1 + (page.power_db - top_db) / SCALOGRAM_DB).clip(0, 1)
     return {
@@ -62,12 +62,14 @@ def _page(page: Page, top_db: float, traces: Sequence[Trace]) -> dict[str, Any]:
         "eeg": packed(np.nan_to_num(counts, nan=UNRECORDED).astype("<i2")),
         "power": packed(np.nan_to_num(shades).astype(np.uint8)),
         "amplitude_uv": [round(value, 1) for value in page.amplitude_uv.tolist()],
-        "probability": [_at(traces, page.start_s + second + 0.5) for second in range(PAGE_S)],
+        "probability": [
+            _at(probabilities, page.start_s + second + 0.5) for second in range(PAGE_S)
+        ],
     }
 
 
-def _at(traces: Sequence[Trace], time_s: float) -> float | None:
-    for trace in traces:
-        if 0 <= time_s - trace.start_s < trace.duration_s:
-            return round(float(trace.probability[int(time_s - trace.start_s)]), 3)
+def _at(probabilities: Sequence[ProbabilitySeries], time_s: float) -> float | None:
+    for series in probabilities:
+        if 0 <= time_s - series.start_s < series.duration_s:
+            return round(float(series.probability[int(time_s - series.start_s)]), 3)
     return None

@@ -8,7 +8,7 @@ from pipelines.report.html import render
 from pipelines.report.recording_page import Drawn
 from pipelines.results.changes import read_changes
 from pipelines.results.names import page_name
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 
 _MOST_MARKS = 40  # on a recording's small timeline
@@ -34,7 +34,7 @@ def index_page(store: ResultsStore, drawn: Mapping[str, Drawn], evaluated: bool)
     )
 
 
-def _record(row: Row, drawn: Drawn | None) -> dict[str, Any]:
+def _record(row: RecordingRow, drawn: Drawn | None) -> dict[str, Any]:
     end_s = row.end_s if row.segments else 1
     surest = row.surest_events[:_MOST_MARKS]
     return {

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from eeg import review
+from eeg import display
 from eeg.edf import Annotation, read_annotations, read_segments
 from eeg.errors import IctalError
-from eeg.events import Event, Postprocessing, Trace, united
+from eeg.events import Event, Postprocessing, ProbabilitySeries, united
 from eeg.labels.marks import labels_from_marks
+from pipelines.archive.headers import rejection
 from pipelines.archive.listing import Archive
-from pipelines.archive.survey import rejection
 from pipelines.report import event_view
 from pipelines.report.html import packed, render
+from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text, page_name
-from pipelines.results.recording_files import RecordingFiles
-from pipelines.results.rows import Row
-from pipelines.storage.faults import StorageError
+from pipelines.results.schema import RecordingRow
+from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
 
 _MOST_BINS = 2000  # of the probability over a whole recording; each shows its highest second
@@ -28,8 +28,8 @@ _MOST_ANNOTATIONS = 2000
 
 
 @dataclass(frozen=True)
-class Order:
-    row: Row
+class PageRequest:
+    row: RecordingRow
     file: Entry | None  # None if the recording is out of reach
     labels: tuple[Event, ...] | None  # None if no label file speaks of it
     threshold: float | None
@@ -45,28 +45,31 @@ class Drawn:
 @dataclass
 class _Content:
     labels: tuple[Event, ...] | None
-    traces: Sequence[Trace] = ()
+    probabilities: Sequence[ProbabilitySeries] = ()
     annotations: Sequence[Annotation] = ()
     views: dict[Event, dict[str, Any]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class Artist:
+class PageRenderer:
     files: RecordingFiles
     pages: Location
     archive: Archive
-    steps: Postprocessing
+    postprocessing: Postprocessing
     max_events: int
     moved: bool  # then a file's stamp is no longer the one that was scored
 
-    def draw(self, order: Order) -> Drawn:
+    def draw(self, order: PageRequest) -> Drawn:
         """A recording that cannot be read still gets its page, which says what it lacks."""
         row, content = order.row, _Content(order.labels)
         try:
-            content.traces = [
-                replace(trace, probability=self.steps.smooth(trace.probability).astype(np.float32))
-                for trace in self.files.traces(row)
+            content.probabilities = [
+                replace(
+                    series,
+                    probability=self.postprocessing.smooth(series.probability).astype(np.float32),
+                )
+                for series in self.files.probabilities(row)
             ]
         except StorageError:
             raise
@@ -79,12 +82,12 @@ class Artist:
         labelled = None if content.labels is None else len(content.labels)
         return Drawn(not content.faults, labelled, len(_missed(row, content.labels)))
 
-    def _read_recording(self, order: Order, content: _Content) -> str:
+    def _read_recording(self, order: PageRequest, content: _Content) -> str:
         """Returns the fault, if any."""
         row, file = order.row, order.file
         if file is None:
             return "the recording is not in reach; if the archive has moved, give --moved-to"
-        if file.size != row.size_bytes or (file.stamp != row.stamp and not self.moved):
+        if file.size != row.size_bytes or (file.version != row.stamp and not self.moved):
             return "the file has changed since it was scored; run `ictal score` again"
         try:
             source, header = self.archive.open(file)
@@ -97,17 +100,17 @@ class Artist:
             for event in events:
                 if segment := next((s for s in segments if event.overlaps(s)), None):
                     place = source, header, segment, self.archive.aliases
-                    content.views[event] = event_view.view_of(event, *place, content.traces)
+                    content.views[event] = event_view.view_of(event, *place, content.probabilities)
         except Exception as error:
             return rejection(self.archive, file, error).reason
         return ""
 
 
-def _missed(row: Row, labels: Sequence[Event] | None) -> list[Event]:
+def _missed(row: RecordingRow, labels: Sequence[Event] | None) -> list[Event]:
     return [label for label in labels or () if not any(map(label.overlaps, row.events))]
 
 
-def _data(order: Order, content: _Content) -> dict[str, Any]:
+def _data(order: PageRequest, content: _Content) -> dict[str, Any]:
     row, labels = order.row, content.labels
     bin_s = int(row.end_s // _MOST_BINS) + 1
     events = [
@@ -124,23 +127,23 @@ def _data(order: Order, content: _Content) -> dict[str, Any]:
         "end_s": row.end_s,
         "segments": row.segments,
         "bin_s": bin_s,
-        "traces": [[trace.start_s, _binned(trace, bin_s)] for trace in content.traces],
+        "traces": [[series.start_s, _binned(series, bin_s)] for series in content.probabilities],
         "threshold": order.threshold,
         "labels": labels and [[label.onset_s, label.duration_s] for label in labels],
         "annotations": [[a.onset_s, a.text] for a in content.annotations[:_MOST_ANNOTATIONS]],
         "events": events,
-        "page_s": review.PAGE_S,
+        "page_s": display.PAGE_S,
         "step_uv": event_view.STEP_UV,
         "unrecorded": event_view.UNRECORDED,
         "scalogram": {
-            "rows": len(review.SCALOGRAM_HZ),
-            "low_hz": review.SCALOGRAM_HZ[0],
-            "high_hz": review.SCALOGRAM_HZ[-1],
+            "rows": len(display.SCALOGRAM_HZ),
+            "low_hz": display.SCALOGRAM_HZ[0],
+            "high_hz": display.SCALOGRAM_HZ[-1],
             "range_db": event_view.SCALOGRAM_DB,
         },
     }
 
 
-def _binned(trace: Trace, bin_s: int) -> str:
-    peaks = np.maximum.reduceat(trace.probability, range(0, len(trace.probability), bin_s))
+def _binned(series: ProbabilitySeries, bin_s: int) -> str:
+    peaks = np.maximum.reduceat(series.probability, range(0, len(series.probability), bin_s))
     return packed(np.rint(255 * peaks).astype(np.uint8))

@@ -8,12 +8,12 @@ from matplotlib.ticker import MaxNLocator
 
 from eeg.errors import IctalError
 from models.folder import HISTORY
-from pipelines.pictures import INK, MARK, as_png, new_figure, tidy, training_curves
+from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy, training_curves
+from pipelines.common.text import from_csv
 from pipelines.report.html import render
 from pipelines.results.names import LEADERBOARD, SWEEP_PLAN, trial_folder
-from pipelines.storage.claim import read_marker
 from pipelines.storage.location import Location
-from pipelines.text_table import from_csv
+from pipelines.storage.run_manifest import read_run_manifest
 
 _MOST_CURVES = 60
 
@@ -22,7 +22,7 @@ _Trials = Sequence[Mapping[str, str]]
 
 def sweep_page(folder: Location) -> bytes | None:
     """None if the folder is not a sweep's."""
-    if (plan := read_marker(folder / SWEEP_PLAN)) is None:
+    if (plan := read_run_manifest(folder / SWEEP_PLAN)) is None:
         return None
     trials = from_csv((folder / LEADERBOARD).read() or b"")
     if not trials:

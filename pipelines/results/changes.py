@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import pyarrow as pa
 
 from eeg.errors import IctalError
-from pipelines.results.rows import EVENTS, decode_table, encode_table, events_table
+from pipelines.common.text import columns_as_csv, from_csv
+from pipelines.results.schema import EVENTS, decode_table, encode_table, events_table
 from pipelines.results.store import ResultsStore
-from pipelines.text_table import columns_as_csv, from_csv
 
 CHANGES = "changes.csv"
 

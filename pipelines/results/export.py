@@ -10,12 +10,13 @@ from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.text import decode_labels
 from eeg.labels.tusz import format_csv_bi, parse_csv
+from pipelines.common.threads import map_in_threads
 from pipelines.results.names import annotation_name
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.storage.claim import claim_folder
 from pipelines.storage.location import Location
-from pipelines.threads import map_ahead
+from pipelines.storage.output_dir import open_output_dir
+from pipelines.storage.output_kinds import EXPORT
 
 _MARKER = "export.json"
 _SUFFIXES = {"edf": "_events.edf", "csv_bi": ".csv_bi"}
@@ -38,11 +39,12 @@ def export_results(
     files = {_name(row.annotation, to): (_edf if to == "edf" else _csv_bi)(row) for row in scored}
     if reference:
         files |= _for_nedc(rows, reference, out)
-    claim_folder(out, _MARKER, "export", {}, None)
+    with open_output_dir(out, EXPORT) as output:
+        output.start_or_resume(_MARKER, "export", {}, overwrite=False)
     for file in out.files():
         if file.path not in files and file.path.endswith((_SUFFIXES[to], *_LISTS)):
             (out / file.path).remove()
-    list(map_ahead(lambda name: (out / name).write(files[name]), files, out.threads))
+    list(map_in_threads(lambda name: (out / name).write(files[name]), files, out.threads))
 
     events = sum(len(row.events) for row in scored)
     yield f"{events} events of {len(scored)} recordings: {out}"
@@ -58,7 +60,7 @@ def _name(annotation: str, to: str) -> str:
     return annotation.removesuffix("_events.tsv") + _SUFFIXES[to]
 
 
-def _edf(row: Row) -> bytes:
+def _edf(row: RecordingRow) -> bytes:
     marks = [Annotation(event.onset_s, event.duration_s, _text(event)) for event in row.events]
     return format_annotations(marks, row.start)
 
@@ -68,18 +70,18 @@ def _text(event: Event) -> str:
     return " ".join(["seizure", *confidence, *event.channels])
 
 
-def _csv_bi(row: Row, duration_s: float | None = None) -> bytes:
+def _csv_bi(row: RecordingRow, duration_s: float | None = None) -> bytes:
     name = posixpath.splitext(posixpath.basename(row.path))[0]
     return format_csv_bi(name, row.events, duration_s or row.end_s).encode()
 
 
-def _for_nedc(rows: Sequence[Row], reference: Location, out: Location) -> _Files:
+def _for_nedc(rows: Sequence[RecordingRow], reference: Location, out: Location) -> _Files:
     """The two lists, and hypotheses whose durations are the labels' to the digit, as it demands.
 
     A recording that was not scored is listed too, with no events, so that its seizures are missed.
     """
     labels = [reference / f"{posixpath.splitext(row.path)[0]}.csv_bi" for row in rows]
-    stated = map_ahead(_stated_duration_s, labels, reference.threads)
+    stated = map_in_threads(_stated_duration_s, labels, reference.threads)
     files, pairs = {}, []
     for row, file, duration_s in zip(rows, labels, stated, strict=True):
         if duration_s is None:

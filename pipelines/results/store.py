@@ -10,13 +10,15 @@ import threading
 from typing import Any
 
 from eeg.errors import IctalError
-from eeg.events import Trace
+from eeg.events import ProbabilitySeries
 from models.folder import MANIFEST, Manifest, Model, parse_manifest
+from pipelines.common.text import columns_as_csv
+from pipelines.registry.model_store import save_model
+from pipelines.results.files import RecordingFiles
 from pipelines.results.names import annotation_name, scores_name
-from pipelines.results.recording_files import RecordingFiles
-from pipelines.results.rows import (
+from pipelines.results.schema import (
     RESULTS_FORMAT,
-    Row,
+    RecordingRow,
     decode_rows,
     encode_rows,
     encode_table,
@@ -24,8 +26,6 @@ from pipelines.results.rows import (
     refuse_newer_format,
 )
 from pipelines.storage.location import Location
-from pipelines.text_table import columns_as_csv
-from pipelines.tracking.model_store import save_model
 
 
 class ResultsStore:
@@ -34,13 +34,13 @@ class ResultsStore:
         self.last_run = _read_run(folder / "run.json")
         self._journal = folder / "journal"
         self._pages = [f.path for f in self._journal.files(missing_ok=True) if f.path[0] != "."]
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, RecordingRow] = {}
         for table in (folder / "recordings.parquet", *(self._journal / p for p in self._pages)):
             if (data := table.read()) is not None:
                 self.rows |= {row.path: row for row in decode_rows(data, table.url)}
         self._annotations = {row.annotation.lower() for row in self.rows.values()}
         self._named = {row.path: row.annotation for row in self.rows.values() if row.annotation}
-        self._unsaved: list[Row] = []
+        self._unsaved: list[RecordingRow] = []
         self._appending, self._saving = threading.Lock(), threading.Lock()
 
     @property
@@ -71,10 +71,10 @@ class ResultsStore:
             self._annotations.add(name.lower())
         return self._named[path]
 
-    def traces(self, row: Row) -> tuple[Trace, ...]:
-        return self.files.traces(row)
+    def probabilities(self, row: RecordingRow) -> tuple[ProbabilitySeries, ...]:
+        return self.files.probabilities(row)
 
-    def record(self, row: Row) -> None:
+    def record(self, row: RecordingRow) -> None:
         """Take a row whose files are written. One that is no longer scored loses its files."""
         earlier = self.rows.get(row.path)
         if earlier and earlier.status == "scored" and row.status != "scored":

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from eeg.errors import IctalError
+from eeg.fingerprint import fingerprint
 from models.folder import Model
-from models.recipe import fingerprint
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.storage.location import Entry
 
 
@@ -51,7 +51,7 @@ class Plan:
 
 
 def make_plan(
-    listing: Listing, rows: Mapping[str, Row], version: Version, selection: Selection
+    listing: Listing, rows: Mapping[str, RecordingRow], version: Version, selection: Selection
 ) -> Plan:
     found = {path: f for f in listing.recordings if selection.takes(path := as_text(f.path))}
     if not found:
@@ -72,10 +72,10 @@ def make_plan(
     return Plan(tuple(found.values()), due, tuple(stale_events), gone, back)
 
 
-def _why_due(file: Entry, row: Row | None, version: Version, retry_failed: bool) -> str:
+def _why_due(file: Entry, row: RecordingRow | None, version: Version, retry_failed: bool) -> str:
     if row is None:
         return "new"
-    if (row.size_bytes, row.stamp) != (file.size, file.stamp):
+    if (row.size_bytes, row.stamp) != (file.size, file.version):
         return "changed"
     if not row.model_id:
         return "left unfinished by an earlier run"

@@ -7,10 +7,10 @@ from eeg.events import Event, find_events
 from eeg.labels.people import person_of
 from eeg.labels.szcore import format_events
 from models.folder import Model
+from pipelines.archive.headers import FileError, Recording, read_recording
 from pipelines.archive.listing import RECORDING_SUFFIXES, Archive, list_recording
-from pipelines.archive.survey import Recording, Rejection, survey_file
-from pipelines.scoring.assembly import ScoredRecording
-from pipelines.scoring.here import score_here
+from pipelines.inference.assemble import ScoredRecording
+from pipelines.inference.local import predict_locally
 from pipelines.storage.location import Entry, Location
 
 log = logging.getLogger(__name__)
@@ -18,18 +18,18 @@ log = logging.getLogger(__name__)
 
 def score_one(archive: Archive, file: Entry, model: Model) -> ScoredRecording:
     """What would be a skipped or failed row is an error here."""
-    result: Recording | ScoredRecording | Rejection
-    result = survey_file(archive, model.recipe.features, file)
+    result: Recording | ScoredRecording | FileError
+    result = read_recording(archive, model.recipe.features, file)
     if isinstance(result, Recording):
-        (result,) = score_here(archive, [result], model)
-    if isinstance(result, Rejection):
+        (result,) = predict_locally(archive, [result], model)
+    if isinstance(result, FileError):
         raise IctalError(f"cannot score {file.path}: {result.reason}")
     return result
 
 
 def events_of(scored: ScoredRecording, model: Model) -> list[Event]:
-    steps = model.recipe.postprocessing.for_person(person_of(scored.recording.file.path))
-    return find_events(scored.traces, steps)
+    postprocessing = model.recipe.postprocessing.for_person(person_of(scored.recording.file.path))
+    return find_events(scored.probabilities, postprocessing)
 
 
 def detect_into(

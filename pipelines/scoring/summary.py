@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from pipelines.results.names import as_text
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.scoring.plan import Plan
 
 _PROBLEMS_SHOWN = 5
@@ -31,7 +31,7 @@ class RunSummary:
     seconds: float
 
     @classmethod
-    def of(cls, rows: Sequence[Row], fresh: Sequence[Row], **others: Any) -> Self:
+    def of(cls, rows: Sequence[RecordingRow], fresh: Sequence[RecordingRow], **others: Any) -> Self:
         statuses = Counter(row.status for row in rows)
         return cls(
             found=len(rows),
@@ -46,7 +46,7 @@ class RunSummary:
         )
 
 
-def describe_run(run: RunSummary, problems: Sequence[Row]) -> Iterator[str]:
+def describe_run(run: RunSummary, problems: Sequence[RecordingRow]) -> Iterator[str]:
     yield (
         f"{run.found} recordings: {run.scored} scored, {run.unchanged} unchanged, "
         f"{run.skipped} skipped, {run.failed} failed; {run.warned} with warnings."

@@ -7,24 +7,24 @@ from functools import partial
 
 from eeg.errors import IctalError
 from models.folder import Model
+from pipelines.archive.headers import FileError, Recording, read_recording
 from pipelines.archive.listing import Listing
-from pipelines.archive.survey import Recording, Rejection, survey_file
-from pipelines.cluster.connection import in_a_cluster, ray_cluster
+from pipelines.cluster.connect import in_a_cluster, ray_cluster
 from pipelines.cluster.resources import Resources
-from pipelines.cluster.spread import spread
-from pipelines.progress import Progress
-from pipelines.results.lock import Claim
+from pipelines.cluster.tasks import remote_map
+from pipelines.common.progress import Progress
+from pipelines.common.stopwatch import Stopwatch
+from pipelines.common.threads import PeriodicThread, map_in_threads
+from pipelines.inference.assemble import ScoredRecording
+from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import Execution, fits_in_process, score_recordings
 from pipelines.results.names import as_text
-from pipelines.results.rows import Row
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.assembly import ScoredRecording
-from pipelines.scoring.engine import Execution, is_little, score_recordings
-from pipelines.scoring.here import score_here
 from pipelines.scoring.plan import Plan, Version
 from pipelines.scoring.publisher import Outcome, Publisher, Vanished
-from pipelines.stopwatch import Stopwatch
 from pipelines.storage.location import Entry
-from pipelines.threads import Repeater, map_ahead
+from pipelines.storage.lock import RunLock
 
 _TRIES = 3  # for a file that changes while it is read, or meets a fault that may pass
 _JOURNAL_INTERVAL_S = 1.0
@@ -32,8 +32,8 @@ _CORES_TO_A_HELPER = 32
 _FILES_WORTH_HELPERS = 1000
 _KEPT = "these are an earlier run's results: "
 
-_Named = tuple[ScoredRecording | Rejection, str]
-_Surveyed = Sequence[Recording | Rejection]
+_Named = tuple[ScoredRecording | FileError, str]
+_Surveyed = Sequence[Recording | FileError]
 
 
 class Update:
@@ -41,31 +41,33 @@ class Update:
         self,
         listing: Listing,
         store: ResultsStore,
-        claim: Claim,
+        claim: RunLock,
         model: Model,
         version: Version,
         execution: Execution,
     ) -> None:
         self._listing, self._store, self._claim = listing, store, claim
         self._model, self._execution = model, execution
-        steps = model.recipe.postprocessing
-        self._publisher = Publisher(store.files, listing.archive, model.name, steps, version)
-        self._journal = Repeater(store.save_journal, _JOURNAL_INTERVAL_S)
+        postprocessing = model.recipe.postprocessing
+        self._publisher = Publisher(
+            store.files, listing.archive, model.name, postprocessing, version
+        )
+        self._journal = PeriodicThread(store.save_journal, _JOURNAL_INTERVAL_S)
         self._stack, self._helpers = ExitStack(), 0
-        self.outcomes: dict[str, Row] = {}  # of the files read, by path
+        self.outcomes: dict[str, RecordingRow] = {}  # of the files read, by path
         self.vanished: set[str] = set()
         self.driver, self.work = Stopwatch(), Stopwatch()
 
     def run(self, plan: Plan, progress: Progress) -> None:
         with self._stack:
             self._helpers = self._helpers_for(len(plan.due))
-            surveyed = self._survey(list(plan.due))
-            self._refuse_unreadable_archive(surveyed)
+            headers = self._survey(list(plan.due))
+            self._refuse_unreadable_archive(headers)
             self._mark(plan)
             try:
                 self._store.keep_model(self._model)
                 with self._journal:
-                    self._score([*surveyed, *self._survey(self._recompute(plan))], progress)
+                    self._score([*headers, *self._survey(self._recompute(plan))], progress)
             except BaseException:
                 with suppress(IctalError):  # the first fault is the one to tell of
                     self._claim.check()
@@ -87,18 +89,18 @@ class Update:
             self._stack.enter_context(ray_cluster())
 
     def _survey(self, files: Sequence[Entry]) -> _Surveyed:
-        archive, surveyed = self._listing.archive, []
-        look = partial(survey_file, archive, self._model.recipe.features)
+        archive, headers = self._listing.archive, []
+        look = partial(read_recording, archive, self._model.recipe.features)
         with self.driver.timing("survey"):
-            for item in spread(look, files, archive.root.threads, self._helpers):
-                if isinstance(item, Rejection) and item.fatal:
+            for item in remote_map(look, files, archive.root.threads, self._helpers):
+                if isinstance(item, FileError) and item.fatal:
                     raise IctalError(f"{archive.root / item.file.path}: {item.reason}")
-                surveyed.append(item)
-        return surveyed
+                headers.append(item)
+        return headers
 
-    def _refuse_unreadable_archive(self, surveyed: _Surveyed) -> None:
+    def _refuse_unreadable_archive(self, headers: _Surveyed) -> None:
         """Credentials that may list but not read are a fault of the run, not of every file."""
-        faults = [item for item in surveyed if isinstance(item, Rejection) and item.passing]
+        faults = [item for item in headers if isinstance(item, FileError) and item.transient]
         if len(faults) == len(self._listing.recordings):
             file = self._listing.archive.root / faults[0].file.path
             raise IctalError(f"{file}: {faults[0].reason}")
@@ -115,13 +117,13 @@ class Update:
             store.record(replace(row, events_id=""))
         store.save_journal()
 
-    def _rows(self, files: Iterable[Entry]) -> Iterator[Row]:
+    def _rows(self, files: Iterable[Entry]) -> Iterator[RecordingRow]:
         return filter(None, (self._store.rows.get(as_text(file.path)) for file in files))
 
     def _recompute(self, plan: Plan) -> list[Entry]:
         """Returns the files whose probabilities are lost, which must be scored again."""
         files, lost = plan.stale_events, []
-        rows = map_ahead(self._publisher.recompute_events, self._rows(files), self._threads)
+        rows = map_in_threads(self._publisher.recompute_events, self._rows(files), self._threads)
         with self.driver.timing("recompute"):
             for file, row in zip(files, rows, strict=True):
                 if row:
@@ -130,17 +132,17 @@ class Update:
                     lost.append(file)
         return lost
 
-    def _score(self, surveyed: _Surveyed, progress: Progress) -> None:
+    def _score(self, headers: _Surveyed, progress: Progress) -> None:
         for attempt in range(1, _TRIES + 1):
-            recordings = [item for item in surveyed if isinstance(item, Recording)]
+            recordings = [item for item in headers if isinstance(item, Recording)]
             here = self._suits_this_process(recordings)
             if recordings and not here:
                 self._connect()
             publisher = replace(self._publisher, last_try=attempt == _TRIES)
-            results = self._results(surveyed, recordings, here, progress)
+            results = self._results(headers, recordings, here, progress)
             with self.driver.timing("score"), closing(results):
                 again = list(filter(None, self._publish(publisher, results)))
-            surveyed = self._survey(again)
+            headers = self._survey(again)
 
     def _publish(self, publisher: Publisher, results: Iterable[_Named]) -> Iterator[Entry | None]:
         def publish(named: _Named) -> Entry | None:
@@ -149,32 +151,32 @@ class Update:
 
         if self._helpers:
             return map(
-                self._settle, spread(publisher.publish, results, self._threads, self._helpers)
+                self._settle, remote_map(publisher.publish, results, self._threads, self._helpers)
             )
-        return map_ahead(publish, results, self._threads)
+        return map_in_threads(publish, results, self._threads)
 
     def _suits_this_process(self, recordings: Sequence[Recording]) -> bool:
         total_s = sum(item.duration_s for item in recordings)
         alone = not self._listing.whole and self._execution == Execution() and not in_a_cluster()
-        return alone and is_little(total_s, self._model.recipe.features)
+        return alone and fits_in_process(total_s, self._model.recipe.features)
 
     def _results(
-        self, surveyed: _Surveyed, recordings: Sequence[Recording], here: bool, progress: Progress
+        self, headers: _Surveyed, recordings: Sequence[Recording], here: bool, progress: Progress
     ) -> Generator[_Named]:
         # Named in the order of their paths, so that a clash always ends the same way.
         names = {r.file: self._store.annotation_for(as_text(r.file.path)) for r in recordings}
-        yield from ((item, "") for item in surveyed if isinstance(item, Rejection))
+        yield from ((item, "") for item in headers if isinstance(item, FileError))
         if not recordings:
             return
         work = self._listing.archive, recordings, self._model
         with progress("Scoring", sum(item.duration_s for item in recordings)) as advance:
             for result in (
-                score_here(*work, advance, self.work)
+                predict_locally(*work, advance, self.work)
                 if here
                 else score_recordings(*work, self._execution, advance, self.work)
             ):
                 self._claim.check()
-                yield result, "" if isinstance(result, Rejection) else names[result.recording.file]
+                yield result, "" if isinstance(result, FileError) else names[result.recording.file]
 
     def _settle(self, outcome: Outcome) -> Entry | None:
         """Returns the file, if it is to be read again."""
@@ -194,7 +196,7 @@ class Update:
         self._record(outcome)
         return None
 
-    def _record(self, row: Row) -> None:
+    def _record(self, row: RecordingRow) -> None:
         self._claim.check()
         self._journal.check()
         self._store.record(row)

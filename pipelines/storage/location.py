@@ -2,8 +2,9 @@
 
 import os
 import posixpath
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,7 +14,8 @@ from typing import Any, Self
 import fsspec
 
 from eeg.errors import IctalError
-from pipelines.storage.faults import explained, patiently
+from pipelines.common.threads import map_in_threads
+from pipelines.storage.errors import storage_errors, with_retries
 
 _S3 = "s3://"
 
@@ -35,7 +37,7 @@ class Entry:
 
     path: str  # below the listed folder, with `/`
     size: int
-    stamp: str  # changes when the file does
+    version: str  # changes when the file does
 
 
 @dataclass(frozen=True)
@@ -112,14 +114,14 @@ class Location:
 
     def read(self) -> bytes | None:
         """The file's content, or None if there is no such file."""
-        with explained("read", self.url), suppress(FileNotFoundError):
+        with storage_errors("read", self.url), suppress(FileNotFoundError):
             data: bytes = self._ask("cat_file")
             return data
         return None
 
     def write(self, data: bytes) -> None:
         """Replace the file in one step, so that no reader ever sees half of it."""
-        with explained("write", self.url):
+        with storage_errors("write", self.url):
             if not self.is_local:
                 self._ask("pipe_file", data)
                 return
@@ -135,16 +137,54 @@ class Location:
 
     def remove(self) -> None:
         """Delete the file, if it exists."""
-        with explained("delete", self.url), suppress(FileNotFoundError):
+        with storage_errors("delete", self.url), suppress(FileNotFoundError):
             self._ask("rm_file")
 
+    def remove_files(self, paths: Iterable[str]) -> None:
+        """Delete these files below this folder, and the subfolders that this leaves empty."""
+        files = [self / path for path in paths]
+        list(map_in_threads(Location.remove, files, self.threads))
+        for folder in {file.parent for file in files}:
+            while folder != self and folder.remove_if_empty():
+                folder = folder.parent
+
     def remove_folder(self) -> None:
-        with explained("delete", self.url), suppress(FileNotFoundError):
-            self._ask("rm", recursive=True)
+        """Delete this folder and all that it holds. Links in it are not followed."""
+        # fsspec's `rm` would take a path with `[`, `*` or `?` in it for a pattern.
+        if not self.is_local:
+            self.remove_files(file.path for file in self.files(missing_ok=True))
+            return
+        with storage_errors("delete", self.url), suppress(FileNotFoundError):
+            if Path(self.url).is_symlink():
+                Path(self.url).unlink()
+            else:
+                shutil.rmtree(self.url)
+
+    def remove_if_empty(self) -> bool:
+        """Delete this local folder if it holds nothing, and return whether it did."""
+        if not self.is_local:
+            return False
+        try:
+            Path(self.url).rmdir()
+        except OSError:
+            return False
+        return True
+
+    def names(self) -> list[str]:
+        """List the files and the folders directly in this folder. Empty folders are left out."""
+        with storage_errors("list", self.url), suppress(FileNotFoundError):
+            if self.is_local:
+                children = Path(self.url).iterdir()
+                return sorted(path.name for path in children if not _is_empty_folder(path))
+            prefix = f"{self.path}/"
+            keys = [key for key in self._ask("ls") if key.startswith(prefix)]
+            names = {key.removeprefix(prefix).rstrip("/") for key in keys}
+            return sorted(names - {""})
+        return []
 
     def entry(self) -> Entry | None:
         """This file as its folder would list it, or None if it is not a file."""
-        with explained("read", self.url), suppress(FileNotFoundError):
+        with storage_errors("read", self.url), suppress(FileNotFoundError):
             if self.is_local:
                 path = Path(self.url)
                 return _local_entry(self.name, path.stat()) if path.is_file() else None
@@ -155,14 +195,14 @@ class Location:
     def files(self, *, missing_ok: bool = False) -> list[Entry]:
         """Every file below this folder, in the order of their paths."""
         absent = (FileNotFoundError,) if missing_ok else ()
-        with explained("list", self.url), suppress(*absent):
+        with storage_errors("list", self.url), suppress(*absent):
             found = _walk(self.url) if self.is_local else self._objects()
             return sorted(found, key=lambda entry: entry.path)
         return []
 
     def ages_s(self, newest: str) -> dict[str, float]:
         """How much older each file in this folder is than `newest`, by the store's own clock."""
-        with explained("list", self.url):
+        with storage_errors("list", self.url):
             found = self._ask("find", detail=True)
         times_s = {
             posixpath.basename(key): info["mtime"]
@@ -174,7 +214,7 @@ class Location:
 
     def _ask(self, method: str, *arguments: Any, **options: Any) -> Any:
         call = partial(getattr(self.fs, method), self.path, *arguments, **options)
-        answer = patiently(call, reached=self.options in _REACHED)
+        answer = with_retries(call, reached=self.options in _REACHED)
         _REACHED.add(self.options)
         return answer
 
@@ -182,6 +222,14 @@ class Location:
         for key, info in self._ask("find", detail=True).items():
             if key.startswith(f"{self.path}/") and not key.endswith("/"):
                 yield _s3_entry(key[len(self.path) + 1 :], info)
+
+
+def _is_empty_folder(path: Path) -> bool:
+    try:
+        with os.scandir(path) as children:
+            return next(children, None) is None
+    except OSError:  # a file, or a folder that may not be read
+        return False
 
 
 def _s3_options(anonymous: bool) -> tuple[tuple[str, str | bool], ...]:
@@ -195,8 +243,8 @@ def _s3_options(anonymous: bool) -> tuple[tuple[str, str | bool], ...]:
 
 def _s3_entry(path: str, info: dict[str, Any]) -> Entry:
     # A listing and a HEAD request give the time to different precisions, but the same ETag.
-    stamp = info.get("ETag", "").strip('"') or f"{info['LastModified']:%Y%m%d%H%M%S}"
-    return Entry(path, info["size"], stamp)
+    version = info.get("ETag", "").strip('"') or f"{info['LastModified']:%Y%m%d%H%M%S}"
+    return Entry(path, info["size"], version)
 
 
 def _local_entry(path: str, status: os.stat_result) -> Entry:
@@ -212,7 +260,7 @@ def _walk(root: str) -> Iterator[Entry]:
         if (status.st_dev, status.st_ino) in entered:
             continue
         entered.add((status.st_dev, status.st_ino))
-        with explained("list", folder), os.scandir(folder) as children:
+        with storage_errors("list", folder), os.scandir(folder) as children:
             for child in children:
                 try:
                     if child.is_dir():

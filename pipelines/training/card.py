@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from models.folder import RECIPE, Model
 from models.training.history import Epoch, kept_epoch
-from pipelines.training.pieces import Piece, rejoined, seizure_seconds, total_seconds
-from pipelines.training.split import Split, people_in
+from pipelines.archive.corpus import LabelledRecording
+from pipelines.datasets.splits import Split, people_in
+from pipelines.datasets.time_splits import rejoined, seizure_seconds, total_seconds
 
 
 def write_card(
@@ -50,7 +51,7 @@ def _command(model: Model, split: Split) -> str:
     return " \\\n      ".join([f"    ictal train ARCHIVE --recipe {RECIPE} --out DIR", *flags])
 
 
-def _row(part: str, pieces: Sequence[Piece], model: Model) -> str:
+def _row(part: str, pieces: Sequence[LabelledRecording], model: Model) -> str:
     auroc = model.manifest.metrics.get(f"{part}_auroc_per_second")
     cells = (
         part,

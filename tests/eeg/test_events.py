@@ -3,14 +3,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eeg.events import Event, Postprocessing, Trace, covered, find_events
+from eeg.events import Event, Postprocessing, ProbabilitySeries, covered, find_events
 
 
-def trace(*spans, seconds=200, start_s=0.0):
+def series(*spans, seconds=200, start_s=0.0):
     probability = np.zeros(seconds, np.float32)
     for first, stop in spans:
         probability[first:stop] = 1
-    return Trace(start_s, seconds, probability)
+    return ProbabilitySeries(start_s, seconds, probability)
 
 
 def times(events):
@@ -26,37 +26,39 @@ def test_smoothing_equals_the_papers_sum_and_moving_average_of_signed_scores():
 
 
 def test_smoothing_does_not_move_an_event():
-    events = find_events([trace((80, 140))], Postprocessing(sum_s=16, smooth_s=28))
+    events = find_events([series((80, 140))], Postprocessing(sum_s=16, smooth_s=28))
     assert times(events) == [(80, 140)]
 
 
 def test_a_collar_widens_events_within_the_recording_and_joins_those_that_meet():
-    events = find_events([trace((5, 10), (25, 30), (190, 195))], Postprocessing(collar_s=10))
+    events = find_events([series((5, 10), (25, 30), (190, 195))], Postprocessing(collar_s=10))
     assert times(events) == [(0, 40), (180, 200)]
 
 
 def test_short_runs_are_dropped_and_near_ones_merged():
-    steps = Postprocessing(min_duration_s=3, merge_s=5)
-    events = find_events([trace((10, 12), (50, 55), (60, 65), (71, 75))], steps)
+    postprocessing = Postprocessing(min_duration_s=3, merge_s=5)
+    events = find_events([series((10, 12), (50, 55), (60, 65), (71, 75))], postprocessing)
     assert times(events) == [(50, 65), (71, 75)]
 
 
 def test_no_event_spans_a_gap():
-    traces = [trace((15, 20), seconds=20), trace((0, 5), seconds=20, start_s=22.5)]
-    events = find_events(traces, Postprocessing(collar_s=5, merge_s=60))
+    probabilities = [series((15, 20), seconds=20), series((0, 5), seconds=20, start_s=22.5)]
+    events = find_events(probabilities, Postprocessing(collar_s=5, merge_s=60))
     assert times(events) == [(10, 20), (22.5, 32.5)]
 
 
 def test_confidence_is_the_peak_of_the_smoothed_probability():
     probability = np.array([0, 0.6, 0.9, 0.6, 0], np.float32)
-    (event,) = find_events([Trace(0, 5, probability)], Postprocessing(smooth_s=3, threshold=0.4))
+    (event,) = find_events(
+        [ProbabilitySeries(0, 5, probability)], Postprocessing(smooth_s=3, threshold=0.4)
+    )
     assert event.confidence == pytest.approx(0.7)
 
 
 @settings(derandomize=True, max_examples=50, deadline=None)
 @given(st.lists(st.booleans(), min_size=1, max_size=40))
 def test_plain_events_cover_exactly_the_seconds_above_the_threshold(marks):
-    line = Trace(0, len(marks), np.array(marks, np.float32))
+    line = ProbabilitySeries(0, len(marks), np.array(marks, np.float32))
     assert covered(line.time_s, find_events([line], Postprocessing())).tolist() == marks
 
 

@@ -153,9 +153,9 @@ def test_records_that_moved_since_the_segments_were_found_are_caught():
 def test_no_pair_is_built_from_an_electrode_while_it_is_flat(rate_hz):
     channels = scalp_channels()
     channels[SCALP.index("F7")].samples[:320] = 123
-    pairs, live = cut(edf_bytes(channels), 0, 5, rate_hz)
-    assert [BANANA[index] for index in np.flatnonzero(~live)] == ["Fp1-F7", "F7-T7"]
-    assert not pairs[~live].any()
+    pairs, channel_mask = cut(edf_bytes(channels), 0, 5, rate_hz)
+    assert [BANANA[index] for index in np.flatnonzero(~channel_mask)] == ["Fp1-F7", "F7-T7"]
+    assert not pairs[~channel_mask].any()
     assert cut(edf_bytes(channels), 4, 9, rate_hz)[1].all()
 
 

@@ -63,21 +63,21 @@ def as_a_user(tmp_path):
     """Runs a command with none of the tests' quietening settings, and watches its network calls."""
     if not shutil.which("strace") or subprocess.run(["unshare", "-rn", "true"]).returncode:
         pytest.skip("needs strace and network namespaces")
-    home, work, trace = tmp_path / "home", tmp_path / "work", tmp_path / "trace"
+    home, work, series = tmp_path / "home", tmp_path / "work", tmp_path / "trace"
     home.mkdir()
     (work / "jobs").mkdir(parents=True)
     for name in ("models.py", "eeg.py", "jobs/__init__.py"):
         (work / name).write_text("raise ImportError('this is the user\\'s own module')")
     watched = [
         *("unshare", "-rn", sys.executable, "-c", _ISOLATED),
-        *("strace", "-f", "--seccomp-bpf", "-qq", "-e", "trace=bind,connect,sendto", "-o", trace),
+        *("strace", "-f", "--seccomp-bpf", "-qq", "-e", "trace=bind,connect,sendto", "-o", series),
     ]
 
     def call(*command, **variables):
         environment = {"HOME": str(home), "PATH": os.environ["PATH"], "PYTHONPATH": str(work)}
         result = run(shutil.which("env"), *watched, *command, cwd=work, env=environment | variables)
         assert result.returncode == 0, result.stderr
-        calls = trace.read_text().splitlines()
+        calls = series.read_text().splitlines()
         addressed = [call for call in calls if re.search(r"inet_addr\(|inet_pton\(", call)]
         assert len(addressed) > 10
         outward = [call for call in addressed if not re.search(r'"(::ffff:)?127\.|"::1"', call)]

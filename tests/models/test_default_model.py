@@ -8,11 +8,11 @@ import soxr
 
 from eeg.events import find_events
 from eeg.simulation import simulate_recording
+from pipelines.archive.headers import read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import survey
-from pipelines.scoring.here import score_here
+from pipelines.inference.local import predict_locally
+from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model
 from tests.edf_files import BANANA, Channel, edf_bytes, time_keeping
 
 MODEL, RATE_HZ = load_model(None), 256
@@ -44,10 +44,10 @@ def score(tmp_path):
         channels = [Channel(pair, row) for pair, row in zip(pairs, counts, strict=True)]
         (tmp_path / "x.edf").write_bytes(edf_bytes(channels, counts.shape[1] // rate_hz, **options))
         listing = list_archive(Location.parse(str(tmp_path)))
-        recordings = list(survey(listing.archive, listing.recordings, MODEL.recipe.features))
-        (result,) = score_here(listing.archive, recordings, MODEL)
-        probability = np.concatenate([trace.probability for trace in result.traces])
-        return probability, find_events(result.traces, MODEL.recipe.postprocessing), result
+        recordings = list(read_headers(listing.archive, listing.recordings, MODEL.recipe.features))
+        (result,) = predict_locally(listing.archive, recordings, MODEL)
+        probability = np.concatenate([series.probability for series in result.probabilities])
+        return probability, find_events(result.probabilities, MODEL.recipe.postprocessing), result
 
     return call
 

@@ -4,7 +4,7 @@ import torch
 
 from eeg.errors import IctalError
 from models.folder import read_model
-from pipelines.tracking.model_store import load_model
+from pipelines.registry.model_store import load_model
 
 MODEL = load_model("cnn-vit")
 
@@ -35,10 +35,10 @@ def test_what_a_masked_pair_holds_has_no_effect():
     random = np.random.default_rng(0)
     features = random.normal(0, 1, (1, 2, 18, 40, 128)).astype(np.float16).repeat(3, axis=0)
     features[1, :, 3] = 9
-    live = np.ones((3, 18), bool)
-    live[:2, 3] = False
+    channel_mask = np.ones((3, 18), bool)
+    channel_mask[:2, 3] = False
     first, second, unmasked = (
-        MODEL.detector().predict(*map(torch.tensor, (features, live)))[:, 1].tolist()
+        MODEL.detector().predict(*map(torch.tensor, (features, channel_mask)))[:, 1].tolist()
     )
     assert first == pytest.approx(second, abs=1e-6)
     assert first != pytest.approx(unmasked, abs=1e-6)

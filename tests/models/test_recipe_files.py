@@ -1,7 +1,7 @@
 import pytest
 
 from eeg.errors import IctalError
-from models.recipe import fingerprint
+from eeg.fingerprint import fingerprint
 from models.recipe_files import format_recipe, load_recipe, parse_recipe, shipped_recipes
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from eeg.metrics.case import Case
 from eeg.metrics.objective import OperatingPoint
+from eeg.metrics.recording import EvaluatedRecording
 
 _HEADING = "## Calibration"
 
 
-def calibrated_card(card: str, point: OperatingPoint, cases: Sequence[Case]) -> str:
+def calibrated_card(card: str, point: OperatingPoint, cases: Sequence[EvaluatedRecording]) -> str:
     people, hours = len({case.person for case in cases}), sum(c.recorded_s for c in cases) / 3600
     return (
         f"{card.partition(_HEADING)[0].rstrip()}\n\n{_HEADING}\n\n"

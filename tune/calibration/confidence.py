@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from eeg.events import Postprocessing, find_events, log_odds
-from eeg.metrics.case import Case, overlap_s
+from eeg.metrics.recording import EvaluatedRecording, overlap_s
 
 log = logging.getLogger(__name__)
 
@@ -16,17 +16,30 @@ _CANDIDATE_THRESHOLD = 0.3
 _FEWEST = 10
 
 
-def with_confidence(steps: Postprocessing, cases: Sequence[Case]) -> Postprocessing:
+def with_confidence(
+    postprocessing: Postprocessing, cases: Sequence[EvaluatedRecording]
+) -> Postprocessing:
     """Platt scaling of each event's peak. With too few events, the confidence stays the peak."""
-    steps = steps.model_copy(update={"confidence_slope": 1, "confidence_offset": 0})
-    lower = {"threshold": min(steps.threshold, _CANDIDATE_THRESHOLD), "person_thresholds": {}}
-    found = [(e, c) for c in cases for e in find_events(c.traces, steps.model_copy(update=lower))]
+    postprocessing = postprocessing.model_copy(
+        update={"confidence_slope": 1, "confidence_offset": 0}
+    )
+    lower = {
+        "threshold": min(postprocessing.threshold, _CANDIDATE_THRESHOLD),
+        "person_thresholds": {},
+    }
+    found = [
+        (e, c)
+        for c in cases
+        for e in find_events(c.probabilities, postprocessing.model_copy(update=lower))
+    ]
     real = np.array([any(overlap_s(e, seizure) > 0 for seizure in c.reference) for e, c in found])
     if min(real.sum(), len(real) - real.sum()) >= _FEWEST:
         peaks = [[log_odds(event.confidence or 0)] for event, _ in found]
         line = LogisticRegression().fit(peaks, real)
         slope, offset = round(float(line.coef_[0, 0]), 4), round(float(line.intercept_[0]), 4)
         if slope > 0:
-            return steps.model_copy(update={"confidence_slope": slope, "confidence_offset": offset})
+            return postprocessing.model_copy(
+                update={"confidence_slope": slope, "confidence_offset": offset}
+            )
     log.info("These events cannot calibrate a confidence, so it is the peak probability.")
-    return steps
+    return postprocessing

@@ -7,26 +7,26 @@ from dataclasses import asdict, dataclass, field, replace
 from eeg.errors import IctalError
 from eeg.events import Postprocessing
 from eeg.labels.people import person_of
-from eeg.metrics.case import Case
 from eeg.metrics.objective import Objective, OperatingPoint
-from eeg.metrics.scan import Scanner
+from eeg.metrics.recording import EvaluatedRecording
+from eeg.metrics.threshold_sweep import ThresholdSweep
 from models.folder import MANIFEST, Model
-from pipelines.archive.label_search import some_of
-from pipelines.archive.listing import refuse_writing_into
-from pipelines.cluster.connection import ray_cluster
+from pipelines.cluster.connect import ray_cluster
+from pipelines.common.progress import Progress, no_progress
+from pipelines.common.text import as_csv, some_of
 from pipelines.evaluation.comparison import Comparison, Reference, compare
-from pipelines.evaluation.doubts import doubts_about
 from pipelines.evaluation.run import read_reference
-from pipelines.progress import Progress, unwatched
+from pipelines.evaluation.warnings import evaluation_warnings
+from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, tracked
+from pipelines.registry.model_store import load_model, save_model
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
-from pipelines.text_table import as_csv
-from pipelines.tracking.model_store import load_model, save_model
-from pipelines.tracking.runs import MODEL_ARTIFACT, tracked
-from pipelines.training.measurement import with_postprocessing
+from pipelines.storage.output_dir import check_output_dir
+from pipelines.storage.output_kinds import MODEL
+from pipelines.training.finalize import with_postprocessing
 from tune.calibration.card import calibrated_card
 from tune.calibration.confidence import with_confidence
-from tune.calibration.search import Attempt, search_postprocessing
+from tune.calibration.search import TrialResult, search_postprocessing
 
 log = logging.getLogger(__name__)
 
@@ -49,43 +49,45 @@ class CalibrationJob:
 
 @dataclass(frozen=True)
 class Calibration:
-    steps: Postprocessing
+    postprocessing: Postprocessing
     before: OperatingPoint
     after: OperatingPoint
 
 
-def calibrate_model(job: CalibrationJob, progress: Progress = unwatched) -> Calibration:
+def calibrate_model(job: CalibrationJob, progress: Progress = no_progress) -> Calibration:
     store = ResultsStore(job.results)
     store.finished_run()
     _check_out(job)
     model, corpus = _model(job, store), read_reference(job.reference)
     comparison = compare(store, corpus, job.reference)
     cases = _cases(comparison, job.per_person)
-    for doubt in doubts_about(comparison, store, corpus):
+    for doubt in evaluation_warnings(comparison, store, corpus):
         log.warning("%s", doubt)
 
-    scanner, own = Scanner(cases), model.recipe.postprocessing
+    sweep, own = ThresholdSweep(cases), model.recipe.postprocessing
     hours_s = sum(case.recorded_s for case in cases)
     with ray_cluster(), progress("Trials", hours_s * job.trials) as advance:
         attempts = search_postprocessing(
-            scanner, job.objective, job.trials, lambda count: advance(count * hours_s)
+            sweep, job.objective, job.trials, lambda count: advance(count * hours_s)
         )
     # The model's own smoothing competes too, so that calibrating never makes things worse.
     finalists = [
-        _refined(scanner, job.objective, s) for s in (own, *(a.steps for a in attempts[:3]))
+        _refined(sweep, job.objective, s) for s in (own, *(a.postprocessing for a in attempts[:3]))
     ]
-    steps = max(finalists, key=lambda attempt: attempt.point.merit).steps
+    postprocessing = max(finalists, key=lambda attempt: attempt.point.merit).postprocessing
     if job.per_person:
-        steps = _for_each_person(scanner, job.objective, steps)
-    steps = with_confidence(steps, cases)
-    result = Calibration(steps, job.objective.at(scanner, own), job.objective.at(scanner, steps))
+        postprocessing = _for_each_person(sweep, job.objective, postprocessing)
+    postprocessing = with_confidence(postprocessing, cases)
+    result = Calibration(
+        postprocessing, job.objective.at(sweep, own), job.objective.at(sweep, postprocessing)
+    )
     _refuse_unmet(job.objective, result.after)
     _publish(job, _calibrated(model, result, cases), result, attempts)
     return result
 
 
 def _check_out(job: CalibrationJob) -> None:
-    refuse_writing_into(job.reference.archive, job.out)
+    check_output_dir(job.out, MODEL, archive=job.reference.archive)
     if (job.out / MANIFEST).entry():
         if not job.overwrite:
             raise IctalError(f"{job.out} holds a model; choose another --out, or pass --overwrite")
@@ -104,9 +106,9 @@ def _model(job: CalibrationJob, store: ResultsStore) -> Model:
     return job.model
 
 
-def _cases(comparison: Comparison, per_person: bool) -> list[Case]:
+def _cases(comparison: Comparison, per_person: bool) -> list[EvaluatedRecording]:
     cases = list(comparison.cases.values())
-    if not any(case.reference and case.traces for case in cases):
+    if not any(case.reference and case.probabilities for case in cases):
         raise IctalError("no scored recording has a labelled seizure; add some, or give --labels")
     if not per_person:
         return cases
@@ -121,22 +123,26 @@ def _cases(comparison: Comparison, per_person: bool) -> list[Case]:
     return cases
 
 
-def _refined(scanner: Scanner, objective: Objective, steps: Postprocessing) -> Attempt:
-    point = objective.best(scanner, steps, _FINE_THRESHOLDS)
-    return Attempt(steps.for_person("").model_copy(update={"threshold": point.threshold}), point)
+def _refined(
+    sweep: ThresholdSweep, objective: Objective, postprocessing: Postprocessing
+) -> TrialResult:
+    point = objective.best(sweep, postprocessing, _FINE_THRESHOLDS)
+    return TrialResult(
+        postprocessing.for_person("").model_copy(update={"threshold": point.threshold}), point
+    )
 
 
 def _for_each_person(
-    scanner: Scanner, objective: Objective, steps: Postprocessing
+    sweep: ThresholdSweep, objective: Objective, postprocessing: Postprocessing
 ) -> Postprocessing:
-    points = objective.best_for_each(scanner, steps, _FINE_THRESHOLDS)
+    points = objective.best_for_each(sweep, postprocessing, _FINE_THRESHOLDS)
     if unmet := [person for person, point in points.items() if not objective.is_met(point)]:
         log.warning(
             "no threshold finds a seizure%s for %s, who keep the overall one",
             *("" if objective.max_false_alarms is None else " within the limit", some_of(unmet)),
         )
     own = {person: point.threshold for person, point in points.items() if person not in unmet}
-    return steps.model_copy(update={"person_thresholds": own})
+    return postprocessing.model_copy(update={"person_thresholds": own})
 
 
 def _refuse_unmet(objective: Objective, point: OperatingPoint) -> None:
@@ -150,22 +156,24 @@ def _refuse_unmet(objective: Objective, point: OperatingPoint) -> None:
         )
 
 
-def _calibrated(model: Model, result: Calibration, cases: Sequence[Case]) -> Model:
+def _calibrated(model: Model, result: Calibration, cases: Sequence[EvaluatedRecording]) -> Model:
     people = tuple(sorted({*model.manifest.validation_people, *(case.person for case in cases)}))
     manifest = model.manifest.model_copy(update={"validation_people": people, "training_id": ""})
     card = calibrated_card(model.card, result.after, cases)
-    return replace(with_postprocessing(model, result.steps), manifest=manifest, card=card)
+    return replace(with_postprocessing(model, result.postprocessing), manifest=manifest, card=card)
 
 
 def _publish(
-    job: CalibrationJob, model: Model, result: Calibration, attempts: Sequence[Attempt]
+    job: CalibrationJob, model: Model, result: Calibration, attempts: Sequence[TrialResult]
 ) -> None:
     unsearched = {"sum_s", "person_thresholds", "confidence_slope", "confidence_offset"}
-    table = as_csv([a.steps.model_dump(exclude=unsearched) | asdict(a.point) for a in attempts])
+    table = as_csv(
+        [a.postprocessing.model_dump(exclude=unsearched) | asdict(a.point) for a in attempts]
+    )
     (job.out / TRIALS).write(table)
     save_model(model, job.out)
     with tracked("ictal-calibrate", model.name) as run:
-        run.log_parameters(result.steps.model_dump(exclude={"person_thresholds"}))
+        run.log_parameters(result.postprocessing.model_dump(exclude={"person_thresholds"}))
         run.log_parameters(asdict(job.objective))
         run.log_metrics(asdict(result.after))
         run.log_files(model.files() | {TRIALS: table}, MODEL_ARTIFACT)

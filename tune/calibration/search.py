@@ -9,10 +9,10 @@ from ray import tune
 from eeg.errors import IctalError
 from eeg.events import Postprocessing
 from eeg.metrics.objective import Objective, OperatingPoint
-from eeg.metrics.scan import Scanner
+from eeg.metrics.threshold_sweep import ThresholdSweep
 from pipelines.cluster.resources import Resources
-from pipelines.progress import Advance
-from tune.tuner import OBJECTIVE, Watcher, new_study, run_trials
+from pipelines.common.progress import Advance
+from tune.tuner import OBJECTIVE, StatelessCallback, new_study, run_trials
 
 _THRESHOLDS = 40  # in each trial; the winner gets a finer scan
 _MOST_AT_ONCE = 8  # more would leave Optuna little to learn from
@@ -25,18 +25,18 @@ _RANGES_S = {
 
 
 @dataclass(frozen=True)
-class Attempt:
-    steps: Postprocessing
+class TrialResult:
+    postprocessing: Postprocessing
     point: OperatingPoint
 
 
 def search_postprocessing(
-    scanner: Scanner, objective: Objective, trials: int, advance: Advance
-) -> list[Attempt]:
+    sweep: ThresholdSweep, objective: Objective, trials: int, advance: Advance
+) -> list[TrialResult]:
     """Every trial, the best first."""
     study, collector = new_study(), _Collector(advance)
     study.enqueue_trial({name: low for name, (low, _) in _RANGES_S.items()})
-    trainable = tune.with_parameters(_trial, scanner=scanner, objective=objective)
+    trainable = tune.with_parameters(_trial, sweep=sweep, objective=objective)
     at_once = int(min(max(1, Resources.of_cluster().cpus), _MOST_AT_ONCE))
     run_trials(
         trainable,
@@ -58,14 +58,14 @@ def _draw(trial: optuna.Trial) -> None:
         trial.suggest_int(name, low, high, log=low > 0)
 
 
-def _trial(config: dict[str, Any], scanner: Scanner, objective: Objective) -> None:
-    point = objective.best(scanner, Postprocessing(**config), _THRESHOLDS)
+def _trial(config: dict[str, Any], sweep: ThresholdSweep, objective: Objective) -> None:
+    point = objective.best(sweep, Postprocessing(**config), _THRESHOLDS)
     tune.report({OBJECTIVE: point.merit, "point": asdict(point)})
 
 
-class _Collector(Watcher):
+class _Collector(StatelessCallback):
     def __init__(self, advance: Advance) -> None:
-        self.attempts: list[Attempt] = []
+        self.attempts: list[TrialResult] = []
         self._advance = advance
 
     def on_trial_result(
@@ -73,6 +73,6 @@ class _Collector(Watcher):
     ) -> None:
         point = OperatingPoint(**result["point"])
         self.attempts.append(
-            Attempt(Postprocessing(**trial.config, threshold=point.threshold), point)
+            TrialResult(Postprocessing(**trial.config, threshold=point.threshold), point)
         )
         self._advance(1)

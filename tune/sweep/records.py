@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from pipelines.common.text import aligned, as_csv
 from pipelines.results.names import trial_folder
-from pipelines.storage.claim import read_marker, write_marker
 from pipelines.storage.location import Location
-from pipelines.text_table import aligned, as_csv
+from pipelines.storage.run_manifest import read_run_manifest, write_run_manifest
 
 _RECORD = "trial.json"
 _SHOWN = 10
@@ -29,13 +29,13 @@ class TrialRecord(BaseModel):
     mlflow_run: str | None = None
 
     def save(self, out: Location) -> None:
-        write_marker(trial_folder(out, self.trial) / _RECORD, self.model_dump())
+        write_run_manifest(trial_folder(out, self.trial) / _RECORD, self.model_dump())
 
 
 def read_records(out: Location) -> dict[int, TrialRecord]:
     folder = out / "trials"
     files = (file.path for file in folder.files(missing_ok=True) if file.path.endswith(_RECORD))
-    records = (TrialRecord.model_validate(read_marker(folder / path)) for path in files)
+    records = (TrialRecord.model_validate(read_run_manifest(folder / path)) for path in files)
     return {record.trial: record for record in records}
 
 

@@ -9,35 +9,36 @@ from ray import tune
 from ray.tune.schedulers import ASHAScheduler
 
 from eeg.errors import IctalError
+from eeg.fingerprint import fingerprint
 from eeg.metrics.objective import Objective
 from models.folder import HISTORY
-from models.recipe import fingerprint
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
-from pipelines.archive.listing import list_archive, refuse_writing_into
-from pipelines.cluster.connection import ray_cluster
+from pipelines.archive.listing import list_archive
+from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
+from pipelines.datasets.cache import Cache
+from pipelines.datasets.splits import People, Split, deal_people, of_people, people_in, split_people
+from pipelines.datasets.training_corpus import read_training_corpus
+from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, MlflowRun, tracked
+from pipelines.registry.model_store import load_model, save_model
 from pipelines.results.names import LEADERBOARD, SWEEP_PLAN, trial_folder
-from pipelines.storage.claim import claim_folder, write_marker
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model, save_model
-from pipelines.tracking.runs import MODEL_ARTIFACT, Run, tracked
-from pipelines.training.feature_store import Cache
-from pipelines.training.material import read_material
-from pipelines.training.run import caveats
-from pipelines.training.split import People, Split, deal_people, of_people, people_in, split_people
-from tune.sweep.keeper import EXPERIMENT, Keeper
-from tune.sweep.lessons import LessonActor
+from pipelines.storage.output_dir import check_output_dir, open_output_dir
+from pipelines.storage.output_kinds import SWEEP
+from pipelines.storage.run_manifest import write_run_manifest
+from pipelines.training.train import split_warnings
+from tune.sweep.callback import EXPERIMENT, SweepCallback
+from tune.sweep.feature_cache import FeatureCacheActor
 from tune.sweep.records import TrialRecord, leaderboard, ranked
 from tune.sweep.space import Space
-from tune.sweep.trial import PROGRESS, PROMISE, Bench, Goal, run_trial
+from tune.sweep.trial import SCHEDULER_METRIC, SCHEDULER_TIME, Goal, TrialContext, run_trial
 from tune.tuner import OBJECTIVE, run_trials
 
 log = logging.getLogger(__name__)
 
 BEST = "best"
 
-_OUTPUTS = (BEST, LEADERBOARD, "report", "trials", "unfinished")
 _DEFAULT_TRIALS = 20
 _MOST_CPU_TRIALS = 8  # at once; more would leave Optuna and ASHA little to learn from
 # A trial itself only waits for its workers. If it held part of a core, they would lack that core.
@@ -63,28 +64,29 @@ class SweepJob:
 
 def sweep_recipes(job: SweepJob) -> list[TrialRecord]:
     """The trials that have ended, the best first."""
-    refuse_writing_into(job.archive, job.out)
-    corpus = read_material(list_archive(job.archive, job.aliases), None, job.labelling)
+    check_output_dir(job.out, SWEEP, archive=job.archive)
+    corpus = read_training_corpus(list_archive(job.archive, job.aliases), None, job.labelling)
     splits = _splits(job, corpus)
     ids = [f"{split.id}{split.data_id}" for split in splits]
     ids += map(repr, corpus.archive.aliases)
     identity = fingerprint(job.space.id, f"{job.goal} {job.max_false_alarms} {job.workers}", *ids)
     details = {"space": job.space.name, "objective": job.goal, "splits": [s.people for s in splits]}
-    plan = claim_folder(job.out, SWEEP_PLAN, identity, details, _OUTPUTS if job.overwrite else None)
+    with open_output_dir(job.out, SWEEP) as output:
+        plan = output.start_or_resume(SWEEP_PLAN, identity, details, overwrite=job.overwrite)
 
     with tracked(EXPERIMENT, job.space.name, plan.get("mlflow_run")) as parent:
-        write_marker(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
+        write_run_manifest(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
         parent.log_parameters({"space": job.space.name, "goal": job.goal, "folds": job.folds})
-        keeper, wanted = Keeper(job.space, job.out, parent), _trial_count(job)
-        due = max(wanted, len(keeper.records)) - len(keeper.ended)
-        log.info("%d trials to run; %d have ended.", due, len(keeper.ended))
+        callback, wanted = SweepCallback(job.space, job.out, parent), _trial_count(job)
+        due = max(wanted, len(callback.records)) - len(callback.ended)
+        log.info("%d trials to run; %d have ended.", due, len(callback.ended))
         try:
             if due:
                 with ray_cluster():
-                    _search(job, corpus, splits, keeper, due)
+                    _search(job, corpus, splits, callback, due)
         finally:
-            keeper.interrupt()
-            records = ranked(keeper.ended)
+            callback.interrupt()
+            records = ranked(callback.ended)
             _publish(job.out, records, parent)
         (job.out / "unfinished").remove_folder()
         if not records or records[0].objective is None:
@@ -113,25 +115,29 @@ def _trial_count(job: SweepJob) -> int:
     return min(job.trials or size, size)
 
 
-def _search(job: SweepJob, corpus: Corpus, splits: list[Split], keeper: Keeper, due: int) -> None:
+def _search(
+    job: SweepJob, corpus: Corpus, splits: list[Split], callback: SweepCallback, due: int
+) -> None:
     resources = Resources.of_cluster()
     room = resources.gpus or min(int(resources.cpus), _MOST_CPU_TRIALS * job.workers)
     at_once = max(1, min(due, room // job.workers))
-    actor = ray.remote(LessonActor).options(num_cpus=0)
+    actor = ray.remote(FeatureCacheActor).options(num_cpus=0)
     lessons: Any = actor.remote(corpus.archive, splits, job.cache, job.out / "unfinished")
-    bench = Bench(
-        *(job.space, corpus.archive, splits, caveats(corpus, splits[0])),
+    context = TrialContext(
+        *(job.space, corpus.archive, splits, split_warnings(corpus, splits[0])),
         *(job.goal, Objective(job.max_false_alarms), job.out, job.workers),
         cpus=max(1, int(resources.cpus) // (at_once * job.workers)),
         lessons=lessons,
     )
-    trainable = tune.with_resources(tune.with_parameters(run_trial, bench=bench), _TRIAL_RESOURCES)
+    trainable = tune.with_resources(
+        tune.with_parameters(run_trial, context=context), _TRIAL_RESOURCES
+    )
     try:
         run_trials(
-            *(trainable, keeper.study(), keeper.draw, keeper),
+            *(trainable, callback.study(), callback.draw, callback),
             trials=due,
             at_once=at_once,
-            seed=len(keeper.records),  # a resumed sweep must not draw its first trials again
+            seed=len(callback.records),  # a resumed sweep must not draw its first trials again
             scheduler=None if job.space.is_grid else _asha(job.space),
         )
     finally:
@@ -142,10 +148,12 @@ def _asha(space: Space) -> ASHAScheduler:
     """Halves the field at a quarter of the epochs and at each doubling. Recipes end themselves."""
     epochs = min(branch.recipe.training.epochs for branch in space.branches.values())
     first = max(1, epochs // 4)
-    return ASHAScheduler(PROGRESS, PROMISE, "max", 10**6, grace_period=first, reduction_factor=2)
+    return ASHAScheduler(
+        SCHEDULER_TIME, SCHEDULER_METRIC, "max", 10**6, grace_period=first, reduction_factor=2
+    )
 
 
-def _publish(out: Location, records: list[TrialRecord], parent: Run) -> None:
+def _publish(out: Location, records: list[TrialRecord], parent: MlflowRun) -> None:
     if not records:
         return
     table = leaderboard(records)

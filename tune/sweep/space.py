@@ -15,8 +15,9 @@ from optuna.distributions import (
 from pydantic import BeforeValidator, Field, JsonValue, ValidationError, model_validator
 
 from eeg.errors import IctalError
+from eeg.fingerprint import fingerprint
 from eeg.settings import Settings, unknown
-from models.recipe import Recipe, fingerprint
+from models.recipe import Recipe
 from models.recipe_files import change_recipe, describe_faults, load_recipe, parse_yaml
 
 SPACE_FORMAT = 1

@@ -6,8 +6,8 @@ from pydantic import SerializeAsAny
 
 from eeg.settings import chosen_by_name
 from models.training.augmentation.base import Augmentation
+from models.training.augmentation.dense import Recolour, Splice, Subset
 from models.training.augmentation.simulated import Discharges, Nuisances
-from models.training.augmentation.stretches import Recolour, Splice, Subset
 from models.training.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
 
 AnyAugmentation = Annotated[

@@ -7,7 +7,7 @@ import torch
 from pydantic import Field
 from torch import Tensor
 
-from eeg.features import FeatureSettings, FeatureShape
+from eeg.features.settings import FeatureSettings, FeatureShape
 from eeg.settings import Settings
 from models.training.batch import Batch
 
@@ -54,5 +54,5 @@ def random_span(seconds: int, shortest: int) -> slice:
 
 
 def frames_of(span: slice, batch: Batch) -> slice:
-    per_second = batch.features.shape[-1] // batch.live.shape[-1]
+    per_second = batch.features.shape[-1] // batch.channel_mask.shape[-1]
     return slice(span.start * per_second, span.stop * per_second)

@@ -15,11 +15,11 @@ from pydantic import PositiveInt
 from torch import Tensor
 
 from eeg.arrays import Float32
-from eeg.features import FeatureSettings
-from eeg.stretch import stretch_features
+from eeg.classes import SEIZURE
+from eeg.features.extract import stretch_features
+from eeg.features.settings import FeatureSettings
 from models.training.augmentation.base import Change, OfStretches, frames_of, uniform
 from models.training.batch import Batch
-from models.training.sampling import SEIZURE
 
 # Simulations that measure a model must use other seeds than these.
 TRAINING_STREAM = 0
@@ -60,7 +60,7 @@ class Discharges(OfStretches):
 
     def _apply(self, bank: list[tuple[Tensor, int]], batch: Batch) -> Batch:
         for window in self._chosen_windows(batch):
-            sound = batch.live[window].all(dim=-1)
+            sound = batch.channel_mask[window].all(dim=-1)
             if (batch.labels[window] == SEIZURE).any() or not sound.any():
                 continue
             bout, length_s = bank[_any_of(len(bank))]

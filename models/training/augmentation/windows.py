@@ -10,11 +10,11 @@ import torch
 from pydantic import Field, PositiveInt
 from torch import Tensor
 
-from eeg.features import FeatureSettings, FeatureShape
-from eeg.montage import mirror_order
+from eeg.channels.montage import mirror_order
+from eeg.classes import SEIZURE
+from eeg.features.settings import FeatureSettings, FeatureShape
 from models.training.augmentation.base import Augmentation, Change
 from models.training.batch import Batch
-from models.training.sampling import SEIZURE
 
 
 class _OfWindows(Augmentation):
@@ -53,7 +53,7 @@ class Mirror(_OfWindows):
         order = list(mirror_order(shape.pairs) or ())
         for window in self._chosen(batch).nonzero().flatten().tolist():
             batch.features[window] = batch.features[window][:, order]
-            batch.live[window] = batch.live[window][order]
+            batch.channel_mask[window] = batch.channel_mask[window][order]
         return batch
 
 
@@ -69,10 +69,10 @@ class DropPairs(_OfWindows):
             raise ValueError(f"drop-pairs: most must be below the {len(shape.pairs)} pairs")
 
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
-        device = batch.live.device
+        device = batch.channel_mask.device
         count = torch.randint(1, self.most + 1, (len(batch),), device=device) * self._chosen(batch)
-        rank = torch.rand(batch.live.shape, device=device).argsort(dim=1)
-        return replace(batch, live=batch.live & (rank >= count[:, None]))
+        rank = torch.rand(batch.channel_mask.shape, device=device).argsort(dim=1)
+        return replace(batch, channel_mask=batch.channel_mask & (rank >= count[:, None]))
 
 
 class Noise(_OfWindows):
@@ -84,8 +84,8 @@ class Noise(_OfWindows):
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
         for window in self._chosen(batch).nonzero().flatten().tolist():
             values = batch.features[window]
-            if batch.live[window].any():
-                spread = values[:, batch.live[window]].std(dim=(1, 2, 3), keepdim=True)
+            if batch.channel_mask[window].any():
+                spread = values[:, batch.channel_mask[window]].std(dim=(1, 2, 3), keepdim=True)
                 values.addcmul_(torch.randn_like(values), spread, value=self.level)
         return batch
 

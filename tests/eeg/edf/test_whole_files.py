@@ -90,8 +90,8 @@ def test_real_scalp_recordings_yield_every_pair(name):
     _, header, segments, montage = open_recording(data, min_pairs=18)
     assert (montage.kind, *montage.rates_hz) == USABLE[name]
     assert (len(segments), header.warnings, montage.warnings) == (1, (), ())
-    pairs, live = cut(data, rate_hz=256)
-    assert live.all()
+    pairs, channel_mask = cut(data, rate_hz=256)
+    assert channel_mask.all()
     assert 0.5 < np.median(pairs.std(axis=1)) < 2000
 
 

@@ -7,8 +7,8 @@ from datetime import datetime
 
 import pytest
 
-from eeg.aliases import parse_aliases
-from eeg.electrodes import ELECTRODES
+from eeg.channels.aliases import parse_aliases
+from eeg.channels.electrodes import ELECTRODES
 from eeg.errors import IctalError
 from eeg.labels import bonn, chbmit, siena, szcore, tusz
 from eeg.labels.base import Timing

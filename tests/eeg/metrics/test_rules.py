@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from eeg.events import Event, Trace
+from eeg.events import Event, ProbabilitySeries
 from eeg.metrics import nedc, szcore
-from eeg.metrics.case import Case, scored_case
+from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 
 
 def case(reference, detected, duration_s=600):
     spans = ([Event(onset, end - onset) for onset, end in part] for part in (reference, detected))
-    return Case("a", duration_s, *map(tuple, spans))
+    return EvaluatedRecording("a", duration_s, *map(tuple, spans))
 
 
 @pytest.mark.parametrize(
@@ -34,9 +34,11 @@ def test_hits_misses_and_false_alarms(rule, reference, detected, expected):
 
 
 def test_a_gap_holds_neither_seizures_nor_hours():
-    traces = [Trace(start_s, 100, np.zeros(100, np.float32)) for start_s in (0, 1000)]
+    probabilities = [
+        ProbabilitySeries(start_s, 100, np.zeros(100, np.float32)) for start_s in (0, 1000)
+    ]
     labels = [Event(500, 20), Event(99.7, 50), Event(990, 30), Event(1015, 10)]
-    scored = scored_case("a", labels, [], traces)
+    scored = evaluated_recording("a", labels, [], probabilities)
     assert scored.reference == (Event(1000, 25),)
     assert szcore.event_counts(scored) == nedc.ovlp_counts(scored) == (0, 1, 0, 200)
 

@@ -6,7 +6,7 @@ import pytest
 import pywt
 import torch
 
-from eeg.filters.dwt_bands import DwtBands
+from eeg.features.filters.dwt_bands import DwtBands
 from eeg.wavelets import cpu, tensors
 from eeg.wavelets.morlet import Morlet
 from tests.eeg.wavelets.oracle import assert_phase_matches, direct, error, runs, simulated_eeg

@@ -7,7 +7,7 @@ from torch.nn import functional
 
 from eeg.errors import IctalError
 from models.detector import Detector
-from models.networks import live_pairs
+from models.networks import valid_pairs
 from models.recipe_files import load_recipe
 from tests.networks import assert_overfits, assert_sound, parameter_count, random_input
 
@@ -59,17 +59,17 @@ def test_the_default_has_the_first_ten_convolutions_of_vgg16():
 
 @pytest.mark.parametrize(("name", "places"), [("frequency", 3), ("temporal", 5), ("region", 15)])
 def test_each_attention_shows_its_weights_and_steers_the_answer(name, places):
-    detector, features, live = built()
-    before, seen = detector(features, live), []
+    detector, features, channel_mask = built()
+    before, seen = detector(features, channel_mask), []
 
     def reverse(module, scores, weights):
         seen.append(weights)
         return weights.flip(1)
 
     detector.network.encoder.get_submodule(f"{name}.weights").register_forward_hook(reverse)
-    assert (detector(features, live) - before).abs().max() > 1e-4
-    assert seen[0].shape == (live.sum(), places)
-    torch.testing.assert_close(seen[0].sum(dim=1), torch.ones(live.sum()))
+    assert (detector(features, channel_mask) - before).abs().max() > 1e-4
+    assert seen[0].shape == (channel_mask.sum(), places)
+    torch.testing.assert_close(seen[0].sum(dim=1), torch.ones(channel_mask.sum()))
     assert getattr(built(f"network.{name}_attention=false")[0].network.encoder, name) is None
 
 
@@ -85,38 +85,38 @@ def test_region_attention_is_scaled_dot_product_attention():
 
 def test_one_live_pair_anywhere_is_a_one_pair_montage_and_costs_one_image():
     detector, features, _ = built()
-    live, images = torch.eye(3).bool()[[0, 1, 2, 1]], []
+    channel_mask, images = torch.eye(3).bool()[[0, 1, 2, 1]], []
     detector.network.encoder.register_forward_pre_hook(lambda _, x: images.append(len(x[0])))
-    alone = features.transpose(1, 2)[live][:, :, None]
+    alone = features.transpose(1, 2)[channel_mask][:, :, None]
     expected = built("features.montage=[Fp1-F7]")[0](alone, torch.ones(4, 1).bool())
-    torch.testing.assert_close(detector(features, live), expected)
+    torch.testing.assert_close(detector(features, channel_mask), expected)
     assert images == [4]
 
 
 def test_slicing_bounds_the_images_at_once_and_changes_no_answer_or_gradient(monkeypatch):
     def run():
-        detector, features, live = built()
-        live[1, 0], images = False, []
+        detector, features, channel_mask = built()
+        channel_mask[1, 0], images = False, []
         detector.network.encoder.register_forward_pre_hook(lambda _, x: images.append(len(x[0])))
-        logits = detector(features, live)
+        logits = detector(features, channel_mask)
         logits.square().sum().backward()
         return max(images), [logits, *(p.grad for p in detector.parameters())]
 
     _, whole = run()
-    monkeypatch.setattr(live_pairs, "SLICE_PIXELS", 4 * 12 * 20)
+    monkeypatch.setattr(valid_pairs, "SLICE_PIXELS", 4 * 12 * 20)
     most, sliced = run()
     assert most == 4
     torch.testing.assert_close(sliced, whole)
 
 
 def test_it_runs_in_bfloat16_on_the_meta_device_and_saves():
-    detector, features, live = built()
+    detector, features, channel_mask = built()
     with torch.autocast("cpu", torch.bfloat16):
-        halved = detector(features, live)
+        halved = detector(features, channel_mask)
     halved.sum().backward()
-    torch.testing.assert_close(halved.float(), detector(features, live), atol=0.05, rtol=0)
+    torch.testing.assert_close(halved.float(), detector(features, channel_mask), atol=0.05, rtol=0)
     assert safetensors.torch.save(detector.state_dict())
-    assert detector.to("meta")(features.to("meta"), live.to("meta")).shape == (4, 2)
+    assert detector.to("meta")(features.to("meta"), channel_mask.to("meta")).shape == (4, 2)
 
 
 @pytest.mark.parametrize(

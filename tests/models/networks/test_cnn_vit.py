@@ -31,8 +31,8 @@ def test_the_size_is_the_papers(layers, published):
 def test_the_answer_depends_on_just_the_planes_that_the_branches_name(cnn, vit):
     recipe = tiny(f"network.cnn_input={cnn}", f"network.vit_input={vit}")
     assert_sound(recipe)
-    features, live = random_input(recipe, 2)
-    Detector(recipe)(features.requires_grad_(), live).square().sum().backward()
+    features, channel_mask = random_input(recipe, 2)
+    Detector(recipe)(features.requires_grad_(), channel_mask).square().sum().backward()
     read = {plane for at, plane in enumerate(["power", "phase"]) if features.grad[:, at].any()}
     assert read == {cnn, vit} - {"none"}
 

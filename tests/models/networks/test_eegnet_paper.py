@@ -16,8 +16,8 @@ pytestmark = pytest.mark.parametrize(
 
 def test_it_reads_the_stft_too_and_leaves_any_phase_unread(tiny):
     recipe = tiny("features.transform={name: stft, phase: true}")
-    features, live = random_input(recipe, 2)
-    Detector(recipe)(features.requires_grad_(), live).square().sum().backward()
+    features, channel_mask = random_input(recipe, 2)
+    Detector(recipe)(features.requires_grad_(), channel_mask).square().sum().backward()
     assert features.grad[:, 0].any()
     assert not features.grad[:, 1].any()
 
@@ -27,5 +27,7 @@ def test_squeeze_and_excitation_changes_the_answer(tiny):
     recipe = tiny("network.squeeze_excite=true")
     gated, plain = Detector(recipe).eval(), Detector(tiny("network.squeeze_excite=false")).eval()
     assert plain.load_state_dict(gated.state_dict(), strict=False).missing_keys == []
-    features, live = random_input(recipe, 2)
-    assert not torch.allclose(gated(features, live), plain(features, live), atol=1e-5)
+    features, channel_mask = random_input(recipe, 2)
+    assert not torch.allclose(
+        gated(features, channel_mask), plain(features, channel_mask), atol=1e-5
+    )

@@ -89,11 +89,11 @@ def test_half_precision_moves_no_edge(margin, joined):
 
 def test_a_masked_pair_is_as_if_it_were_not_in_the_graph():
     gat = network_of("network.correlation_threshold=-1").gat
-    signal, live = correlated_pairs(), ALL_LIVE.clone()
-    signal[:, 0], live[:, 0] = 0, False
-    nodes = gat(signal, live)
+    signal, channel_mask = correlated_pairs(), ALL_LIVE.clone()
+    signal[:, 0], channel_mask[:, 0] = 0, False
+    nodes = gat(signal, channel_mask)
     assert not nodes[:, 0].any()
-    torch.testing.assert_close(nodes[:, 1:], gat(signal[:, 1:], live[:, 1:]))
+    torch.testing.assert_close(nodes[:, 1:], gat(signal[:, 1:], channel_mask[:, 1:]))
 
 
 def test_graph_attention_equals_the_papers_equations_node_by_node():

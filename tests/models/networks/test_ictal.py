@@ -3,8 +3,8 @@ import math
 import pytest
 import torch
 
+from eeg.fingerprint import fingerprint
 from models.detector import Detector
-from models.recipe import fingerprint
 from models.recipe_files import load_recipe
 
 
@@ -20,16 +20,16 @@ def noise(seconds=64, pairs=4):
 
 def test_gain_free_members_ignore_gain_and_the_others_do_not():
     _, detector = built("network={members: 4, gain_free: 0.5}")
-    features, live = noise()
-    louder = detector(features + 2 * math.log(4), live) - detector(features, live)
+    features, channel_mask = noise()
+    louder = detector(features + 2 * math.log(4), channel_mask) - detector(features, channel_mask)
     assert (louder.abs().amax(dim=(0, 2, 3)) > 1e-4).tolist() == [True, True, False, False]
 
 
 def test_the_context_is_raised_to_cover_all_that_an_answer_depends_on():
     recipe, detector = built("features.context_s=35")
-    features, live = noise(seconds=300)
+    features, channel_mask = noise(seconds=300)
     features.requires_grad_()
-    detector(features, live)[0, :, 0, 150].sum().backward()
+    detector(features, channel_mask)[0, :, 0, 150].sum().backward()
     seen = features.grad.abs().view(-1, 300, 4).amax(dim=(0, 2))
     seconds = (seen > 1e-7 * seen.max()).nonzero()
     assert 35 < (seconds - 150).abs().max() <= recipe.features.context_s == 84
@@ -37,10 +37,12 @@ def test_the_context_is_raised_to_cover_all_that_an_answer_depends_on():
 
 def test_a_masked_pair_changes_nothing():
     _, detector = built()
-    features, live = noise(pairs=5)
-    live[:, 4] = False
-    without = detector(features[:, :, :4], live[:, :4])
-    torch.testing.assert_close(detector(features, live)[:, :, :5], without, atol=1e-4, rtol=0)
+    features, channel_mask = noise(pairs=5)
+    channel_mask[:, 4] = False
+    without = detector(features[:, :, :4], channel_mask[:, :4])
+    torch.testing.assert_close(
+        detector(features, channel_mask)[:, :, :5], without, atol=1e-4, rtol=0
+    )
 
 
 def test_folders_and_checkpoints_of_the_first_design_still_fit_and_answer_the_same():

@@ -1,6 +1,6 @@
 import torch
 
-from eeg.features import FeatureShape
+from eeg.features.settings import FeatureShape
 from models.training.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
 from models.training.batch import Batch
 
@@ -10,21 +10,21 @@ SHAPE = FeatureShape(("power", "phase"), ("Fp1-F7", "Fp2-F8", "Fz-Cz"), 2, 20)
 def applied(augmentation):
     torch.manual_seed(0)
     before = torch.randn(50, *SHAPE.dimensions)
-    live = torch.tensor([[True, False, True]] * 50)
-    batch = augmentation.apply(Batch(before.clone(), live, torch.zeros(50).long()), SHAPE)
+    channel_mask = torch.tensor([[True, False, True]] * 50)
+    batch = augmentation.apply(Batch(before.clone(), channel_mask, torch.zeros(50).long()), SHAPE)
     return before, batch
 
 
 def test_mirroring_swaps_the_sides_and_their_masks():
     before, batch = applied(Mirror(probability=1))
     assert torch.equal(batch.features, before[:, :, [1, 0, 2]])
-    assert batch.live.tolist() == [[False, True, True]] * 50
+    assert batch.channel_mask.tolist() == [[False, True, True]] * 50
 
 
 def test_dropping_masks_no_more_than_asked_and_revives_nothing():
     _, batch = applied(DropPairs(probability=1, most=1))
-    assert set(batch.live.sum(dim=1).tolist()) == {1, 2}
-    assert not batch.live[:, 1].any()
+    assert set(batch.channel_mask.sum(dim=1).tolist()) == {1, 2}
+    assert not batch.channel_mask[:, 1].any()
 
 
 def test_scaling_moves_log_power_and_leaves_phase():

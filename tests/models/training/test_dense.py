@@ -6,8 +6,8 @@ import torch
 from eeg.edf import Segment
 from eeg.events import Event
 from models.recipe_files import load_recipe
+from models.training.augmentation.dense import Recolour, Splice, Subset
 from models.training.augmentation.simulated import Discharges, Nuisances
-from models.training.augmentation.stretches import Recolour, Splice, Subset
 from models.training.batch import Batch
 from models.training.sampling import Sampling, Timeline, second_labels
 
@@ -51,8 +51,8 @@ def batch():
     torch.manual_seed(0)
     people, labels = torch.arange(24) % 3, (torch.arange(24) % 2)[:, None].repeat(1, 32)
     values = (10.0 * people + labels[:, 0]).view(-1, 1, 1, 1, 1).repeat(1, 1, 22, 24, 128)
-    live = (torch.arange(22) < 18)[None, :, None].repeat(24, 1, 32)
-    return Batch(values, live, labels, tuple(people.tolist()))
+    channel_mask = (torch.arange(22) < 18)[None, :, None].repeat(24, 1, 32)
+    return Batch(values, channel_mask, labels, tuple(people.tolist()))
 
 
 def test_splicing_keeps_to_one_person_and_moves_labels_with_their_seconds():
@@ -65,9 +65,9 @@ def test_splicing_keeps_to_one_person_and_moves_labels_with_their_seconds():
 def test_a_subset_has_four_real_pairs_or_more():
     change = Subset(probability=1).start(FEATURES)
     start = batch()
-    subsets = [change(start).live for _ in range(30)]
-    assert all(live[1].all() for live in subsets)
-    counts = {live.shape[1] for live in subsets}
+    subsets = [change(start).channel_mask for _ in range(30)]
+    assert all(channel_mask[1].all() for channel_mask in subsets)
+    counts = {channel_mask.shape[1] for channel_mask in subsets}
     assert 4 <= min(counts) < 8 < 14 < max(counts) <= 18
 
 

@@ -13,8 +13,8 @@ def test_synthetic_seizures_reach_the_ratio_and_lie_between_near_neighbours():
     smote, made = Smote(labels, ratio=2), []
     for part in torch.arange(1200).split(100):
         features = values[part].view(-1, 1, 1, 1, 1).expand(-1, 1, 2, 1, 3)
-        live = torch.ones(100, 2, dtype=torch.bool)
-        batch = smote.extend(Batch(features, live, torch.tensor(labels[part]).long()))
+        channel_mask = torch.ones(100, 2, dtype=torch.bool)
+        batch = smote.extend(Batch(features, channel_mask, torch.tensor(labels[part]).long()))
         assert batch.labels[100:].eq(1).all()
         made += batch.features[100:, 0, 0, 0, 0].tolist()
     assert abs(len(made) - (960 / 2 - 240)) <= 1

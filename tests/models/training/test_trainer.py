@@ -7,7 +7,7 @@ import torch
 from eeg.errors import IctalError
 from models.training.checkpoint import Checkpoint
 from models.training.trainer import Trainer
-from tests.feeds import random_feed
+from tests.loaders import random_feed
 from tests.tiny import tiny_recipe
 
 CPU = torch.device("cpu")

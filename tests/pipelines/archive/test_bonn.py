@@ -5,12 +5,12 @@ import zipfile
 import numpy as np
 import pytest
 
+from eeg.channels.montage import MONTAGES, match_montage
 from eeg.edf import read_header, read_segments
 from eeg.errors import IctalError
 from eeg.excerpt import read_excerpt
-from eeg.montage import MONTAGES, match_montage
+from pipelines.archive.headers import Recording, read_recording
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import Recording, survey_file
 from pipelines.storage.location import Location
 from tests.label_files import corpus_at, spans, write
 from tests.proxy import faulty_proxy
@@ -68,7 +68,7 @@ def test_the_survey_fetches_a_loose_segment_once(bucket, s3_server, monkeypatch)
         monkeypatch.setenv("AWS_ENDPOINT_URL", proxy.url)
         listing = list_archive(Location.parse(f"{bucket.url}/bonn"))
         proxy.requests.clear()
-        assert isinstance(survey_file(listing.archive, None, *listing.recordings), Recording)
+        assert isinstance(read_recording(listing.archive, None, *listing.recordings), Recording)
     assert [method for method, _ in proxy.requests].count("GET") == 1
 
 
@@ -78,8 +78,8 @@ def test_a_pickled_archive_gives_the_signal_on_the_first_pairs(tmp_path):
     header = read_header(source)
     montage = match_montage(header, MONTAGES["banana-18"], min_pairs=3)
     (segment,) = read_segments(source, header)
-    pairs, live = read_excerpt(source, header, segment, montage, 16, 20).cut(16, 20, 256)
-    assert live.tolist() == [True] * 3 + [False] * 15
+    pairs, channel_mask = read_excerpt(source, header, segment, montage, 16, 20).cut(16, 20, 256)
+    assert channel_mask.tolist() == [True] * 3 + [False] * 15
     np.testing.assert_allclose(pairs[:3], [wave(16 + np.arange(1024) / 256)] * 3, atol=3)
 
 

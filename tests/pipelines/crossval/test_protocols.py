@@ -7,7 +7,7 @@ import pytest
 from eeg.errors import IctalError
 from jobs.cross_validate import ProtocolName
 from pipelines.crossval.protocols import PROTOCOLS, make_folds
-from pipelines.training.pieces import seizure_seconds
+from pipelines.datasets.time_splits import seizure_seconds
 from tests.corpora import labelled, seconds_of
 from tests.tiny import tiny_recipe
 

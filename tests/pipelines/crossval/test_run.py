@@ -4,7 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from pipelines.tracking.model_store import load_model
+from pipelines.registry.model_store import load_model
 from tests.tiny import TINY_FLAGS, write_own_recipe
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from eeg.errors import IctalError
-from eeg.events import Event, Trace
-from pipelines.results.rows import Row
+from eeg.events import Event, ProbabilitySeries
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
 
@@ -16,10 +16,10 @@ def open_store(folder):
 
 
 def publish(store, path):
-    row = Row(path, "scored", "", "", "someone", 2.0, "m", 1, "stamp", "id")
+    row = RecordingRow(path, "scored", "", "", "someone", 2.0, "m", 1, "stamp", "id")
     events = (Event(0, 2, 0.75, ("Fp1-F7", "F7-T7")),)
     row = replace(row, annotation=store.annotation_for(path), segments=((0, 2),), events=events)
-    store.files.write(row, [Trace(0, 2, np.array([0.5, 1], np.float32))])
+    store.files.write(row, [ProbabilitySeries(0, 2, np.array([0.5, 1], np.float32))])
     store.record(row)
     return row
 

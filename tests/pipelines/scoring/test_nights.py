@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from pipelines.tracking.runs import mlflow_client
+from pipelines.registry.mlflow_runs import mlflow_client
 from tests.commands import exit_status
 from tests.nights import Night, contents, recording
 from tests.proxy import faulty_proxy

@@ -7,7 +7,7 @@ import pytest
 
 from tests.edf_files import SCALP, edf_bytes, scalp_channels
 from tests.label_files import write
-from tests.odd_files import KINDS, said, verdicts
+from tests.odd_files import KINDS, predictions, said
 
 OWN = edf_bytes(scalp_channels("Kanal {}", 256, range(19)), 4)
 TABLE = "".join(f"Kanal {number};{name}\n" for number, name in enumerate(SCALP))
@@ -21,10 +21,12 @@ def site(tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_own_names_are_skipped_until_a_table_makes_them_score_like_the_usual(site, kind):
-    assert "--aliases" in said(verdicts(site / "eeg/own.edf", kind)["own.edf"])
-    own, usual = verdicts(site / "eeg", kind, site / "names.csv").values()
+    assert "--aliases" in said(predictions(site / "eeg/own.edf", kind)["own.edf"])
+    own, usual = predictions(site / "eeg", kind, site / "names.csv").values()
     assert said(own) == ""
-    np.testing.assert_allclose(own.traces[0].probability, usual.traces[0].probability, atol=1e-6)
+    np.testing.assert_allclose(
+        own.probabilities[0].probability, usual.probabilities[0].probability, atol=1e-6
+    )
 
 
 def test_inspect_counts_what_the_table_makes_usable(ictal, site):

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from eeg.edf import read_annotations, read_header
+from pipelines.archive.headers import read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.archive.survey import survey
 from pipelines.storage.location import Location
 from tests.edf_files import (
     BANANA,
@@ -23,7 +23,7 @@ from tests.edf_files import (
     time_keeping,
 )
 from tests.label_files import write
-from tests.odd_files import KINDS, model_of, said, verdicts
+from tests.odd_files import KINDS, model_of, predictions, said
 from tests.shared_data import ROOT, needs_real_data
 
 SECONDS, COUNT = 4, 4 * 64
@@ -209,12 +209,12 @@ def verdict_of(request, tmp_path_factory):
         data: f"{at}.edf" for at, data in enumerate([*files, *WRONG_UNITS.values(), OTHER_SIGN])
     }
     folder = write(tmp_path_factory.mktemp("odd"), {name: data for data, name in names.items()})
-    found = verdicts(folder, request.param)
+    found = predictions(folder, request.param)
     return lambda data: found[names[data]]
 
 
-def assert_alike(trace, other):
-    np.testing.assert_allclose(trace.probability, other.probability, atol=2e-5)
+def assert_alike(series, other):
+    np.testing.assert_allclose(series.probability, other.probability, atol=2e-5)
 
 
 @pytest.mark.parametrize("fault", [name for name in CASES if isinstance(CASES[name], Scored)])
@@ -222,21 +222,21 @@ def test_a_file_that_can_be_read_scores_like_the_clean_one(verdict_of, fault):
     case = CASES[fault]
     result = verdict_of(case.data)
     assert re.search(case.warning or "^$", said(result))
-    assert tuple(trace.time_s[0] for trace in result.traces) == case.starts_s
-    for trace, clean in zip(result.traces, case.like, strict=bool(case.like)):
-        assert_alike(trace, *verdict_of(clean).traces)
+    assert tuple(series.time_s[0] for series in result.probabilities) == case.starts_s
+    for series, clean in zip(result.probabilities, case.like, strict=bool(case.like)):
+        assert_alike(series, *verdict_of(clean).probabilities)
 
 
 def test_the_comparison_would_notice_one_electrode_with_the_wrong_sign(verdict_of):
     with pytest.raises(AssertionError):
-        assert_alike(*verdict_of(OTHER_SIGN).traces, *verdict_of(CLEAN).traces)
+        assert_alike(*verdict_of(OTHER_SIGN).probabilities, *verdict_of(CLEAN).probabilities)
 
 
 @pytest.mark.parametrize("fault", [name for name in CASES if isinstance(CASES[name], Refused)])
 def test_any_other_file_gets_a_reason_that_names_the_cause(verdict_of, fault):
     case = CASES[fault]
     result = verdict_of(case.data)
-    assert (result.status, result.passing) == (case.status, False)
+    assert (result.status, result.transient) == (case.status, False)
     assert re.search(case.reason, result.reason)
 
 
@@ -269,9 +269,11 @@ def test_electrodes_at_different_rates_are_each_resampled_from_their_own(tmp_pat
         return edf(Channel(name, waves(at, rates_hz[at % 2])) for at, name in enumerate(SCALP))
 
     write(tmp_path, {"same.edf": file((256, 256)), "mixed.edf": file((256, 512))})
-    mixed, same = verdicts(tmp_path, kind).values()
+    mixed, same = predictions(tmp_path, kind).values()
     assert (mixed.recording.rates_hz, said(mixed)) == ((256, 512), "")
-    np.testing.assert_allclose(mixed.traces[0].probability, same.traces[0].probability, atol=0.01)
+    np.testing.assert_allclose(
+        mixed.probabilities[0].probability, same.probabilities[0].probability, atol=0.01
+    )
 
 
 LIES = {
@@ -292,7 +294,7 @@ def test_a_header_that_lies_about_sizes_is_refused_without_a_large_allocation(tm
     features = model_of("dense").recipe.features
     tracemalloc.start()
     try:
-        (result,) = survey(listing.archive, listing.recordings, features)
+        (result,) = read_headers(listing.archive, listing.recordings, features)
         _, peak_bytes = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
@@ -315,13 +317,13 @@ REAL_REFUSED = {
 @needs_real_data
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_real_sample_is_scored_or_refused_for_the_right_reason(kind):
-    found = verdicts(ROOT / "edf-samples", kind)
+    found = predictions(ROOT / "edf-samples", kind)
     assert len(found) == 17
     for name, result in found.items():
         if name in REAL_REFUSED:
             assert re.match(REAL_REFUSED[name], f"{result.status}: {result.reason}")
         else:
             assert re.fullmatch("(flat or faulty pairs were masked[^;]*)?", said(result)), name
-            (trace,) = result.traces
-            assert len(trace.probability) == np.ceil(result.recording.duration_s)
-            assert ((trace.probability >= 0) & (trace.probability <= 1)).all()
+            (series,) = result.probabilities
+            assert len(series.probability) == np.ceil(result.recording.duration_s)
+            assert ((series.probability >= 0) & (series.probability <= 1)).all()

@@ -6,12 +6,10 @@ import sys
 import numpy as np
 import pytest
 
-from eeg.errors import IctalError
-from pipelines.archive.listing import refuse_writing_into
 from pipelines.storage.location import Location
 from tests.edf_files import edf_bytes, scalp_channels
 from tests.label_files import write
-from tests.odd_files import publish, verdicts
+from tests.odd_files import predictions, publish
 
 NAMES = [
     *("a.EDF", "b.Edf", "c.BdF", "ward 3/a b+c.edf", "#1 100%20%.edf", "[x]/(y){z}*?.edf"),
@@ -34,7 +32,7 @@ def assert_each_has_its_own_results(store, names):
     assert {*store.rows} == {*names}
     for seconds, name in enumerate(names, start=1):
         row = store.rows[name]
-        assert len(store.traces(row)[0].probability) == seconds
+        assert len(store.probabilities(row)[0].probability) == seconds
         tsv = (store.folder / "annotations" / row.annotation).read().decode()
         assert tsv.endswith(f"\t{seconds}.00\n")
 
@@ -42,13 +40,13 @@ def assert_each_has_its_own_results(store, names):
 @pytest.fixture(scope="module")
 def scored(tmp_path_factory):
     folder = write(tmp_path_factory.mktemp("one"), files_of(["x.edf"]))
-    return verdicts(folder, "dense")["x.edf"]
+    return predictions(folder, "dense")["x.edf"]
 
 
 def test_odd_names_on_a_disk_are_scored_and_the_archive_is_left_alone(tmp_path):
     archive = write(tmp_path / "eeg [1]", files_of(NAMES) | {"._x.edf": b"\0\5\26\7"})
     before = Location.parse(str(archive)).files()
-    store = publish(verdicts(archive, "dense"), tmp_path / "out #1 [a]")
+    store = publish(predictions(archive, "dense"), tmp_path / "out #1 [a]")
     assert_each_has_its_own_results(store, NAMES)
     assert store.rows["ward 3/a b+c.edf"].annotation == "ward 3/a b+c_events.tsv"
     assert Location.parse(str(archive)).files() == before
@@ -59,7 +57,9 @@ def test_odd_keys_on_s3_are_scored_and_none_leads_out_of_the_prefix(bucket, scor
     for name, data in (files_of(NAMES) | {"._x.edf": b"\0\5\26\7"}).items():
         (top / "eeg" / name).write(data)
     before = top.files()
-    assert_each_has_its_own_results(publish(verdicts(top / "eeg", "dense"), top / "a/out"), NAMES)
+    assert_each_has_its_own_results(
+        publish(predictions(top / "eeg", "dense"), top / "a/out"), NAMES
+    )
     # This server keeps objects as files, so it cannot itself hold such keys.
     publish(dict.fromkeys(LEADING_OUT, scored), top / "a/other")
     assert len((top / "a/other/annotations").files()) == len(LEADING_OUT)
@@ -81,7 +81,7 @@ def test_no_key_leads_out_of_the_folder_or_onto_another_s_tsv(tmp_path, scored, 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
 def test_a_name_that_is_not_utf8_is_scored_and_written_with_escapes(tmp_path):
     archive = write(tmp_path / "eeg", files_of([os.fsdecode(b"M\xfcller.edf")]))
-    store = publish(verdicts(archive, "dense"), tmp_path / "out")
+    store = publish(predictions(archive, "dense"), tmp_path / "out")
     assert_each_has_its_own_results(store, ["M\\xfcller.edf"])
 
 
@@ -89,22 +89,9 @@ def test_loops_of_links_end_and_a_link_that_leads_nowhere_says_so(tmp_path, scor
     write(tmp_path, files_of(["real/x.edf"]))
     for link, target in {"real/up": "..", "loop.edf": "loop.edf", "dead.edf": "gone"}.items():
         (tmp_path / link).symlink_to(target)
-    found = verdicts(tmp_path, "dense")
+    found = predictions(tmp_path, "dense")
     assert [*found] == ["dead.edf", "loop.edf", "real/x.edf"]
     assert all("link" in found[name].reason for name in ("dead.edf", "loop.edf"))
     np.testing.assert_array_equal(
-        found["real/x.edf"].traces[0].probability, scored.traces[0].probability
+        found["real/x.edf"].probabilities[0].probability, scored.probabilities[0].probability
     )
-
-
-@pytest.mark.parametrize(
-    ("archive", "out"),
-    [("eeg", "eeg"), ("eeg", "eeg/out"), ("eeg", "link/out"), ("out/annotations/eeg", "out")],
-)
-def test_results_that_would_land_in_the_archive_are_refused(tmp_path, archive, out):
-    (tmp_path / archive).mkdir(parents=True)
-    (tmp_path / "link").symlink_to(archive)
-    top = Location.parse(str(tmp_path))
-    refuse_writing_into(top / archive, top)
-    with pytest.raises(IctalError, match="--out"):
-        refuse_writing_into(top / archive, top / out)

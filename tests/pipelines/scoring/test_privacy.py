@@ -13,7 +13,7 @@ from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
 from tests.edf_files import edf_bytes, scalp_channels
 from tests.label_files import write
-from tests.odd_files import KINDS, model_of, publish, said, verdicts
+from tests.odd_files import KINDS, model_of, predictions, publish, said
 
 PRIVATE = {
     "patient": "MRN7731 F 02-MAY-1951 Zoë_Quillfeather,Fp1",
@@ -62,7 +62,7 @@ def archive(tmp_path_factory):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_verdict_result_or_log_names_the_patient(archive, tmp_path, caplog, capfd, kind):
     with caplog.at_level(logging.DEBUG):
-        found = verdicts(archive, kind)
+        found = predictions(archive, kind)
         publish(found, tmp_path)
     written = [text_of(file) for file in tmp_path.rglob("*") if file.is_file()]
     assert "unknown unit" in said(found["patient-over-the-units.edf"])
@@ -97,7 +97,7 @@ def test_names_and_labels_cannot_steer_the_terminal(ictal, tmp_path):
 def test_names_stay_one_cell_of_text_in_csv_and_stay_out_of_tsv(archive, tmp_path):
     formulas = ["=1+1.edf", "+1.edf", "-1.edf", "@SUM(1).edf", "\t=1.edf", "\r=1.edf"]
     plain = ['a,"=b".edf', "c\n=d\t.edf"]
-    scored = verdicts(archive / "sound.edf", "dense")["sound.edf"]
+    scored = predictions(archive / "sound.edf", "dense")["sound.edf"]
     publish(dict.fromkeys([*formulas, *plain], scored), tmp_path)
     with (tmp_path / "events.csv").open(newline="") as file:
         cells = {row["path"] for row in csv.DictReader(file)}
@@ -108,12 +108,12 @@ def test_names_stay_one_cell_of_text_in_csv_and_stay_out_of_tsv(archive, tmp_pat
 
 @pytest.mark.parametrize("pattern", ["recordings.parquet", "scores/*.parquet"])
 def test_results_of_a_newer_format_are_refused(archive, tmp_path, pattern):
-    row = publish(verdicts(archive / "sound.edf", "dense"), tmp_path).rows["sound.edf"]
+    row = publish(predictions(archive / "sound.edf", "dense"), tmp_path).rows["sound.edf"]
     (file,) = tmp_path.glob(pattern)
     table = pq.ParquetFile(file).read()
     pq.write_table(table.replace_schema_metadata({"ictal.format": "99"}), file)
     with pytest.raises(IctalError, match=r"format 99.*upgrade ictal"):
-        ResultsStore(Location.parse(str(tmp_path))).traces(row)
+        ResultsStore(Location.parse(str(tmp_path))).probabilities(row)
 
 
 @pytest.mark.parametrize(

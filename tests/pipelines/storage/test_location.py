@@ -24,7 +24,7 @@ def test_files_of_any_name_are_written_listed_read_in_part_and_removed(folder):
         assert (
             FileSource(location.fs, location.path, file.size).read(1, 4) == file.path.encode()[1:4]
         )
-        assert location.entry().stamp == file.stamp
+        assert location.entry().version == file.version
         location.remove()
         assert location.read() is None
 

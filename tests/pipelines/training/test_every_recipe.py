@@ -13,12 +13,12 @@ from models.training.trainer import Trainer
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
-from pipelines.scoring.here import score_here
+from pipelines.datasets.builder import DatasetBuilder
+from pipelines.datasets.splits import People, split_people
+from pipelines.inference.local import predict_locally
+from pipelines.registry.model_store import load_model, save_model
 from pipelines.storage.location import Location
-from pipelines.tracking.model_store import load_model, save_model
-from pipelines.training.lessons import Syllabus
-from pipelines.training.split import People, split_people
-from tests.feeds import store_here
+from tests.loaders import store_here
 
 pytestmark = pytest.mark.slow
 
@@ -38,13 +38,13 @@ BRIEF = ["training.epochs=2", "sampling={max_windows: 48, max_validation_windows
     ],
 )
 def test_it_trains_saves_loads_and_scores(name, changes, simulated, tmp_path, monkeypatch):
-    monkeypatch.setattr("pipelines.training.lessons.build_store", store_here)
+    monkeypatch.setattr("pipelines.datasets.builder.build_store", store_here)
     recipe = load_recipe(name, [*BRIEF, *changes])
     corpus = read_corpus(list_archive(Location.parse(str(simulated))), recipe.features, Labelling())
     items = [replace(item, epilepsy=at % 2 == 0) for at, item in enumerate(corpus.recordings)]
-    split, syllabus = split_people(items, recipe.training, People()), Syllabus(corpus.archive)
-    (lesson,) = syllabus.prepare([syllabus.plan(recipe, split)], "none", None, None)
-    trainer = Trainer(recipe, lesson.training, lesson.validation, torch.device("cpu"))
+    split, builder = split_people(items, recipe.training, People()), DatasetBuilder(corpus.archive)
+    (training_data,) = builder.prepare([builder.plan(recipe, split)], "none", None, None)
+    trainer = Trainer(recipe, training_data.training, training_data.validation, torch.device("cpu"))
     untrained = Model(recipe, encode_tensors(trainer.checkpoint().latest), Manifest(), card="")
     while not trainer.finished:
         trainer.run_epoch()
@@ -52,7 +52,9 @@ def test_it_trains_saves_loads_and_scores(name, changes, simulated, tmp_path, mo
     save_model(model, Location.parse(str(tmp_path)))
 
     before, trained, loaded = (
-        next(score_here(corpus.archive, [split.validation[0].recording], each)).traces[0]
+        next(predict_locally(corpus.archive, [split.validation[0].recording], each)).probabilities[
+            0
+        ]
         for each in (untrained, model, load_model(str(tmp_path)))
     )
     assert loaded.probability.shape == (130,)

@@ -5,7 +5,7 @@ import signal
 
 import psutil
 
-from pipelines.tracking.model_store import load_model
+from pipelines.registry.model_store import load_model
 from tests.servers import BIN, running, wait_until
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from eeg.events import Postprocessing
-from pipelines.tracking.model_store import load_model
+from pipelines.registry.model_store import load_model
 from tests.results import write_results
 
 

@@ -4,8 +4,8 @@ import signal
 
 import pandas as pd
 
-from pipelines.tracking.model_store import load_model
-from pipelines.tracking.runs import mlflow_client
+from pipelines.registry.mlflow_runs import mlflow_client
+from pipelines.registry.model_store import load_model
 from tests.servers import BIN, running
 from tests.tiny import TINY
 

@@ -1,0 +1,1 @@
+"""Electrodes, montages and bad channels."""

@@ -1,0 +1,1 @@
+"""From an excerpt of a recording to the input of a network."""

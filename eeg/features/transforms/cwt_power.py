@@ -1,0 +1,42 @@
+"""Log power of the Morlet transform over long stretches: the input of the dense detector."""
+
+import math
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from eeg.arrays import Float32
+from eeg.features.transforms.cwt import Cwt
+from eeg.features.transforms.spectrogram import POWER_FLOOR
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+
+class CwtPower(Cwt):
+    """The power plane of `cwt`, many times faster, but only away from the ends of its input."""
+
+    name: Literal["cwt-power"] = "cwt-power"  # type: ignore[assignment]
+    bandwidth: PositiveFloat = 2
+    phase: Literal[False] = False
+
+    continuous: ClassVar[bool] = True
+
+    @property
+    def margin_s(self) -> int:
+        """Three widths of the longest wavelet, where its envelope is 1e-4."""
+        return math.ceil(3 * math.sqrt(self.bandwidth) * self.centre / self.low_hz)
+
+    def apply(self, windows: Float32, rate_hz: float) -> Float32:
+        from eeg.wavelets.bands import band_power  # SciPy is slow to import
+
+        count, pairs, samples = windows.shape
+        power = band_power(windows.reshape(-1, samples), self.morlet(rate_hz), self.pool)
+        power += POWER_FLOOR
+        return np.log(power, out=power).reshape(count, 1, pairs, *power.shape[1:])
+
+    def apply_on_device(self, windows: "Tensor", rate_hz: float) -> "Tensor":
+        from eeg.wavelets.tensors import band_power
+
+        return (band_power(windows, self.morlet(rate_hz), self.pool)[:, None] + POWER_FLOOR).log()

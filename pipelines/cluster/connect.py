@@ -1,0 +1,131 @@
+"""Joining the cluster that the job runs in, or starting a private one that stays on loopback."""
+
+import logging
+import os
+import secrets
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import ray
+from ray._private import ray_constants
+
+from eeg.errors import IctalError
+from pipelines.cluster.autoscaling import grow_to, wanted_size
+from pipelines.cluster.ray_logging import native_output_to, silence_ray_logs
+
+log = logging.getLogger(__name__)
+
+# Ray puts the driver's folder first on each worker's path, where a user's `models.py` would hide
+# ours. Workers run this before anything else.
+_WORKER_SETUP = "ictal._imports.install_import_hook"
+
+# Left alone, glibc returns each large array to the system, and the next batch faults it in again.
+KEEP_FREED_MEMORY = {
+    "MALLOC_MMAP_THRESHOLD_": str(1 << 28),
+    "MALLOC_TRIM_THRESHOLD_": str(1 << 29),
+}
+
+# Ray reads a token once for each process, so every private cluster of this one shares it.
+_PRIVATE_TOKEN = secrets.token_hex(32)
+
+
+def in_a_cluster() -> bool:
+    return ray.is_initialized() or os.environ.get("RAY_ADDRESS", "") not in ("", "local")
+
+
+@contextmanager
+def ray_cluster() -> Iterator[None]:
+    """Be connected to Ray. A connection that is already there is used and left open."""
+    silence_ray_logs()
+    address = os.environ.get("RAY_ADDRESS") or "local"
+    with ExitStack() as stack:
+        if not ray.is_initialized():
+            stack.enter_context(_private_ray() if address == "local" else _joined_ray(address))
+            node: Any = ray._private.worker.global_worker.node
+            logs = Path(node.get_logs_dir_path())
+            stack.enter_context(native_output_to(logs / f"ictal-{os.getpid()}.err"))
+        yield
+
+
+@contextmanager
+def _joined_ray(address: str) -> Iterator[None]:
+    if address.startswith(("ray://", "http://", "https://")):
+        raise IctalError(
+            f"RAY_ADDRESS={address} is a way in from outside, and ictal runs inside a cluster; "
+            "use `ray job submit`, or RAY_ADDRESS=auto on one of its nodes"
+        )
+    wanted = wanted_size()
+    try:
+        context = _init(address, worker_variables={})
+    except (ConnectionError, ValueError, ray.exceptions.AuthenticationError) as error:
+        raise IctalError(
+            f"cannot join the Ray cluster at {address}: {str(error).splitlines()[0].rstrip('.')}; "
+            "check RAY_ADDRESS and the token, or unset RAY_ADDRESS to run on this machine"
+        ) from error
+    with context:
+        grow_to(wanted)
+        yield
+
+
+@contextmanager
+def _private_ray() -> Iterator[None]:
+    log.info("Starting Ray on this machine.")
+    quiet = {
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",  # even "disabled" gets reported
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system: listen on loopback only
+        "RAY_AUTH_TOKEN": _PRIVATE_TOKEN,
+        "GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo",
+    }
+    worker_variables = {"HOME": str(Path.home())}  # workers need ~/.aws
+    with ExitStack() as stack:
+        # Ray asks three cloud metadata services where it runs, unless its home has a cluster file.
+        home = stack.enter_context(tempfile.TemporaryDirectory(prefix="ictal-ray-home-"))
+        Path(home, "ray_bootstrap_config.yaml").write_text("{}")
+        stack.enter_context(environment(quiet))
+        # This process read the loopback variable when it imported Ray.
+        stack.callback(
+            setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER
+        )
+        ray_constants.ENABLE_RAY_CLUSTER = False
+        with environment({"HOME": home}):
+            stack.enter_context(_init("local", worker_variables, include_dashboard=False))
+        yield
+
+
+def _init(address: str, worker_variables: Mapping[str, str], **options: Any) -> Any:
+    runtime_env = {
+        "worker_process_setup_hook": _WORKER_SETUP,
+        "env_vars": KEEP_FREED_MEMORY | dict(worker_variables),
+    }
+    on_termination = signal.getsignal(signal.SIGTERM)
+    context = ray.init(
+        address,
+        runtime_env=runtime_env,
+        log_to_driver=False,
+        logging_level=logging.ERROR,
+        **options,
+    )
+    if callable(on_termination) and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, on_termination)  # Ray has put its own in its place
+    return context
+
+
+@contextmanager
+def environment(variables: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value

@@ -1,0 +1,60 @@
+"""Handing a driver's work on many small items to Ray tasks, in batches."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+import ray
+
+from pipelines.common.threads import map_in_threads
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_LONGEST_WAIT_S = 1.0  # for a batch to fill
+
+
+def remote_map(
+    function: Callable[[T], R], items: Iterable[T], threads: int, helpers: int, size: int = 128
+) -> Iterator[R]:
+    """Like `map_ahead`, in up to `helpers` other processes; with none, in this one.
+
+    They get `size` items at a time, and claim no core, since actors may hold them all.
+    """
+    if not helpers:
+        yield from map_in_threads(function, items, threads)
+        return
+    task: Any = ray.remote(_map).options(num_cpus=0, scheduling_strategy="SPREAD")
+    shared = ray.put(function)
+    pending: deque[Any] = deque()
+    for batch in _batches(items, size):
+        pending.append(task.remote(shared, batch, threads))
+        while pending and (len(pending) > helpers or ray.wait([pending[0]], timeout=0)[0]):
+            yield from _results(pending.popleft())
+    for reference in pending:
+        yield from _results(reference)
+
+
+def _map(function: Callable[[T], R], batch: list[T], threads: int) -> list[R]:
+    return list(map_in_threads(function, batch, threads))
+
+
+def _results(reference: Any) -> list[Any]:
+    try:
+        results: list[Any] = ray.get(reference)
+    except ray.exceptions.RayTaskError as error:
+        raise error.cause from None
+    return results
+
+
+def _batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    batch: list[T] = []
+    sent_at = time.monotonic()
+    for item in items:
+        batch.append(item)
+        if len(batch) == size or time.monotonic() - sent_at > _LONGEST_WAIT_S:
+            yield batch
+            batch, sent_at = [], time.monotonic()
+    if batch:
+        yield batch

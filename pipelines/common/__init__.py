@@ -1,0 +1,1 @@
+"""Progress, timing, threads, text and plots, which every pipeline uses."""

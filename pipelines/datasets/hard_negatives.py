@@ -1,0 +1,44 @@
+"""Hard negatives: where an earlier model took background for a seizure."""
+
+from collections.abc import Mapping, Sequence
+
+from eeg.errors import IctalError
+from eeg.events import Event, Postprocessing, find_events
+from eeg.metrics.recording import overlap_s
+from pipelines.archive.corpus import LabelledRecording
+from pipelines.common.threads import map_in_threads
+from pipelines.datasets.time_splits import rejoined
+from pipelines.results.names import as_text
+from pipelines.results.store import ResultsStore
+from pipelines.storage.location import Location
+
+Alarms = Mapping[str, tuple[Event, ...]]  # by path
+
+# Well below any threshold, since near misses teach as much.
+_POSTPROCESSING = Postprocessing(smooth_s=5, threshold=0.2)
+_CLEARANCE_S = 60  # from a seizure, whose labelled ends are uncertain
+
+
+def false_alarms(results: Location, pieces: Sequence[LabelledRecording]) -> Alarms:
+    store = ResultsStore(results)
+
+    def of(item: LabelledRecording) -> tuple[Event, ...] | None:
+        file = item.recording.file
+        row = store.rows.get(as_text(file.path))
+        if row is None or (row.status, row.size_bytes) != ("scored", file.size):
+            return None
+        return tuple(
+            alarm
+            for alarm in find_events(store.probabilities(row), _POSTPROCESSING)
+            if all(overlap_s(alarm, seizure) < -_CLEARANCE_S for seizure in item.seizures)
+        )
+
+    items = rejoined(pieces)
+    found = zip(items, map_in_threads(of, items, results.threads), strict=True)
+    alarms = {item.recording.file.path: own for item, own in found if own is not None}
+    if not alarms:
+        raise IctalError(
+            f"{results} has no scores of the training recordings; "
+            "run `ictal score` on this same archive, and give its --out"
+        )
+    return alarms

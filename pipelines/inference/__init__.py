@@ -1,0 +1,1 @@
+"""From recordings to probabilities, in this process or on Ray Data."""

@@ -1,0 +1,46 @@
+"""Finding a model by what the user calls it, and saving one."""
+
+from eeg.errors import IctalError
+from eeg.settings import unknown
+from models.folder import (
+    DEFAULT_MODEL,
+    HISTORY,
+    MANIFEST,
+    RECIPE,
+    SHIPPED_MODELS,
+    WEIGHTS,
+    Model,
+    read_model,
+    shipped_models,
+)
+from pipelines.registry.mlflow_registry import REGISTRY_SCHEME, fetch_model
+from pipelines.storage.location import Location
+
+
+def load_model(name: str | None) -> Model:
+    """A shipped model, a model folder or a registry entry; without a name, the default model."""
+    name = name or DEFAULT_MODEL
+    if name.startswith(REGISTRY_SCHEME):
+        return fetch_model(name)
+    folder = _folder(name)
+    if not any((folder / file).entry() for file in (MANIFEST, RECIPE, WEIGHTS)):
+        raise IctalError(
+            f"{unknown('model', name, shipped_models())}, a model folder, or models:/NAME@alias"
+        )
+    return read_model(lambda file: (folder / file).read(), name)
+
+
+def load_history(name: str | None) -> bytes | None:
+    """The model's history.csv, where its folder has one."""
+    name = name or DEFAULT_MODEL
+    return None if name.startswith(REGISTRY_SCHEME) else (_folder(name) / HISTORY).read()
+
+
+def save_model(model: Model, folder: Location) -> None:
+    (folder / MANIFEST).remove()  # until it is back, no one takes a mix of two models for one
+    for name, data in model.files().items():
+        (folder / name).write(data)
+
+
+def _folder(name: str) -> Location:
+    return Location.parse(str(SHIPPED_MODELS / name) if name in shipped_models() else name)

@@ -1,0 +1,79 @@
+"""Bringing each scored row together with its recording and its labels."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from eeg.errors import IctalError
+from eeg.events import Event, Postprocessing, united
+from eeg.fingerprint import fingerprint
+from eeg.labels.base import Timing
+from pipelines.archive.labelling import search_labels
+from pipelines.archive.listing import Archive, Listing, list_archive
+from pipelines.common.warnings import log_first_warnings
+from pipelines.report.recording_page import PageRequest
+from pipelines.results.names import as_text
+from pipelines.results.schema import RecordingRow
+from pipelines.storage.location import Entry, Location
+
+log = logging.getLogger(__name__)
+
+_WARNINGS_SHOWN = 5
+
+
+def find_archive(run: Mapping[str, Any], moved_to: Location | None, anonymous: bool) -> Listing:
+    """Results may be reviewed far from their archive, so not finding it is only a warning."""
+    settings = run["settings"]
+    location = moved_to or Location.parse(settings["archive"], anonymous=anonymous)
+    try:
+        listing = list_archive(location)
+    except IctalError as error:
+        if moved_to:
+            raise
+        log.warning("new pages will show no EEG (%s); if it has moved, give --moved-to", error)
+        return Listing(Archive(location), (), (), whole=True)
+    aliases = tuple((old, new) for old, new in settings.get("aliases", ()))
+    return replace(listing, archive=replace(listing.archive, aliases=aliases))
+
+
+def make_page_requests(
+    rows: Mapping[str, RecordingRow],
+    listing: Listing,
+    table: Location | None,
+    postprocessing: Postprocessing,
+) -> list[PageRequest]:
+    files = {as_text(file.path): file for file in listing.recordings}
+    labels = _labels(rows, listing, table) if files else {}
+    steps_id, orders = fingerprint(postprocessing), []
+    for path, row in sorted(rows.items()):
+        if row.status == "scored":
+            # Folds fit thresholds of their own, and so may an earlier run have had.
+            threshold = (
+                postprocessing.for_person(row.person).threshold
+                if row.events_id == steps_id
+                else None
+            )
+            file = files.get(path) or _beside(listing, row)
+            orders.append(PageRequest(row, file, labels.get(path), threshold))
+    return orders
+
+
+def _beside(listing: Listing, row: RecordingRow) -> Entry | None:
+    """A run on one file lists no other, but earlier runs may have scored its neighbours."""
+    return None if listing.whole else listing.archive.current(Entry(row.path, 0, row.stamp))
+
+
+def _labels(
+    rows: Mapping[str, RecordingRow], listing: Listing, table: Location | None
+) -> dict[str, tuple[Event, ...]]:
+    """From label files alone, and timed by the rows, so that a quiet night opens no recording."""
+    timings = {file.path: _timing(rows.get(as_text(file.path))) for file in listing.recordings}
+    search, _ = search_labels(listing, timings, table, embedded=False)
+    rest = "`ictal inspect` gives all %d warnings about labels"
+    log_first_warnings(search.warnings, _WARNINGS_SHOWN, rest)
+    return {as_text(path): united(labels.seizures) for path, (_, labels) in search.found.items()}
+
+
+def _timing(row: RecordingRow | None) -> Timing:
+    return Timing(row.start, row.end_s) if row and row.segments else Timing()

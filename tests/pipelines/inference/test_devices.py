@@ -1,0 +1,91 @@
+"""The GPU path, as far as it goes without one."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import psutil
+import pytest
+import ray
+import torch
+
+from pipelines.archive.headers import read_headers
+from pipelines.archive.listing import list_archive
+from pipelines.inference.chunks import plan_tasks
+from pipelines.inference.feature_step import FeatureStep
+from pipelines.inference.network_step import NetworkStep
+from pipelines.registry.model_store import load_model
+from pipelines.storage.location import Location
+from tests.nights import Night, contents
+from tests.servers import wait_until, worker_node
+
+MODELS = pytest.mark.parametrize("name", ["cnn-vit", "ictal"])
+CPU = torch.device("cpu")
+
+
+def tiles_of(archive, model, transform=True):
+    listing, features = list_archive(Location.parse(str(archive))), model.recipe.features
+    recordings = list(read_headers(listing.archive, listing.recordings[-1:], features))
+    (task,) = plan_tasks(recordings, features, 3600)
+    return list(FeatureStep(listing.archive, features, transform)(task))[:1]
+
+
+@MODELS
+def test_the_transform_on_the_networks_device_gives_the_same_answer(name, simulated):
+    model = load_model(name)
+    usual, deferred = (
+        next(NetworkStep(model, CPU)(tiles_of(simulated, model, t))) for t in (True, False)
+    )
+    np.testing.assert_allclose(deferred.probability, usual.probability, atol=2e-3)
+
+
+@MODELS
+@pytest.mark.parametrize("transform", [True, False])
+def test_no_tensor_is_left_on_the_cpu(name, transform, simulated):
+    model = load_model(name)
+    (item,) = tiles_of(simulated, model, transform)
+    step, lacking = (
+        NetworkStep(model, torch.device("meta")),
+        item.tile.context_lacking(model.recipe.features),
+    )
+    answers = step.answer(torch.tensor(item.values), torch.tensor(item.channel_mask), lacking)
+    assert all(answer.is_meta and len(answer) == len(item.values) for answer in answers)
+
+
+def test_a_batch_is_halved_until_it_fits(simulated):
+    model, sizes = load_model("cnn-vit"), []
+    (item,) = tiles_of(simulated, model)
+
+    def small_memory(module, arguments):
+        if hasattr(module, "spread"):
+            sizes.append(len(arguments[0]))
+            if sizes[-1] > 4:
+                raise torch.OutOfMemoryError
+
+    (whole,) = NetworkStep(model, CPU)([item])
+    with torch.nn.modules.module.register_module_forward_pre_hook(small_memory):
+        first, _ = NetworkStep(model, CPU)([item, replace(item)])
+    assert sizes == [15, 7, *[3] * 10]
+    np.testing.assert_allclose(first.probability, whole.probability, atol=1e-5)
+
+
+def test_on_logical_gpus_the_network_runs_on_their_node_and_helpers_publish(
+    cluster, ictal, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    night = Night.prepared(tmp_path)
+    with (
+        worker_node(cluster.address, tmp_path / "node", gpus=1) as node,
+        night.held_run(*night.command(), "--helpers", 1, "--actors", 1) as driver,
+    ):
+        (holder,) = night.holders()
+        assert node.pid in [parent.pid for parent in psutil.Process(holder).parents()]
+        assert "NetworkActor" in " ".join(psutil.Process(holder).cmdline())
+        wait_until(lambda: ray.available_resources().get("GPU", 0) < 1, "a share of the GPU")
+        night.release()
+        assert driver.wait(200) == 0, night.log
+    wait_until(lambda: "GPU" not in ray.cluster_resources(), "the node to go")
+    assert len(contents(tmp_path / "out")[2]) == 5
+    stages = json.loads((tmp_path / "out" / "run.json").read_text())["stages"]
+    assert {*stages["driver"]} >= {"list", "plan", "survey", "start_ray", "score", "tables"}
+    assert {*stages["work"]} == {"read", "signal", "transform", "network"}
