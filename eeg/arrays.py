@@ -12,7 +12,7 @@ Int64 = NDArray[np.int64]
 UInt32 = NDArray[np.uint32]
 
 
-def as_halves(values: Float32) -> Float16:
+def to_float16(values: Float32) -> Float16:
     """NumPy converts one number at a time, and torch with vector instructions."""
     import torch  # reading a recipe or a header does not need it
 

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from eeg.arrays import Bools, Float32
-from eeg.channels.bad_channels import faulty_seconds
+from eeg.channels.bad_channels import find_bad_seconds
 from eeg.channels.montage import MontageMap
 from eeg.edf import ByteSource, Header, Segment, Signal
 from eeg.edf.resampling import resample
@@ -51,7 +51,7 @@ class Excerpt:
         pairs = _mirrored(partial(self._pairs, rate), range(first, first + count), length)
         return pairs, np.array([row[0] != 0 or row.any() for row in pairs], np.bool_)
 
-    def faulty(self, start_s: int, stop_s: int) -> Bools:
+    def bad_seconds(self, start_s: int, stop_s: int) -> Bools:
         """(pairs, seconds): where a signal that the pair needs carries no EEG."""
         by_signal: dict[int, Bools] = {}
         for indices in self._by_rate():
@@ -64,7 +64,7 @@ class Excerpt:
                 starts = [math.floor(second * rate_hz) - first for second in range(start_s, stop_s)]
                 counts = counts.take(np.add.outer(starts, np.arange(count)), axis=1)
             gains_uv = np.array([signal.gain_uv for signal in group], np.float32)
-            found = faulty_seconds(counts.reshape(len(group), -1, count), gains_uv)
+            found = find_bad_seconds(counts.reshape(len(group), -1, count), gains_uv)
             by_signal |= dict(zip(indices, found, strict=True))
         missing = [np.ones(stop_s - start_s, np.bool_)]
         rows = ([by_signal[term.signal] for term in terms] for terms in self.montage.terms)

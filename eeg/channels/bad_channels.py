@@ -11,7 +11,7 @@ _HUM_UV, _HUM_RATIO = 200.0, 10.0
 _MAINS_HZ = (50, 60)
 
 
-def faulty_seconds(counts: Float32, gains_uv: Float32) -> Bools:
+def find_bad_seconds(counts: Float32, gains_uv: Float32) -> Bools:
     """Which of (signals, seconds, samples) are flat, saturated or disconnected.
 
     A disconnected electrode swings further than any EEG, or hums far louder than the others. Hum
@@ -35,7 +35,7 @@ def faulty_seconds(counts: Float32, gains_uv: Float32) -> Bools:
     return faulty
 
 
-def widened(faulty: Bools) -> Bools:
+def dilate_bad_seconds(faulty: Bools) -> Bools:
     """With the second on either side, in which the fault may begin or end."""
     wider = faulty.copy()
     wider[:, 1:] |= faulty[:, :-1]
@@ -43,7 +43,7 @@ def widened(faulty: Bools) -> Bools:
     return wider
 
 
-def bridge(signal: Float32, faulty: Bools) -> None:
+def interpolate_bad_seconds(signal: Float32, faulty: Bools) -> None:
     """Replace faulty seconds of (pairs, samples) by a straight line, which no wavelet answers."""
     per_second = signal.shape[1] // faulty.shape[1]
     for pair in np.flatnonzero(faulty.any(axis=1)):

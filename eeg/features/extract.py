@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eeg.arrays import Bools, Float16, Float32, as_halves
-from eeg.channels.bad_channels import bridge, widened
+from eeg.arrays import Bools, Float16, Float32, to_float16
+from eeg.channels.bad_channels import dilate_bad_seconds, interpolate_bad_seconds
 from eeg.excerpt import Excerpt
 from eeg.features.settings import FeatureSettings
 
@@ -33,8 +33,8 @@ def cut_stretch(
     margin_s = int(settings.margin_s)
     signal, _ = excerpt.cut(start_s - margin_s, stop_s + margin_s, settings.rate_hz)
     amplitude_uv = float(np.median(signal[:, ::8].std(axis=-1)))
-    faulty = widened(excerpt.faulty(start_s - margin_s, stop_s + margin_s))
-    bridge(signal, faulty)
+    faulty = dilate_bad_seconds(excerpt.bad_seconds(start_s - margin_s, stop_s + margin_s))
+    interpolate_bad_seconds(signal, faulty)
     for step in settings.filters:
         signal = step.apply(signal, settings.rate_hz)
     return signal, ~faulty[:, margin_s:-margin_s], amplitude_uv
@@ -43,7 +43,7 @@ def cut_stretch(
 def stretch_features(signal: Float32, settings: FeatureSettings) -> Float16:
     """(planes, pairs, rows, frames) of (pairs, samples), less the margins."""
     values = settings.transform.apply(signal[None], settings.rate_hz)
-    return as_halves(values[0, ..., inner_frames(settings)])
+    return to_float16(values[0, ..., inner_frames(settings)])
 
 
 def inner_frames(settings: FeatureSettings) -> slice:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from eeg.arrays import Bools, Float16, Float32, Float64, as_halves
+from eeg.arrays import Bools, Float16, Float32, Float64, to_float16
 from eeg.channels.aliases import Aliases
 from eeg.channels.any_montage import ANY_MONTAGE, MOST_PAIRS, match_any
 from eeg.channels.montage import MONTAGES, MontageMap, canonical_pair, match_montage
@@ -187,7 +187,7 @@ def transform_windows(windows: Float32, channel_mask: Bools, settings: FeatureSe
     values = np.zeros((len(windows), *settings.shape.dimensions), np.float16)
     if channel_mask.any():
         pairs = slice(None) if channel_mask.all() else channel_mask
-        values[:, :, pairs] = as_halves(
+        values[:, :, pairs] = to_float16(
             settings.transform.apply(windows[:, pairs], settings.rate_hz)
         )
     return values

@@ -23,7 +23,7 @@ class Labels:
     """The recording's length, where the labels state it."""
     epilepsy: bool = False
     """The person is known to have epilepsy, with or without a seizure here."""
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     """What was assumed or repaired."""
 
 

@@ -33,7 +33,7 @@ def parse_summary(text: str, recordings: Mapping[str, Timing]) -> dict[str, Labe
             raise IctalError(f"{file_named(name)}: {error}") from None
     if any(name.startswith("chb24_") for name in labels):
         for name in filter(recordings.__contains__, _UNLISTED):
-            labels.setdefault(name, Labels(notes=(_UNLISTED_NOTE,)))
+            labels.setdefault(name, Labels(warnings=(_UNLISTED_NOTE,)))
     return labels
 
 

@@ -70,7 +70,7 @@ def labels_from_marks(annotations: Iterable[Annotation]) -> Labels | None:
             raise IctalError(note)
         notes = (note,)
     if seizures or any(mark is Mark.NO_SEIZURE for mark, _ in marks):
-        return Labels(tuple(seizures), notes=notes)
+        return Labels(tuple(seizures), warnings=notes)
     return None
 
 

@@ -24,7 +24,7 @@ def seizure_between(onset_s: float, end_s: float) -> Event:
 def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
     """Only what lies within the recording, with a note on whatever does not."""
     end_s = segments[-1].start_s + segments[-1].duration_s
-    notes, kept = list(labels.notes), []
+    notes, kept = list(labels.warnings), []
     if labels.duration_s is not None and abs(labels.duration_s - end_s) > _ROUNDING_S:
         notes.append(f"its labels are for {labels.duration_s:g} s, but it lasts {end_s:g} s")
     for event in united(labels.seizures):
@@ -45,4 +45,4 @@ def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
             f"every labelled seizure lies beyond the recording's end at {end_s:g} s, the first at "
             f"{united(labels.seizures)[0].onset_s:g} s; check the times, and that the file is whole"
         )
-    return replace(labels, seizures=tuple(kept), notes=tuple(notes))
+    return replace(labels, seizures=tuple(kept), warnings=tuple(notes))

@@ -94,7 +94,7 @@ def _place(entry: _Entry, timing: Timing) -> Labels:
         if end_s - onset_s > DAY_S / 2:
             raise IctalError(f"the seizure at {_clock(onset_clock_s)} ends before it starts")
         seizures.append(seizure_between(float(onset_s), float(end_s)))
-    return Labels(tuple(seizures), notes=tuple(notes))
+    return Labels(tuple(seizures), warnings=tuple(notes))
 
 
 def _choose_start(entry: _Entry, timing: Timing) -> tuple[int, list[str]]:

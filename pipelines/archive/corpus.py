@@ -125,6 +125,6 @@ def _notes(found: Mapping[str, tuple[str, Labels]]) -> Iterator[str]:
     """Each distinct note once, with the recordings that it concerns."""
     paths = defaultdict(list)
     for path, (_, labels) in found.items():
-        for note in labels.notes:
+        for note in labels.warnings:
             paths[note].append(path)
     return (f"{some_of(sorted(concerned))}: {note}" for note, concerned in paths.items())

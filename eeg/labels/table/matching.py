@@ -107,7 +107,7 @@ def _labels(rows: Sequence[Row], timing: Timing) -> Labels:
                 "fill it in or delete it"
             )
         notes += [_BLANK_NOTE] if row.seizure_free == "implied" else []
-    return Labels(tuple(seizures), notes=tuple(dict.fromkeys(notes)))
+    return Labels(tuple(seizures), warnings=tuple(dict.fromkeys(notes)))
 
 
 def _placed(row: Row, seizure: Event, timing: Timing) -> Event:

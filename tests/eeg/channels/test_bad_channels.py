@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eeg.channels.bad_channels import bridge, faulty_seconds
+from eeg.channels.bad_channels import find_bad_seconds, interpolate_bad_seconds
 
 TIME_S = np.arange(256) / 256
 HUM = np.sin(2 * np.pi * 50 * TIME_S)
@@ -10,7 +10,7 @@ HUM = np.sin(2 * np.pi * 50 * TIME_S)
 def faults_with(second, everywhere=0):
     counts = np.random.default_rng(0).normal(0, 30, (6, 4, 256)) + everywhere
     counts[2, 1] = second(counts[2, 1])
-    found = faulty_seconds((counts * 10).round().astype(np.float32), np.full(6, 0.1, np.float32))
+    found = find_bad_seconds((counts * 10).round().astype(np.float32), np.full(6, 0.1, np.float32))
     return np.argwhere(found).tolist()
 
 
@@ -37,5 +37,5 @@ def test_a_large_seizure_muscle_and_hum_on_every_signal_are_no_fault():
 
 def test_a_bridge_leaves_no_step():
     signal = np.array([[9, 9, 1, 2, 9, 9, 4, 5]], np.float32)
-    bridge(signal, np.array([[True, False, True, False]]))
+    interpolate_bad_seconds(signal, np.array([[True, False, True, False]]))
     assert signal.tolist() == [[1, 1, 1, 2, 2, 4, 4, 5]]

@@ -29,7 +29,7 @@ def test_only_chb24_s_known_gaps_are_taken_as_seizure_free_and_with_a_note():
     at_hand = dict.fromkeys(["chb24_01.edf", "chb24_02.edf", "chb24_03.edf"], Timing())
     labels = parse_summary(summary({"chb24_01.edf": [(1, 2)]}), at_hand)
     assert list(labels) == ["chb24_01.edf", "chb24_02.edf"]
-    assert labels["chb24_02.edf"].notes
+    assert labels["chb24_02.edf"].warnings
 
 
 @needs_real_data

@@ -41,7 +41,7 @@ def test_doubtful_wording_is_neither_counted_nor_quoted(text):
         read((10, 5, text))
     assert text not in str(refusal.value)
     labels = read((10, 5, text), (50, 5, "seizure"))
-    assert (spans(labels.seizures), len(labels.notes)) == ([(50, 55)], 1)
+    assert (spans(labels.seizures), len(labels.warnings)) == ([(50, 55)], 1)
 
 
 @pytest.mark.parametrize(

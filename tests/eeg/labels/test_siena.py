@@ -52,14 +52,14 @@ def test_the_header_s_start_wins_unless_no_seizure_fits_it(header, onset_s, used
     text = siena_block("PN14-3.edf", "16.17.45", "21.10.05", "21.10.46")
     labels = parse_list(text, {"pn14-3.edf": starting(header)})["pn14-3.edf"]
     assert spans(labels.seizures) == [(onset_s, onset_s + 41)]
-    assert f"the {used} is used" in labels.notes[0]
+    assert f"the {used} is used" in labels.warnings[0]
 
 
 def test_an_end_an_hour_past_the_recording_is_repaired_with_a_note():
     text = siena_block("PN99-3.edf", "8.00.00", "8.10.00", "9.11.00")
     labels = parse_list(text, {"pn99-3.edf": starting("8.00.00", 2400)})["pn99-3.edf"]
     assert spans(labels.seizures) == [(600, 660)]
-    assert "read as 08.11.00" in labels.notes[0]
+    assert "read as 08.11.00" in labels.warnings[0]
 
 
 @pytest.mark.parametrize("end", ["soon", "9.00.30", "9.02.00\nSeizure start time: 9.05.00"])

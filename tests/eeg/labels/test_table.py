@@ -45,7 +45,7 @@ def read(content):
 )
 def test_however_it_is_saved_the_table_says_the_same(content):
     table = read(content)
-    assert {path: (spans(x.seizures), x.notes) for path, x in table.labels.items()} == {
+    assert {path: (spans(x.seizures), x.warnings) for path, x in table.labels.items()} == {
         "ward/réveil.edf": ([(75.5, 105.5)], ()),
         "ward/calm.edf": ([], ()),
     }
@@ -97,13 +97,13 @@ def test_times_of_day_run_over_midnight():
 def test_a_time_that_also_fits_as_a_time_of_day_is_noted():
     labels = read(HEAD + "calm,00:00:30,5,P1").labels["ward/calm.edf"]
     assert spans(labels.seizures) == [(30, 35)]
-    assert "onset_clock" in labels.notes[0]
+    assert "onset_clock" in labels.warnings[0]
 
 
 def test_a_row_without_times_is_seizure_free_but_not_silently():
     labels = read(HEAD + "calm,,,P1").labels["ward/calm.edf"]
     assert labels.seizures == ()
-    assert "seizure-free" in labels.notes[0]
+    assert "seizure-free" in labels.warnings[0]
 
 
 def test_letter_case_does_not_make_two_people_of_one():
