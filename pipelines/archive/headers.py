@@ -53,7 +53,7 @@ def read_headers(
     return map_in_threads(partial(read_recording, archive, features), files, archive.root.threads)
 
 
-def rejection(archive: Archive, file: Entry, error: Exception) -> FileError:
+def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
     """Whatever goes wrong with one file becomes its row, and the job goes on."""
     if isinstance(error, UnusableRecordingError):
         return FileError(file, "skipped", str(error))
@@ -81,7 +81,7 @@ def read_recording(
             return FileError(file, "skipped", str(error), duration_s=duration_s, start=header.start)
         segments = read_segments(source, header)
     except Exception as error:
-        return rejection(archive, file, error)
+        return file_error(archive, file, error)
     warnings = (*header.warnings, *montage.warnings, *_gaps(segments))
     return Recording(file, header.start, segments, warnings, montage.rates_hz, montage.kind)
 

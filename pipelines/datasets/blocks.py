@@ -14,7 +14,7 @@ from eeg.excerpt import Excerpt
 from eeg.features.extract import extract_stretch
 from eeg.features.settings import FeatureSettings, FeatureShape, extract_features
 from models.training.sampling import RUN_WINDOWS, WINDOW, Windows
-from pipelines.archive.headers import Recording, rejection
+from pipelines.archive.headers import Recording, file_error
 from pipelines.archive.listing import Archive
 from pipelines.archive.reader import ExcerptReader
 from pipelines.common.threads import map_in_threads
@@ -139,7 +139,7 @@ class BlockMaker:
         try:
             return self._reader.read(run.file, run.segment, self._features.span_s(run.starts_s))
         except Exception as error:
-            reason = rejection(self._archive, run.file, error).reason
+            reason = file_error(self._archive, run.file, error).reason
             raise IctalError(f"cannot train on {run.file.path}: {reason}") from error
 
 

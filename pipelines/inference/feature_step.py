@@ -8,7 +8,7 @@ from eeg.arrays import Float16, Float32
 from eeg.excerpt import Excerpt
 from eeg.features.extract import cut_stretch, stretch_features
 from eeg.features.settings import FeatureSettings, cut_windows, transform_windows
-from pipelines.archive.headers import FileError, rejection
+from pipelines.archive.headers import FileError, file_error
 from pipelines.archive.listing import Archive
 from pipelines.archive.reader import ExcerptReader
 from pipelines.common.stopwatch import Stopwatch
@@ -38,7 +38,7 @@ class FeatureStep:
         try:
             return chunk, self._reader.read(chunk.file, chunk.segment, chunk.span_s(self._settings))
         except Exception as error:
-            return chunk, rejection(self._archive, chunk.file, error)
+            return chunk, file_error(self._archive, chunk.file, error)
 
     def _tile(self, tile: Chunk, excerpt: Excerpt | FileError) -> FeatureTile | FailedTile:
         if isinstance(excerpt, FileError):
@@ -46,7 +46,7 @@ class FeatureStep:
         try:
             return self._extract(tile, excerpt)
         except Exception as error:
-            return FailedTile(tile, rejection(self._archive, tile.file, error))
+            return FailedTile(tile, file_error(self._archive, tile.file, error))
 
     def _extract(self, tile: Chunk, excerpt: Excerpt) -> FeatureTile:
         settings = self._settings

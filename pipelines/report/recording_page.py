@@ -13,7 +13,7 @@ from eeg.edf import Annotation, read_annotations, read_segments
 from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, ProbabilitySeries, united
 from eeg.labels.marks import labels_from_marks
-from pipelines.archive.headers import rejection
+from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.report import event_view
 from pipelines.report.html import packed, render
@@ -102,7 +102,7 @@ class PageRenderer:
                     place = source, header, segment, self.archive.aliases
                     content.views[event] = event_view.view_of(event, *place, content.probabilities)
         except Exception as error:
-            return rejection(self.archive, file, error).reason
+            return file_error(self.archive, file, error).reason
         return ""
 
 
