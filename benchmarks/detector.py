@@ -28,8 +28,8 @@ from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds
 from eeg.simulation.nuisances import NUISANCES
 from eeg.simulation.sites import BIPOLAR, derive
+from models.augmentation.simulated import TRAINING_STREAM
 from models.folder import Model
-from models.training.augmentation.simulated import TRAINING_STREAM
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.headers import Recording, read_headers
 from pipelines.archive.labelling import Labelling

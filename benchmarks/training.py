@@ -12,8 +12,8 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
+from models.batch import Batch, WindowSource
 from models.recipe_files import load_recipe
-from models.training.batch import Batch, WindowSource
 from models.training.trainer import Trainer
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling

@@ -14,7 +14,7 @@ from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.detector import Detector
 from models.recipe import Recipe
-from models.recipe_files import describe_faults, format_recipe, parse_recipe
+from models.recipe_files import describe_validation_error, format_recipe, parse_recipe
 
 MODEL_FORMAT = 1
 DEFAULT_MODEL = "ictal"
@@ -108,6 +108,6 @@ def parse_manifest(data: bytes, origin: str) -> Manifest:
             )
         return Manifest.model_validate(tree)
     except ValidationError as error:
-        raise IctalError(f"{origin}/{MANIFEST}: {describe_faults(error)}") from None
+        raise IctalError(f"{origin}/{MANIFEST}: {describe_validation_error(error)}") from None
     except (ValueError, KeyError, TypeError):
         raise IctalError(f"{origin}/{MANIFEST} is damaged; restore it") from None

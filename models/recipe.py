@@ -7,11 +7,11 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 from eeg.events import Postprocessing
 from eeg.features.settings import MOST_CONTEXT_S, FeatureSettings
 from eeg.settings import Settings
+from models.augmentation import AnyAugmentation
+from models.losses import AnyLoss, CrossEntropy
 from models.networks import AnyNetwork
-from models.training.augmentation import AnyAugmentation
-from models.training.losses import AnyLoss, CrossEntropy
-from models.training.optimiser import Optimiser
-from models.training.sampling import Sampling
+from models.optimiser import Optimiser
+from models.sampling import Sampling
 
 RECIPE_FORMAT = 1
 

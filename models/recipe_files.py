@@ -134,10 +134,10 @@ def _validate(tree: dict[str, Any], origin: str) -> Recipe:
     try:
         return Recipe.model_validate(tree)
     except ValidationError as error:
-        raise IctalError(f"recipe {origin}: {describe_faults(error)}") from None
+        raise IctalError(f"recipe {origin}: {describe_validation_error(error)}") from None
 
 
-def describe_faults(error: ValidationError) -> str:
+def describe_validation_error(error: ValidationError) -> str:
     """Each fault as its dotted key and what is wrong there, on one line."""
     faults = []
     for fault in error.errors():

@@ -9,9 +9,8 @@ import torch
 from torch import Tensor
 
 from eeg.errors import IctalError
+from eeg.formats import FORMATS
 from models.training.history import Epoch
-
-CHECKPOINT_FORMAT = 1
 
 Tensors = dict[str, Tensor]
 
@@ -24,7 +23,7 @@ class Checkpoint:
     optimiser: dict[int, Tensors]  # by parameter
 
     def encode(self) -> bytes:
-        notes = {"format": CHECKPOINT_FORMAT, "history": [e.model_dump() for e in self.history]}
+        notes = {"format": FORMATS["checkpoint"], "history": [e.model_dump() for e in self.history]}
         groups = {"latest": self.latest, "kept": self.kept}
         groups |= {f"optimiser.{index}": state for index, state in self.optimiser.items()}
         tensors = {f"{g}/{key}": value for g, part in groups.items() for key, value in part.items()}
@@ -32,11 +31,11 @@ class Checkpoint:
         return encode_tensors(tensors | {"notes": text})
 
     @classmethod
-    def decode(cls, data: bytes) -> Self:
+    def decode(cls, data: bytes, origin: str = "the checkpoint") -> Self:
         tensors = safetensors.torch.load(data)
         notes = json.loads(tensors.pop("notes").numpy().tobytes())
-        if notes["format"] > CHECKPOINT_FORMAT:
-            raise IctalError(f"the checkpoint has format {notes['format']}; upgrade ictal")
+        if notes["format"] > FORMATS["checkpoint"]:
+            raise IctalError(f"{origin} has format {notes['format']}; upgrade ictal")
         groups: dict[str, Tensors] = {}
         for name, tensor in tensors.items():
             group, key = name.split("/", 1)

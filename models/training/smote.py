@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from eeg.classes import SEIZURE
-from models.training.batch import Batch
+from models.batch import Batch
 
 _NEIGHBOURS = 5
 _REMEMBERED = 256

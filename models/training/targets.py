@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor
 
+from models.batch import Batch
 from models.detector import valid_seconds
-from models.training.batch import Batch
 
 _LEADING_SHARE = 4  # one pair in this many must show a seizure; a focal one leaves the others calm
 

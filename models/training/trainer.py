@@ -13,9 +13,9 @@ from torch import Tensor, distributed, nn
 
 from eeg.classes import SEIZURE
 from eeg.errors import IctalError
+from models.batch import Batch, WindowSource
 from models.detector import Detector
 from models.recipe import Recipe
-from models.training.batch import Batch, WindowSource
 from models.training.checkpoint import Checkpoint, copy_tensors
 from models.training.history import Epoch, is_finished, kept_epoch
 from models.training.smote import Smote

@@ -13,7 +13,7 @@ from eeg.errors import IctalError
 from eeg.excerpt import Excerpt
 from eeg.features.extract import extract_stretch
 from eeg.features.settings import FeatureSettings, FeatureShape, extract_features
-from models.training.sampling import RUN_WINDOWS, WINDOW, Windows
+from models.sampling import CONSECUTIVE_WINDOWS, WINDOW, Windows
 from pipelines.archive.headers import Recording, file_error
 from pipelines.archive.listing import Archive
 from pipelines.archive.reader import ExcerptReader
@@ -40,7 +40,7 @@ class BlockPlanner:
     def __init__(self, features: FeatureSettings) -> None:
         self._window_s = features.window_s
         fitting = _BLOCK_BYTES // window_bytes(features)
-        self._room = int(np.clip(fitting, RUN_WINDOWS, _MOST_BLOCK_WINDOWS))
+        self._room = int(np.clip(fitting, CONSECUTIVE_WINDOWS, _MOST_BLOCK_WINDOWS))
         self._windows: Windows = np.zeros(0, WINDOW)[_KEY]
         self._places: Int64 = np.zeros((0, 2), np.int64)
         self._blocks = 0
@@ -149,8 +149,8 @@ def _runs(windows: Windows, chosen: Int64, window_s: float) -> Iterator[Int64]:
     apart = np.diff(picked["start_s"]) > window_s * 1.001
     apart |= (np.diff(picked["recording"]) != 0) | (np.diff(picked["segment"]) != 0)
     for stretch in np.split(chosen, np.flatnonzero(apart) + 1):
-        for at in range(0, len(stretch), RUN_WINDOWS):
-            yield stretch[at : at + RUN_WINDOWS]
+        for at in range(0, len(stretch), CONSECUTIVE_WINDOWS):
+            yield stretch[at : at + CONSECUTIVE_WINDOWS]
 
 
 def _as_rows(array: np.ndarray) -> pa.Array:

@@ -12,7 +12,7 @@ from eeg.classes import BACKGROUND, INTERICTAL, SEIZURE
 from eeg.errors import IctalError
 from eeg.features.settings import FeatureSettings
 from models.recipe import Recipe
-from models.training.sampling import Timeline, Windows, second_labels
+from models.sampling import Timeline, Windows, second_labels
 from pipelines.archive.corpus import LabelledRecording
 from pipelines.archive.headers import Recording
 from pipelines.archive.listing import Archive

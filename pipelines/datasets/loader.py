@@ -9,7 +9,7 @@ import torch
 from numpy.typing import NDArray
 
 from eeg.arrays import Bools, Float16, Int64
-from models.training.batch import Batch
+from models.batch import Batch
 from pipelines.datasets.cache import FeatureStore
 
 # This many blocks are shuffled together, which bounds a worker's memory.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from eeg.errors import IctalError
+from eeg.formats import FORMATS
 from models.folder import HISTORY, MANIFEST, WEIGHTS, Model
-from models.training.checkpoint import CHECKPOINT_FORMAT
 from models.training.history import Epoch, format_history
 from pipelines.registry.model_store import load_model, save_model
 from pipelines.storage.location import Location
@@ -33,7 +33,9 @@ class RunDir:
     def claim(self, overwrite: bool) -> Model | None:
         """Get ready to train or resume. Returns the model instead, if this very run is done."""
         marker = self._unfinished / "run.json"
-        mark = json.dumps({"format": CHECKPOINT_FORMAT, "training_id": self.training_id}).encode()
+        mark = json.dumps(
+            {"format": FORMATS["checkpoint"], "training_id": self.training_id}
+        ).encode()
         found = marker.read()
         if found == mark:
             return None

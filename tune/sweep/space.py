@@ -18,7 +18,7 @@ from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from eeg.settings import Settings, unknown
 from models.recipe import Recipe
-from models.recipe_files import change_recipe, describe_faults, load_recipe, parse_yaml
+from models.recipe_files import change_recipe, describe_validation_error, load_recipe, parse_yaml
 
 SPACE_FORMAT = 1
 BRANCH = "branch"
@@ -142,7 +142,7 @@ def load_space(name_or_path: str, recipe: str | None = None, changes: Sequence[s
             for name, own in (file.branches or {"all": _BranchFile()}).items()
         }
     except ValidationError as error:
-        raise IctalError(f"space {name_or_path}: {describe_faults(error)}") from None
+        raise IctalError(f"space {name_or_path}: {describe_validation_error(error)}") from None
     except IctalError as error:
         raise IctalError(f"space {name_or_path}: {error}") from None
     return Space(path.stem, file.method == "grid", branches)

@@ -7,7 +7,7 @@ from torch.nn import functional
 
 from eeg.errors import IctalError
 from models.detector import Detector
-from models.networks import valid_pairs
+from models.networks import per_pair
 from models.recipe_files import load_recipe
 from tests.networks import assert_overfits, assert_sound, parameter_count, random_input
 
@@ -103,7 +103,7 @@ def test_slicing_bounds_the_images_at_once_and_changes_no_answer_or_gradient(mon
         return max(images), [logits, *(p.grad for p in detector.parameters())]
 
     _, whole = run()
-    monkeypatch.setattr(valid_pairs, "SLICE_PIXELS", 4 * 12 * 20)
+    monkeypatch.setattr(per_pair, "SLICE_PIXELS", 4 * 12 * 20)
     most, sliced = run()
     assert most == 4
     torch.testing.assert_close(sliced, whole)

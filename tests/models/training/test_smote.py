@@ -1,7 +1,7 @@
 import numpy as np
 import torch
 
-from models.training.batch import Batch
+from models.batch import Batch
 from models.training.smote import Smote
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import torch
 
-from models.training.losses import Focal
+from models.losses import Focal
 
 
 def test_focal_loss_follows_its_formula():

@@ -13,8 +13,8 @@ from torch import Tensor
 from eeg.channels.montage import mirror_order
 from eeg.classes import SEIZURE
 from eeg.features.settings import FeatureSettings, FeatureShape
-from models.training.augmentation.base import Augmentation, Change
-from models.training.batch import Batch
+from models.augmentation.base import Augmentation, Change
+from models.batch import Batch
 
 
 class _OfWindows(Augmentation):

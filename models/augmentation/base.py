@@ -9,7 +9,7 @@ from torch import Tensor
 
 from eeg.features.settings import FeatureSettings, FeatureShape
 from eeg.settings import Settings
-from models.training.batch import Batch
+from models.batch import Batch
 
 Change = Callable[[Batch], Batch]  # it may work in place
 

@@ -5,11 +5,11 @@ import torch
 
 from eeg.edf import Segment
 from eeg.events import Event
+from models.augmentation.dense import Recolour, Splice, Subset
+from models.augmentation.simulated import Discharges, Nuisances
+from models.batch import Batch
 from models.recipe_files import load_recipe
-from models.training.augmentation.dense import Recolour, Splice, Subset
-from models.training.augmentation.simulated import Discharges, Nuisances
-from models.training.batch import Batch
-from models.training.sampling import Sampling, Timeline, second_labels
+from models.sampling import Sampling, Timeline, second_labels
 
 FEATURES = load_recipe("ictal", ["features={window_s: 32, step_s: 16}"]).features
 

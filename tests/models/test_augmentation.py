@@ -1,8 +1,8 @@
 import torch
 
 from eeg.features.settings import FeatureShape
-from models.training.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
-from models.training.batch import Batch
+from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
+from models.batch import Batch
 
 SHAPE = FeatureShape(("power", "phase"), ("Fp1-F7", "Fp2-F8", "Fz-Cz"), 2, 20)
 

@@ -5,10 +5,10 @@ from typing import Annotated
 from pydantic import SerializeAsAny
 
 from eeg.settings import chosen_by_name
-from models.training.augmentation.base import Augmentation
-from models.training.augmentation.dense import Recolour, Splice, Subset
-from models.training.augmentation.simulated import Discharges, Nuisances
-from models.training.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
+from models.augmentation.base import Augmentation
+from models.augmentation.dense import Recolour, Splice, Subset
+from models.augmentation.simulated import Discharges, Nuisances
+from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
 
 AnyAugmentation = Annotated[
     SerializeAsAny[Augmentation],

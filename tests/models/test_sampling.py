@@ -3,7 +3,7 @@ import numpy as np
 from eeg.edf import Segment
 from eeg.events import Event
 from models.recipe_files import load_recipe
-from models.training.sampling import Sampling, Timeline
+from models.sampling import Sampling, Timeline
 
 FEATURES = load_recipe("cnn-vit").features
 HOUR = Timeline(7, (Segment(0, 3600, 0, 3600),), (Event(100, 40),))

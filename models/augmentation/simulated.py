@@ -18,8 +18,8 @@ from eeg.arrays import Float32
 from eeg.classes import SEIZURE
 from eeg.features.extract import stretch_features
 from eeg.features.settings import FeatureSettings
-from models.training.augmentation.base import Change, OfStretches, frames_of, uniform
-from models.training.batch import Batch
+from models.augmentation.base import Change, OfStretches, frames_of, uniform
+from models.batch import Batch
 
 # Simulations that measure a model must use other seeds than these.
 TRAINING_STREAM = 0

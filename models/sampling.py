@@ -19,7 +19,7 @@ WINDOW = np.dtype([("recording", "i4"), ("segment", "i4"), ("start_s", "f8"), ("
 Windows = NDArray[np.void]
 
 # Windows are drawn in short runs, so that one range request serves several.
-RUN_WINDOWS = 8
+CONSECUTIVE_WINDOWS = 8
 
 _STRETCH = np.dtype([*WINDOW.descr, ("count", "i8")])  # a first window, and how many follow it
 
@@ -110,7 +110,7 @@ def _starts_over(
     onset_s, end_s = alarm.onset_s - segment.start_s, alarm.end_s - segment.start_s
     for start_s, stop_s, label in _classes_in(segment, seizures):
         if label == BACKGROUND and start_s <= onset_s < stop_s:
-            count = min(RUN_WINDOWS, math.ceil((end_s - onset_s) / features.step_s))
+            count = min(CONSECUTIVE_WINDOWS, math.ceil((end_s - onset_s) / features.step_s))
             middles_s = np.linspace(onset_s, end_s, 2 * count + 1)[1::2]
             first_s, last_s = math.ceil(start_s), stop_s - features.window_s
             starts_s = np.clip(middles_s - features.window_s / 2, first_s, last_s) // 1
@@ -150,13 +150,13 @@ class _Candidates:
 
     def _draw(self, label: int, wanted: int, random: np.random.Generator) -> Windows:
         stretches = self._stretches[self._stretches["label"] == label]
-        runs = -(-stretches["count"] // RUN_WINDOWS)
+        runs = -(-stretches["count"] // CONSECUTIVE_WINDOWS)
         ends = np.cumsum(runs)
         # A run holds one window or more, so `wanted` runs are always enough.
         drawn = random.choice(int(runs.sum()), min(wanted, int(runs.sum())), replace=False)
         owner = np.searchsorted(ends, drawn, side="right")
-        first = (drawn - (ends - runs)[owner]) * RUN_WINDOWS
-        sizes = np.minimum(RUN_WINDOWS, stretches["count"][owner] - first)
+        first = (drawn - (ends - runs)[owner]) * CONSECUTIVE_WINDOWS
+        sizes = np.minimum(CONSECUTIVE_WINDOWS, stretches["count"][owner] - first)
         sizes = np.clip(wanted - (np.cumsum(sizes) - sizes), 0, sizes)
 
         within = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)

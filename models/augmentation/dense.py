@@ -12,8 +12,8 @@ from torch import Tensor
 
 from eeg.features.settings import FeatureSettings
 from eeg.features.transforms.spectrogram import Spectrogram
-from models.training.augmentation.base import Change, OfStretches, frames_of, random_span, uniform
-from models.training.batch import Batch
+from models.augmentation.base import Change, OfStretches, frames_of, random_span, uniform
+from models.batch import Batch
 
 _REMEMBERED = 256
 
