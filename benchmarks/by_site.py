@@ -43,7 +43,7 @@ class Sites:
 
 def by_site(results: Location, clips: Location) -> Sites:
     reference = Reference(clips, Labelling())
-    cases = compare(ResultsStore(results), read_reference(reference), reference).cases
+    cases = compare(ResultsStore(results), read_reference(reference), reference).recordings
     sites = ("chbmit", "siena", "resting")
     return Sites({s: [c for path, c in cases.items() if path.startswith(f"{s}/")] for s in sites})
 

@@ -108,7 +108,7 @@ def covered(times_s: Float64, events: Sequence[Event]) -> Bools:
     return inside
 
 
-def united(events: Iterable[Event]) -> tuple[Event, ...]:
+def merge_events(events: Iterable[Event]) -> tuple[Event, ...]:
     """In order, with those that touch or overlap made one."""
     joined: list[Event] = []
     for event in sorted(events, key=lambda event: event.onset_s):

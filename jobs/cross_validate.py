@@ -52,7 +52,7 @@ def crossval(
     from models.recipe_files import load_recipe
     from pipelines.archive.labelling import Labelling
     from pipelines.crossval.run import CrossvalJob, cross_validate
-    from pipelines.evaluation.run import warn_of
+    from pipelines.evaluation.run import log_evaluation_warnings
     from pipelines.evaluation.tables import describe
     from pipelines.storage.location import Location
 
@@ -72,7 +72,7 @@ def crossval(
     for line in describe(evaluation):
         show(line)
     show(f"Results, metrics and models: {job.out}")
-    warn_of(evaluation)
+    log_evaluation_warnings(evaluation)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ def evaluate(
     """
     from pipelines.archive.labelling import Labelling
     from pipelines.evaluation.comparison import Reference
-    from pipelines.evaluation.run import METRICS, PLOTS, evaluate_results, warn_of
+    from pipelines.evaluation.run import METRICS, PLOTS, evaluate_results, log_evaluation_warnings
     from pipelines.evaluation.tables import describe
     from pipelines.storage.location import Location
 
@@ -32,7 +32,7 @@ def evaluate(
     for line in describe(evaluation):
         show(line)
     show(f"Metrics: {folder / METRICS}; plots: {folder / PLOTS}")
-    warn_of(evaluation)
+    log_evaluation_warnings(evaluation)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from eeg.edf import Segment
 from eeg.errors import IctalError
-from eeg.events import Event, united
+from eeg.events import Event, merge_events
 from eeg.labels.base import Labels
 
 # Labels are often in whole seconds, and recordings need not be.
@@ -27,7 +27,7 @@ def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
     notes, kept = list(labels.warnings), []
     if labels.duration_s is not None and abs(labels.duration_s - end_s) > _ROUNDING_S:
         notes.append(f"its labels are for {labels.duration_s:g} s, but it lasts {end_s:g} s")
-    for event in united(labels.seizures):
+    for event in merge_events(labels.seizures):
         seizure = f"the seizure at {event.onset_s:g} to {event.end_s:g} s"
         if event.onset_s >= end_s or event.end_s <= 0:
             notes.append(f"{seizure} lies beyond the recording's end at {end_s:g} s; left out")
@@ -43,6 +43,6 @@ def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
         # More likely the labels of another file, or on another clock, than a calm recording.
         raise IctalError(
             f"every labelled seizure lies beyond the recording's end at {end_s:g} s, the first at "
-            f"{united(labels.seizures)[0].onset_s:g} s; check the times, and that the file is whole"
+            f"{merge_events(labels.seizures)[0].onset_s:g} s; check the times, and that the file is whole"
         )
     return replace(labels, seizures=tuple(kept), warnings=tuple(notes))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from eeg.errors import IctalError
-from eeg.events import Event, united
+from eeg.events import Event, merge_events
 from eeg.labels.base import Labels, Part
 from eeg.labels.marks import TUSZ_TYPES
 from eeg.labels.seizures import seizure_between
@@ -88,4 +88,4 @@ def _seizures(rows: Sequence[tuple[int, list[str]]]) -> tuple[Event, ...]:
             elif label != "bckg":
                 allowed = ", ".join(sorted(TUSZ_TYPES))
                 raise IctalError(f"label {quoted(label)} must be bckg or one of {allowed}")
-    return united(seizures)
+    return merge_events(seizures)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from eeg.events import Event, ProbabilitySeries, united
+from eeg.events import Event, ProbabilitySeries, merge_events
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,7 @@ class EvaluatedRecording:
 
     person: str
     duration_s: float  # to its end, with any gaps
-    reference: tuple[Event, ...]  # in order and apart, as `united` gives them
+    reference: tuple[Event, ...]  # in order and apart, as `merge_events` gives them
     detected: tuple[Event, ...] = ()
     probabilities: tuple[ProbabilitySeries, ...] = ()
     epilepsy: bool = False
@@ -39,11 +39,11 @@ def evaluated_recording(
     epilepsy: bool = False,
 ) -> EvaluatedRecording:
     """A seizure counts as far as it was scored: not in a gap, nor in a part kept for training."""
-    reference = (_recorded_part(event, probabilities) for event in united(labels))
+    reference = (_recorded_part(event, probabilities) for event in merge_events(labels))
     duration_s = probabilities[-1].start_s + probabilities[-1].duration_s
     kept = tuple(filter(None, reference))
     return EvaluatedRecording(
-        person, duration_s, kept, united(detected), tuple(probabilities), epilepsy
+        person, duration_s, kept, merge_events(detected), tuple(probabilities), epilepsy
     )
 
 

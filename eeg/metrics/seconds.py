@@ -94,7 +94,7 @@ def confusion_rates(matrices: Float64) -> dict[str, Float64]:
     total, hits = matrices.sum(axis=(-2, -1)), matrices[..., 1, 1]
     labelled, called = matrices[..., 1, :].sum(axis=-1), matrices[..., 1].sum(axis=-1)
     return {
-        "accuracy": ratio(np.series(matrices, axis1=-2, axis2=-1), total),
+        "accuracy": ratio(np.trace(matrices, axis1=-2, axis2=-1), total),
         "sensitivity": ratio(hits, labelled),
         "specificity": ratio(total - labelled - called + hits, total - labelled),
         "precision": ratio(hits, called),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from eeg.errors import IctalError
-from eeg.events import Event, united
+from eeg.events import Event, merge_events
 from eeg.features.settings import FeatureSettings
 from eeg.labels.base import Labels, Part, Timing
 from eeg.labels.bonn import segment_name
@@ -77,7 +77,9 @@ def label_corpus(
                 LabelledRecording(item, person, labels.seizures, part, source, epilepsy)
             )
         else:
-            rejected_labels[path] = RejectedLabels(person, united(labels.seizures), part, source)
+            rejected_labels[path] = RejectedLabels(
+                person, merge_events(labels.seizures), part, source
+            )
 
     doubts = people_warnings({path: people[path] for path in found}, stated, parts)
     sound = (item.file.path for item in headers if isinstance(item, Recording))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from eeg.events import PER_SECOND_FIELDS, Event, ProbabilitySeries, united
+from eeg.events import PER_SECOND_FIELDS, Event, ProbabilitySeries, merge_events
 from pipelines.results.schema import Status, decode_table, encode_table
 
 
@@ -62,7 +62,7 @@ def by_recording(predictions: Iterable[FoldPrediction]) -> list[FoldPrediction]:
         or FoldPrediction(
             path,
             _stitched([series for part in own for series in part.probabilities]),
-            united(event for part in own for event in part.events),
+            merge_events(event for part in own for event in part.events),
         )
         for path, own in sorted(parts.items())
     ]

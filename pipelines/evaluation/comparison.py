@@ -36,7 +36,7 @@ class NotScored:
 
 @dataclass(frozen=True)
 class Comparison:
-    cases: dict[str, EvaluatedRecording]  # by path, the recordings that were not scored too
+    recordings: dict[str, EvaluatedRecording]  # by path, the recordings that were not scored too
     not_scored: tuple[NotScored, ...]
     unlabelled: tuple[str, ...]  # in the results, without labels to compare them with
     changed: tuple[str, ...]  # of another size than when they were scored

@@ -15,6 +15,8 @@ from eeg.metrics.person_counts import PersonCounts
 from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.seconds import CLASS_NAMES
 from pipelines.evaluation.comparison import Comparison
+from pipelines.evaluation.staleness import RESULTS_KEY, results_state
+from pipelines.results.store import ResultsStore
 
 
 @dataclass(frozen=True)
@@ -22,18 +24,18 @@ class Evaluation:
     comparison: Comparison
     person_counts: PersonCounts
     warnings: Sequence[str]
-    overall: figures.Figures
+    overall: summary.Figures
     intervals: Mapping[str, tuple[float, float]]
-    people: Mapping[str, figures.Figures]
+    people: Mapping[str, summary.Figures]
 
     @classmethod
     def of(
         cls, comparison: Comparison, person_counts: PersonCounts, warnings: Sequence[str]
     ) -> Self:
         own: dict[str, list[EvaluatedRecording]] = {person: [] for person in person_counts.people}
-        for case in comparison.cases.values():
+        for case in comparison.recordings.values():
             own[case.person].append(case)
-        overall = _sizes(comparison.cases.values()) | summary.overall(person_counts)
+        overall = _sizes(comparison.recordings.values()) | summary.overall(person_counts)
         people = {
             p: _sizes(own[p]) | found for p, found in summary.for_each_person(person_counts).items()
         }
@@ -46,16 +48,18 @@ class Evaluation:
         """`labelled` is the sum of the next four."""
         statuses = Counter(item.status for item in self.comparison.not_scored)
         return {
-            "labelled": len(self.comparison.cases),
-            "scored": len(self.comparison.cases) - statuses.total(),
+            "labelled": len(self.comparison.recordings),
+            "scored": len(self.comparison.recordings) - statuses.total(),
             **{status: statuses[status] for status in ("failed", "skipped", "unscored")},
             "unlabelled": len(self.comparison.unlabelled),
         }
 
-    def encode(self, run: Mapping[str, Any]) -> bytes:
+    def encode(self, store: ResultsStore) -> bytes:
+        run = store.finished_run()
         tree = {
             "format": FORMATS["metrics"],
             **{key: run[key] for key in ("model", "crossval") if key in run},
+            RESULTS_KEY: results_state(store),
             "warnings": self.warnings,
             "recordings": self.recordings,
             **_nested(self.overall),
@@ -75,7 +79,7 @@ class Evaluation:
         return (json.dumps(_plain(tree), indent=1, allow_nan=False) + "\n").encode()
 
 
-def _sizes(cases: Iterable[EvaluatedRecording]) -> figures.Figures:
+def _sizes(cases: Iterable[EvaluatedRecording]) -> summary.Figures:
     cases = list(cases)
     return {
         "hours": sum(case.recorded_s for case in cases) / 3600,
@@ -95,12 +99,12 @@ def _nested(flat: Mapping[str, object]) -> dict[str, Any]:
     return tree
 
 
-def flattened(tree: Mapping[str, Any]) -> dict[str, Any]:
+def flatten_metrics(tree: Mapping[str, Any]) -> dict[str, Any]:
     """A part of metrics.json by the names that figures have here, with NaN for null."""
     flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, dict):
-            flat |= {f"{key}/{name}": item for name, item in flattened(value).items()}
+            flat |= {f"{key}/{name}": item for name, item in flatten_metrics(value).items()}
         elif isinstance(value, list):
             flat[key] = [math.nan if item is None else item for item in value]
         else:

@@ -26,13 +26,13 @@ def evaluate_results(
     corpus = corpus or read_reference(reference)
     comparison = compare(store, corpus, reference)
     postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
-    person_counts = PersonCounts.of(list(comparison.cases.values()), postprocessing)
+    person_counts = PersonCounts.of(list(comparison.recordings.values()), postprocessing)
     evaluation = Evaluation.of(
         comparison, person_counts, evaluation_warnings(comparison, store, corpus)
     )
     for name, image in draw_plots(evaluation):
         (results / PLOTS / name).write(image)
-    (results / METRICS).write(evaluation.encode(run))
+    (results / METRICS).write(evaluation.encode(store))
     return evaluation
 
 
@@ -40,5 +40,5 @@ def read_reference(reference: Reference) -> Corpus:
     return read_corpus(list_archive(reference.archive), None, reference.labelling)
 
 
-def warn_of(evaluation: Evaluation) -> None:
+def log_evaluation_warnings(evaluation: Evaluation) -> None:
     log_first_warnings(evaluation.warnings, _WARNINGS_SHOWN, f"{METRICS} has all %d warnings")

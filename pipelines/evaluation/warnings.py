@@ -25,7 +25,7 @@ def evaluation_warnings(comparison: Comparison, store: ResultsStore, corpus: Cor
 
 def _seen_people(comparison: Comparison, store: ResultsStore) -> Iterator[str]:
     if manifest := store.manifest():
-        people = {case.person for case in comparison.cases.values()}
+        people = {case.person for case in comparison.recordings.values()}
         trained = people & {*manifest.training_people}
         for seen, use in (
             (trained, "trained on"),
@@ -42,7 +42,7 @@ def _seen_people(comparison: Comparison, store: ResultsStore) -> Iterator[str]:
 def _left_out(comparison: Comparison, store: ResultsStore) -> Iterator[str]:
     if missing := comparison.not_scored:
         yield (
-            f"{len(missing)} of {len(comparison.cases)} recordings were not scored, and count as "
+            f"{len(missing)} of {len(comparison.recordings)} recordings were not scored, and count as "
             f"having no detections, with {sum(item.seizures for item in missing)} seizures missed; "
             f"such as {missing[0].path}: {missing[0].reason}"
         )
@@ -50,13 +50,15 @@ def _left_out(comparison: Comparison, store: ResultsStore) -> Iterator[str]:
         yield f"{len(paths)} recordings have no labels and are left out: {some_of(list(paths))}"
     if paths := comparison.changed:
         yield f"{len(paths)} recordings changed since they were scored: {some_of(list(paths))}"
-    scored = (store.rows[path] for path, case in comparison.cases.items() if case.probabilities)
+    scored = (
+        store.rows[path] for path, case in comparison.recordings.items() if case.probabilities
+    )
     if len({(row.model_id, row.events_id) for row in scored}) > 1:
         yield "the results mix several models or settings; run `ictal score` to its end"
 
 
 def _too_little(comparison: Comparison, corpus: Corpus) -> Iterator[str]:
-    cases = [case for case in comparison.cases.values() if case.probabilities]
+    cases = [case for case in comparison.recordings.values() if case.probabilities]
     calm_s = sum(c.recorded_s - sum(event.duration_s for event in c.reference) for c in cases)
     if calm_s < _ENOUGH_DAYS * DAY_S:
         yield (

@@ -2,7 +2,7 @@
 
 from models.folder import HISTORY
 from pipelines.common.plots import as_png, training_curves
-from pipelines.evaluation.metrics_file import flattened
+from pipelines.evaluation.metrics_file import flatten_metrics
 from pipelines.evaluation.run import METRICS, PLOTS
 from pipelines.evaluation.tables import Tables
 from pipelines.report.html import render
@@ -22,14 +22,14 @@ _MOST_FOLDS = 60
 def evaluation_page(store: ResultsStore) -> bytes | None:
     if (tree := read_run_manifest(store.folder / METRICS, "metrics")) is None:
         return None
-    people = {person: flattened(found) for person, found in tree["people"].items()}
+    people = {person: flatten_metrics(found) for person, found in tree["people"].items()}
     pictures = {title: (store.folder / PLOTS / f"{n}.png").read() for n, title in _PLOTS.items()}
     if histories := _fold_histories(store.folder / "folds"):
         pictures["Training of the folds"] = as_png(training_curves(histories))
     return render(
         "evaluation.html",
         metrics=tree,
-        tables=Tables(flattened(tree), flattened(tree["intervals"]), people),
+        tables=Tables(flatten_metrics(tree), flatten_metrics(tree["intervals"]), people),
         outdated=tree.get("model") != store.finished_run().get("model"),
         pictures={title: image for title, image in pictures.items() if image},
     )

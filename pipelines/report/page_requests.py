@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from eeg.errors import IctalError
-from eeg.events import Event, Postprocessing, united
+from eeg.events import Event, Postprocessing, merge_events
 from eeg.fingerprint import fingerprint
 from eeg.labels.base import Timing
 from pipelines.archive.labelling import search_labels
@@ -72,7 +72,9 @@ def _labels(
     search, _ = search_labels(listing, timings, table, embedded=False)
     rest = "`ictal inspect` gives all %d warnings about labels"
     log_first_warnings(search.warnings, _WARNINGS_SHOWN, rest)
-    return {as_text(path): united(labels.seizures) for path, (_, labels) in search.found.items()}
+    return {
+        as_text(path): merge_events(labels.seizures) for path, (_, labels) in search.found.items()
+    }
 
 
 def _timing(row: RecordingRow | None) -> Timing:

@@ -11,7 +11,7 @@ import numpy as np
 from eeg import display
 from eeg.edf import Annotation, read_annotations, read_segments
 from eeg.errors import IctalError
-from eeg.events import Event, Postprocessing, ProbabilitySeries, united
+from eeg.events import Event, Postprocessing, ProbabilitySeries, merge_events
 from eeg.labels.marks import labels_from_marks
 from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
@@ -94,7 +94,7 @@ class PageRenderer:
             content.annotations = read_annotations(source, header)
             with suppress(IctalError):  # marks that do not pair up still show as annotations
                 if content.labels is None and (own := labels_from_marks(content.annotations)):
-                    content.labels = united(own.seizures)
+                    content.labels = merge_events(own.seizures)
             events = [*row.surest_events, *_missed(row, content.labels)][: self.max_events]
             segments = read_segments(source, header) if events else ()
             for event in events:

@@ -107,14 +107,16 @@ def _model(job: CalibrationJob, store: ResultsStore) -> Model:
 
 
 def _cases(comparison: Comparison, per_person: bool) -> list[EvaluatedRecording]:
-    cases = list(comparison.cases.values())
+    cases = list(comparison.recordings.values())
     if not any(case.reference and case.probabilities for case in cases):
         raise IctalError("no scored recording has a labelled seizure; add some, or give --labels")
     if not per_person:
         return cases
     # Scoring reads no labels, so it knows a person by the path alone.
-    cases = [replace(case, person=person_of(path)) for path, case in comparison.cases.items()]
-    pairs = {(a.person, b.person) for a, b in zip(cases, comparison.cases.values(), strict=True)}
+    cases = [replace(case, person=person_of(path)) for path, case in comparison.recordings.items()]
+    pairs = {
+        (a.person, b.person) for a, b in zip(cases, comparison.recordings.values(), strict=True)
+    }
     if any(len(set(side)) < len(pairs) for side in zip(*pairs, strict=True)):
         raise IctalError(
             "the labels name other people than the paths do, and scoring goes by the paths; "
