@@ -36,7 +36,7 @@ from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
 from tune.calibration.confidence import with_confidence
@@ -143,7 +143,7 @@ def score(clip: Clip) -> EvaluatedRecording:
         listing, recipe = list_archive(Location.parse(folder)), clip.model.recipe
         (recording,) = read_headers(listing.archive, listing.recordings, recipe.features)
         assert isinstance(recording, Recording), recording
-        (result,) = predict_locally(listing.archive, [recording], clip.model)
+        (result,) = predict_recordings(listing.archive, [recording], clip.model, on_ray=False)
     assert isinstance(result, ScoredRecording), result
     events = find_events(result.probabilities, recipe.postprocessing)
     return evaluated_recording(clip.person, clip.seizures, events, result.probabilities)

@@ -22,7 +22,7 @@ from benchmarks.watched import Watched, score
 from pipelines.archive.headers import Recording, read_headers
 from pipelines.archive.listing import list_archive
 from pipelines.cluster.connect import KEEP_FREED_MEMORY, environment
-from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
 
@@ -80,7 +80,9 @@ def _score_in_pool(files: list[Path]) -> float:
         for r in read_headers(listing.archive, entries, model.recipe.features)
         if isinstance(r, Recording)
     ]
-    assert len(list(predict_locally(listing.archive, recordings, model))) == len(files)
+    assert len(list(predict_recordings(listing.archive, recordings, model, on_ray=False))) == len(
+        files
+    )
     return time.time()
 
 

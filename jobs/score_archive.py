@@ -45,7 +45,7 @@ def score(
         cwt_on_gpu: Leave the wavelet transform to the network's device.
         helpers: Processes that read headers and publish; otherwise one for every 32 cores.
     """
-    from pipelines.inference.predict import Execution
+    from pipelines.inference.execution import Execution
     from pipelines.registry.model_store import load_model
     from pipelines.scoring.plan import Selection
     from pipelines.scoring.score import ScoringJob, plan_scoring, score_archive

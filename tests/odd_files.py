@@ -12,7 +12,7 @@ from models.recipe_files import load_recipe
 from models.training.checkpoint import encode_tensors
 from pipelines.archive.headers import Recording, read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
@@ -43,7 +43,7 @@ def predictions(archive, kind, aliases=None):
     headers = list(read_headers(listing.archive, listing.recordings, model.recipe.features))
     found = {item.file.path: item for item in headers}
     sound = [item for item in headers if isinstance(item, Recording)]
-    for result in predict_locally(listing.archive, sound, model):
+    for result in predict_recordings(listing.archive, sound, model, on_ray=False):
         found[getattr(result, "recording", result).file.path] = result
     return found
 

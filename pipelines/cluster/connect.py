@@ -35,10 +35,6 @@ KEEP_FREED_MEMORY = {
 _PRIVATE_TOKEN = secrets.token_hex(32)
 
 
-def in_a_cluster() -> bool:
-    return ray.is_initialized() or os.environ.get("RAY_ADDRESS", "") not in ("", "local")
-
-
 @contextmanager
 def ray_cluster() -> Iterator[None]:
     """Be connected to Ray. A connection that is already there is used and left open."""

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import ray
 import torch
 from ray.data import ActorPoolStrategy
 
-Placement = Literal["auto", "fused", "split"]
+from pipelines.cluster.choice import Placement
 
 
 @dataclass(frozen=True)

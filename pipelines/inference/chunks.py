@@ -15,6 +15,7 @@ from pipelines.archive.headers import Recording
 from pipelines.storage.location import Entry
 
 _CHUNK_BYTES = 24 << 20
+_USUAL_TASK_WORK_S = 5
 _TILE_S = 60
 _TILE_CONTEXTS = 24  # so that a dense network spends about a tenth of its time on context
 
@@ -72,6 +73,11 @@ def whole_segment(file: Entry, segment: Segment, features: FeatureSettings) -> C
 def usual_task_s(features: FeatureSettings) -> float:
     """A few seconds of one core's work."""
     return 4 * 3600 if features.dense else 1800
+
+
+def estimated_work_s(duration_s: float, features: FeatureSettings) -> float:
+    """Return about how many seconds one core takes to score `duration_s` of EEG."""
+    return duration_s / usual_task_s(features) * _USUAL_TASK_WORK_S
 
 
 def plan_tasks(

@@ -8,14 +8,18 @@ import pyarrow as pa
 
 from eeg.features.settings import FeatureSettings
 from models.folder import Model
+from pipelines.archive.headers import Recording
 from pipelines.archive.listing import Archive
-from pipelines.cluster.resources import ScoringPools, own_device
+from pipelines.cluster.resources import Resources, own_device, scoring_pools
 from pipelines.cluster.serialisation import dataset_of, items_of, pack, unpack
-from pipelines.inference.chunks import Chunk
+from pipelines.inference.chunks import Chunk, plan_tasks, usual_task_s
 from pipelines.inference.crashes import CrashIsolator, start_crash_tracker
+from pipelines.inference.execution import Execution
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep
 from pipelines.inference.tiles import FailedTile, ScoredTile
+
+_TASKS_PER_ACTOR = 4
 
 
 class FeatureActor:
@@ -62,14 +66,20 @@ def _chunks(tasks: pa.Table) -> list[tuple[Chunk, Chunk]]:
     return [(chunk, chunk) for chunk in chain.from_iterable(unpack(tasks))]
 
 
-def score_tasks(
-    archive: Archive,
-    model: Model,
-    tasks: Sequence[Sequence[Chunk]],
-    pools: ScoringPools,
-    transform: bool,
+def score_on_ray(
+    archive: Archive, recordings: Sequence[Recording], model: Model, execution: Execution
 ) -> Iterator[ScoredTile | FailedTile]:
-    """Every tile of `tasks`, in the order that they finish."""
+    """Yield every tile of `recordings`, in the order that they finish."""
+    features = model.recipe.features
+    resources = Resources.of_cluster()
+    total_s = sum(recording.duration_s for recording in recordings)
+    even_s = total_s / (_TASKS_PER_ACTOR * max(1, execution.actors or resources.cpus))
+    task_s = execution.chunk_s or min(usual_task_s(features), even_s)
+    tasks = plan_tasks(recordings, features, task_s)
+    pools = scoring_pools(
+        resources, execution.placement, len(tasks), execution.actors, execution.actors_per_gpu
+    )
+    transform = not execution.cwt_on_gpu
     dataset = dataset_of(tasks)
     stages: list[tuple[type, tuple[object, ...], dict[str, Any]]]
     if pools.network:

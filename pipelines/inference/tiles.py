@@ -1,13 +1,9 @@
 """A tile on its way through scoring."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from eeg.arrays import Bools, Float16, Float32, UInt32
-from eeg.features.settings import FeatureSettings
 from pipelines.archive.headers import FileError
-from pipelines.common.progress import Advance
-from pipelines.common.stopwatch import Stopwatch
 from pipelines.inference.chunks import Chunk
 
 
@@ -46,16 +42,3 @@ class ScoredTile:
 class FailedTile:
     tile: Chunk
     rejection: FileError
-
-
-def counted(
-    tiles: Iterable[ScoredTile | FailedTile],
-    features: FeatureSettings,
-    advance: Advance,
-    watch: Stopwatch | None,
-) -> Iterator[ScoredTile | FailedTile]:
-    for item in tiles:
-        advance(item.tile.duration_s(features))
-        if watch and isinstance(item, ScoredTile):
-            watch.add(item.spent_s)
-        yield item

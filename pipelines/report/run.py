@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
-from pipelines.cluster.connect import in_a_cluster, ray_cluster
+from pipelines.cluster.choice import needs_ray
+from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
 from pipelines.cluster.tasks import remote_map
 from pipelines.common.progress import Progress, no_progress
@@ -25,7 +26,7 @@ from pipelines.storage.lock import RunLock
 _DATA_VERSION = "1"  # raise it when scripts need other data in a recording's page
 _PAGE_TEMPLATES = ("base.html", "recording.html")
 # Rough seconds of one core, which say whether starting Ray is worth it.
-_PAGE_S, _EVENT_S, _BYTE_S, _RAY_START_S = 0.01, 0.1, 2e-9, 20
+_PAGE_S, _EVENT_S, _BYTE_S = 0.01, 0.1, 2e-9
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ def _draw(
     work_s = _EVENT_S * events + sum(_PAGE_S + _BYTE_S * order.row.size_bytes for order in orders)
     with ExitStack() as stack:
         helpers = 0
-        if in_a_cluster() or work_s > _RAY_START_S:
+        if needs_ray(work_s, prefer_cluster=True):
             stack.enter_context(ray_cluster())
             helpers = max(1, int(Resources.of_cluster().cpus))
         threads = min(4, max(renderer.pages.threads, renderer.archive.root.threads))

@@ -9,7 +9,7 @@ from pipelines.archive.listing import Listing, list_archive
 from pipelines.common.gc_threshold import raised_gc_threshold
 from pipelines.common.progress import Progress, no_progress
 from pipelines.common.stopwatch import Stopwatch
-from pipelines.inference.predict import Execution
+from pipelines.inference.execution import Execution
 from pipelines.registry.mlflow_runs import tracked
 from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.names import as_text

@@ -10,7 +10,7 @@ from models.folder import Model
 from pipelines.archive.headers import FileError, Recording, read_recording
 from pipelines.archive.listing import RECORDING_SUFFIXES, Archive, list_recording
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import predict_recordings
 from pipelines.storage.location import Entry, Location
 
 log = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ def score_one(archive: Archive, file: Entry, model: Model) -> ScoredRecording:
     result: Recording | ScoredRecording | FileError
     result = read_recording(archive, model.recipe.features, file)
     if isinstance(result, Recording):
-        (result,) = predict_locally(archive, [result], model)
+        (result,) = predict_recordings(archive, [result], model, on_ray=False)
     if isinstance(result, FileError):
         raise IctalError(f"cannot score {file.path}: {result.reason}")
     return result

@@ -9,15 +9,17 @@ from eeg.errors import IctalError
 from models.folder import Model
 from pipelines.archive.headers import FileError, Recording, read_recording
 from pipelines.archive.listing import Listing
-from pipelines.cluster.connect import in_a_cluster, ray_cluster
+from pipelines.cluster.choice import needs_ray
+from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
 from pipelines.cluster.tasks import remote_map
 from pipelines.common.progress import Progress
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.common.threads import PeriodicThread, map_in_threads
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.local import predict_locally
-from pipelines.inference.predict import Execution, fits_in_process, score_recordings
+from pipelines.inference.chunks import estimated_work_s
+from pipelines.inference.execution import Execution
+from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
@@ -157,8 +159,9 @@ class Update:
 
     def _suits_this_process(self, recordings: Sequence[Recording]) -> bool:
         total_s = sum(item.duration_s for item in recordings)
-        alone = not self._listing.whole and self._execution == Execution() and not in_a_cluster()
-        return alone and fits_in_process(total_s, self._model.recipe.features)
+        alone = not self._listing.whole and self._execution == Execution()
+        work_s = estimated_work_s(total_s, self._model.recipe.features)
+        return alone and not needs_ray(work_s, prefer_cluster=True)
 
     def _results(
         self, headers: _Surveyed, recordings: Sequence[Recording], here: bool, progress: Progress
@@ -170,10 +173,12 @@ class Update:
             return
         work = self._listing.archive, recordings, self._model
         with progress("Scoring", sum(item.duration_s for item in recordings)) as advance:
-            for result in (
-                predict_locally(*work, advance, self.work)
-                if here
-                else score_recordings(*work, self._execution, advance, self.work)
+            for result in predict_recordings(
+                *work,
+                on_ray=not here,
+                execution=self._execution,
+                advance=advance,
+                stopwatch=self.work,
             ):
                 self._claim.check()
                 yield result, "" if isinstance(result, FileError) else names[result.recording.file]

@@ -17,7 +17,7 @@ from pipelines.common.progress import Advance, Progress
 from pipelines.datasets.splits import Split
 from pipelines.datasets.time_splits import rejoined, total_seconds
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.predict import score_either_way
+from pipelines.inference.predict import predict_recordings
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ def _score(
     model: Model, archive: Archive, pieces: Sequence[LabelledRecording], advance: Advance
 ) -> tuple[list[EvaluatedRecording], list[ScoredRecording | FileError]]:
     items = rejoined(pieces)
-    results = list(score_either_way(archive, [item.recording for item in items], model, advance))
+    results = list(
+        predict_recordings(archive, [item.recording for item in items], model, advance=advance)
+    )
     probabilities = {
         r.recording.file: r.probabilities for r in results if isinstance(r, ScoredRecording)
     }

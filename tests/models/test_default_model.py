@@ -10,7 +10,7 @@ from eeg.events import find_events
 from eeg.simulation import simulate_recording
 from pipelines.archive.headers import read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
 from tests.edf_files import BANANA, Channel, edf_bytes, time_keeping
@@ -45,7 +45,7 @@ def score(tmp_path):
         (tmp_path / "x.edf").write_bytes(edf_bytes(channels, counts.shape[1] // rate_hz, **options))
         listing = list_archive(Location.parse(str(tmp_path)))
         recordings = list(read_headers(listing.archive, listing.recordings, MODEL.recipe.features))
-        (result,) = predict_locally(listing.archive, recordings, MODEL)
+        (result,) = predict_recordings(listing.archive, recordings, MODEL, on_ray=False)
         probability = np.concatenate([series.probability for series in result.probabilities])
         return probability, find_events(result.probabilities, MODEL.recipe.postprocessing), result
 

@@ -15,7 +15,7 @@ from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.datasets.builder import DatasetBuilder
 from pipelines.datasets.splits import People, split_people
-from pipelines.inference.local import predict_locally
+from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model, save_model
 from pipelines.storage.location import Location
 from tests.loaders import store_here
@@ -52,9 +52,9 @@ def test_it_trains_saves_loads_and_scores(name, changes, simulated, tmp_path, mo
     save_model(model, Location.parse(str(tmp_path)))
 
     before, trained, loaded = (
-        next(predict_locally(corpus.archive, [split.validation[0].recording], each)).probabilities[
-            0
-        ]
+        next(
+            predict_recordings(corpus.archive, [split.validation[0].recording], each, on_ray=False)
+        ).probabilities[0]
         for each in (untrained, model, load_model(str(tmp_path)))
     )
     assert loaded.probability.shape == (130,)
