@@ -79,7 +79,7 @@ def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evalua
                 lessons = builder.prepare(plans, job.cache, scratch, progress)
                 run_folds([works[at] for at in due], lessons, progress)
         predictions = by_recording(
-            prediction for work in works for prediction in work.predictions()
+            prediction for work in works for prediction in work.read_predictions()
         )
         outcome = Outcome(job.recipe, identity, job.protocol, len(folds), notes, predictions)
         publish(job.out, outcome, corpus, time.monotonic() - clock)

@@ -42,3 +42,24 @@ def false_alarms(results: Location, pieces: Sequence[LabelledRecording]) -> Alar
             "run `ictal score` on this same archive, and give its --out"
         )
     return alarms
+
+
+def alarms_text(alarms: Alarms) -> str:
+    """Write the alarms as the text that goes into a stored training id.
+
+    It is the `repr` that they had in format 1, spelled out so that a new field cannot change it.
+    """
+    entries = []
+    for path, events in alarms.items():
+        listed = ", ".join(map(_event_text, events))
+        if len(events) == 1:
+            listed += ","
+        entries.append(f"{path!r}: ({listed})")
+    return "{" + ", ".join(entries) + "}"
+
+
+def _event_text(event: Event) -> str:
+    return (
+        f"Event(onset_s={event.onset_s!r}, duration_s={event.duration_s!r}, "
+        f"confidence={event.confidence!r}, channels={event.channels!r})"
+    )

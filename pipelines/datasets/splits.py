@@ -9,7 +9,7 @@ from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from eeg.settings import unknown
 from models.recipe import Training
-from pipelines.archive.corpus import LabelledRecording
+from pipelines.archive.corpus import Corpus, LabelledRecording
 from pipelines.datasets.time_splits import hold_out_latest
 
 
@@ -91,6 +91,15 @@ def split_people(items: Sequence[LabelledRecording], settings: Training, named: 
     validation = validation or draw_people(free, settings.validation_share, settings.seed)
     training = tuple(item for item in free if item.person not in validation)
     return Split(training, of_people(items, validation), of_people(items, test))
+
+
+def split_warnings(corpus: Corpus, split: Split) -> list[str]:
+    """Warn if one person is, or may be, in both training and validation."""
+    if not corpus.people_known:
+        return ["this corpus names no people, so one person may be in training and validation"]
+    if set(split.people["training"]) & set(split.people["validation"]):
+        return ["validation is later EEG of the same person, so the figures hold for no one else"]
+    return []
 
 
 def _kinds_of_people(items: Sequence[LabelledRecording]) -> list[list[str]]:

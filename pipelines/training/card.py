@@ -1,20 +1,38 @@
-"""The card that training writes into a model folder."""
+"""The card (README.md) that training writes into a model folder."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from models.folder import RECIPE, Model
+from models.recipe import Recipe
 from models.training.history import Epoch, kept_epoch
 from pipelines.archive.corpus import LabelledRecording
 from pipelines.datasets.splits import Split, people_in
 from pipelines.datasets.time_splits import rejoined, seizure_seconds, total_seconds
 
+Command = Literal["train", "crossval", "sweep"]
+ThresholdSource = Literal["recipe", "validation", "sweep"]
 
-def write_card(
-    model: Model, split: Split, history: Sequence[Epoch], notes: Sequence[str], rebuild: bool = True
+
+def format_card(
+    model: Model,
+    *,
+    split: Split,
+    history: Sequence[Epoch],
+    threshold_source: ThresholdSource,
+    command: Command,
+    warnings: Sequence[str],
 ) -> str:
-    """`rebuild`: whether `ictal train` can make this split."""
+    """Describe in Markdown how `command` made the model, and what its limits are."""
     recipe = model.recipe
     parameters = sum(tensor.numel() for tensor in model.detector().parameters())
+    rows = [_format_row(part, pieces, model) for part, pieces in split.parts.items() if pieces]
+    limits = _describe_choices(recipe, history, threshold_source, command)
+    limits += [f"{warning[0].upper()}{warning[1:]}." for warning in warnings]
+    limits += [
+        f"It needs {recipe.features.min_pairs} of its {len(recipe.features.pairs)} pairs.",
+        "Other people, sites and devices may give worse results than the figures above.",
+    ]
     lines = [
         f"# {model.name}",
         "",
@@ -27,38 +45,84 @@ def write_card(
         "",
         "| Part | People | Recordings | Hours | Seizure minutes | AUROC per second |",
         "|---|---|---|---|---|---|",
-        *(_row(name, pieces, model) for name, pieces in split.parts.items() if pieces),
+        *rows,
         "",
         "## Limits",
         "",
-        "- Validation chose the epoch and the threshold, so its figure is optimistic.",
-        *(f"- {note[0].upper()}{note[1:]}." for note in notes),
-        f"- It needs {recipe.features.min_pairs} of its {len(recipe.features.pairs)} pairs.",
-        "- Other people, sites and devices may give worse results than the figures above.",
     ]
-    if rebuild:
-        lines += ["", "## Rebuilding it", "", _command(model, split)]
+    lines += [f"- {limit}" for limit in limits]
+    if command != "crossval":  # `ictal train` cannot make the split of every fold
+        lines += ["", "## Rebuilding it", "", _format_command(model, split)]
     return "\n".join(lines) + "\n"
 
 
-def _command(model: Model, split: Split) -> str:
+def _describe_choices(
+    recipe: Recipe, history: Sequence[Epoch], threshold_source: ThresholdSource, command: Command
+) -> list[str]:
+    """Say what validation decided, since that flatters its metric, and what it did not."""
+    training = recipe.training
+    stopped_early = len(history) < training.epochs
+    chosen = []
+    others = []
+    if training.keep == "best":
+        chosen.append("the epoch")
+    elif stopped_early:
+        chosen.append("when to stop")
+    else:
+        others.append("The weights are those of the last epoch.")
+    if _plateau_lowered_rate(recipe, history):
+        chosen.append("when to lower the learning rate")
+
+    if threshold_source == "validation":
+        chosen.append("the threshold")
+    elif threshold_source == "sweep":
+        others.append("A sweep set the threshold, for the best events on its validation people.")
+    elif training.fit_threshold:
+        others.append(
+            "The threshold is the recipe's own. None could be fitted, since validation lacks "
+            "scored seizures or scored background."
+        )
+    else:
+        others.append("The threshold is the recipe's own.")
+    if command == "sweep":
+        others.append("A sweep ranks its recipes on validation, which flatters the best one.")
+
+    if not chosen:
+        return others
+    return [f"Validation chose {' and '.join(chosen)}, so its figure is optimistic.", *others]
+
+
+def _plateau_lowered_rate(recipe: Recipe, history: Sequence[Epoch]) -> bool:
+    schedule = recipe.optimiser.schedule
+    if schedule.name != "plateau":
+        return False
+    kept = kept_epoch(history, recipe.training).epoch
+    earlier_losses = [epoch.validation_loss for epoch in history[: kept - 1]]
+    return schedule.scale(kept - 1, recipe.training.epochs, earlier_losses) < 1
+
+
+def _format_command(model: Model, split: Split) -> str:
     people = split.people
-    flags = [f"--{p}-people {','.join(people[p])}" for p in ("validation", "test") if people[p]]
+    lines = [f"    ictal train ARCHIVE --recipe {RECIPE} --out DIR"]
     if people["training"] == people["validation"]:
-        flags[0] = f"--people {','.join(people['training'])}"
+        lines.append(f"--people {','.join(people['training'])}")
+    elif people["validation"]:
+        lines.append(f"--validation-people {','.join(people['validation'])}")
+    if people["test"]:
+        lines.append(f"--test-people {','.join(people['test'])}")
     if model.manifest.initial_model:
-        flags.append(f"--init {model.manifest.initial_model}")
-    return " \\\n      ".join([f"    ictal train ARCHIVE --recipe {RECIPE} --out DIR", *flags])
+        lines.append(f"--init {model.manifest.initial_model}")
+    return " \\\n      ".join(lines)
 
 
-def _row(part: str, pieces: Sequence[LabelledRecording], model: Model) -> str:
+def _format_row(part: str, pieces: Sequence[LabelledRecording], model: Model) -> str:
     auroc = model.manifest.metrics.get(f"{part}_auroc_per_second")
     cells = (
         part,
-        len(people_in(pieces)),
-        len(rejoined(pieces)),
+        str(len(people_in(pieces))),
+        str(len(rejoined(pieces))),
         f"{total_seconds(pieces) / 3600:.2f}",
         f"{sum(map(seizure_seconds, pieces)) / 60:.1f}",
         "" if auroc is None else f"{auroc:.3f}",
     )
-    return f"| {' | '.join(map(str, cells))} |"
+    return f"| {' | '.join(cells)} |"

@@ -1,89 +1,129 @@
-"""Measuring a trained model on held-out recordings, through the scoring pipeline itself."""
+"""From a run's last checkpoint to its model folder, for `train`, a fold and a trial alike.
+
+`evaluate_checkpoint` adds the manifest, the held-out metrics and the threshold. A sweep may then
+set a threshold of its own. `save_trained_model` adds the card, and writes the folder.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
-from sklearn.metrics import roc_curve
+from typing import Self
 
 from eeg.events import Postprocessing
-from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
-from eeg.metrics.seconds import Seconds
-from models.folder import Model
-from pipelines.archive.corpus import LabelledRecording
-from pipelines.archive.headers import FileError
+from models.folder import Manifest, Model
+from models.recipe import Recipe
+from models.training.checkpoint import Checkpoint, encode_tensors
+from models.training.history import Epoch
 from pipelines.archive.listing import Archive
-from pipelines.common.progress import Advance, Progress
+from pipelines.common.progress import Progress, no_progress
 from pipelines.datasets.splits import Split
-from pipelines.datasets.time_splits import rejoined, total_seconds
-from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.predict import predict_recordings
+from pipelines.datasets.time_splits import total_seconds
+from pipelines.training.card import Command, ThresholdSource, format_card
+from pipelines.training.held_out import (
+    HeldOutScores,
+    auroc_per_second,
+    fit_balanced_threshold,
+    score_held_out,
+)
+from pipelines.training.run_dir import RunDir
 
 
 @dataclass(frozen=True)
-class HeldOutEvaluation:
-    model: Model  # with its threshold and its figures
-    validation: list[EvaluatedRecording]
-    test: list[ScoredRecording | FileError]
+class TrainedModel:
+    """A model that has been evaluated and not yet saved, with all that its card reports."""
+
+    model: Model  # with its threshold and its metrics, but no card
+    split: Split
+    history: tuple[Epoch, ...]
+    validation: HeldOutScores
+    test: HeldOutScores
+    threshold_source: ThresholdSource
+
+    def with_sweep_threshold(self, threshold: float) -> Self:
+        """Return a copy with the threshold that a sweep chose on the events of validation."""
+        model = _with_threshold(self.model, threshold)
+        return replace(self, model=model, threshold_source="sweep")
 
 
-def measured(model: Model, archive: Archive, split: Split, progress: Progress) -> HeldOutEvaluation:
+def evaluate_checkpoint(
+    checkpoint: Checkpoint,
+    *,
+    recipe: Recipe,
+    archive: Archive,
+    split: Split,
+    training_id: str,
+    init: Model | None = None,
+    progress: Progress = no_progress,
+) -> TrainedModel:
+    """Evaluate the kept weights on validation and test, and fit a threshold if the recipe asks.
+
+    `init` is the model that training started from.
+    """
+    manifest = _make_manifest(split, training_id, init)
+    model = Model(recipe, encode_tensors(checkpoint.kept), manifest, card="")
     with progress("Measuring", total_seconds([*split.validation, *split.test])) as advance:
-        validation, _ = _score(model, archive, split.validation, advance)
-        test, results = _score(model, archive, split.test, advance)
-    seconds = {"validation": Seconds.of(validation), "test": Seconds.of(test)}
-    metrics = {
-        f"{name}_auroc_per_second": part.areas()["auroc"]
-        for name, part in seconds.items()
-        if part.has_both_classes
-    }
-    model = replace(model, manifest=model.manifest.model_copy(update={"metrics": metrics}))
-    if model.recipe.training.fit_threshold and seconds["validation"].has_both_classes:
-        threshold = _balanced_threshold(validation, model.recipe.postprocessing)
-        model = with_threshold(model, threshold)
-    return HeldOutEvaluation(model, validation, results)
+        validation = score_held_out(model, archive, split.validation, advance)
+        test = score_held_out(model, archive, split.test, advance)
+
+    metrics = {}
+    for part, scores in (("validation", validation), ("test", test)):
+        auroc = auroc_per_second(scores.recordings)
+        if auroc is not None:
+            metrics[f"{part}_auroc_per_second"] = auroc
+    model = replace(model, manifest=manifest.model_copy(update={"metrics": metrics}))
+
+    threshold_source: ThresholdSource = "recipe"
+    validation_has_both_classes = "validation_auroc_per_second" in metrics
+    if recipe.training.fit_threshold and validation_has_both_classes:
+        threshold = fit_balanced_threshold(validation.recordings, recipe.postprocessing)
+        model = _with_threshold(model, threshold)
+        threshold_source = "validation"
+    return TrainedModel(
+        model=model,
+        split=split,
+        history=checkpoint.history,
+        validation=validation,
+        test=test,
+        threshold_source=threshold_source,
+    )
 
 
-def with_threshold(model: Model, threshold: float) -> Model:
-    """Those that were fitted to single people no longer hold."""
-    postprocessing = model.recipe.postprocessing.for_person("").model_dump() | {
-        "threshold": threshold
-    }
-    return with_postprocessing(model, Postprocessing.model_validate(postprocessing))
+def save_trained_model(
+    trained: TrainedModel, run_dir: RunDir, *, command: Command, warnings: Sequence[str]
+) -> Model:
+    """Write the model folder, and return the model with its card. The checkpoints stay."""
+    card = format_card(
+        trained.model,
+        split=trained.split,
+        history=trained.history,
+        threshold_source=trained.threshold_source,
+        command=command,
+        warnings=warnings,
+    )
+    model = replace(trained.model, card=card)
+    run_dir.save(model, trained.history)
+    return model
 
 
 def with_postprocessing(model: Model, postprocessing: Postprocessing) -> Model:
-    return replace(model, recipe=model.recipe.model_copy(update={"postprocessing": postprocessing}))
+    """Return a copy of the model whose recipe has this post-processing."""
+    recipe = model.recipe.model_copy(update={"postprocessing": postprocessing})
+    return replace(model, recipe=recipe)
 
 
-def _score(
-    model: Model, archive: Archive, pieces: Sequence[LabelledRecording], advance: Advance
-) -> tuple[list[EvaluatedRecording], list[ScoredRecording | FileError]]:
-    items = rejoined(pieces)
-    results = list(
-        predict_recordings(archive, [item.recording for item in items], model, advance=advance)
+def _with_threshold(model: Model, threshold: float) -> Model:
+    """Thresholds that were fitted to single people no longer hold, and are dropped."""
+    settings = model.recipe.postprocessing.model_dump()
+    settings.update(threshold=threshold, person_thresholds={})
+    return with_postprocessing(model, Postprocessing.model_validate(settings))
+
+
+def _make_manifest(split: Split, training_id: str, init: Model | None) -> Manifest:
+    """A fine-tuned model has also seen the people of the model that it started from."""
+    earlier = init.manifest if init else Manifest()
+    people = split.people
+    return Manifest(
+        training_id=training_id,
+        initial_model=init.name if init else "",
+        training_people=tuple(sorted({*people["training"], *earlier.training_people})),
+        validation_people=tuple(sorted({*people["validation"], *earlier.validation_people})),
     )
-    probabilities = {
-        r.recording.file: r.probabilities for r in results if isinstance(r, ScoredRecording)
-    }
-    cases = [
-        evaluated_recording(item.person, item.seizures, (), probabilities[item.recording.file])
-        if item.recording.file in probabilities
-        else EvaluatedRecording(item.person, item.recording.end_s, item.seizures)
-        for item in items
-    ]
-    return cases, results
-
-
-def _balanced_threshold(
-    cases: Sequence[EvaluatedRecording], postprocessing: Postprocessing
-) -> float:
-    """The threshold with the highest sum of sensitivity and specificity."""
-    smoothed = np.concatenate(
-        [postprocessing.smooth(t.probability) for case in cases for t in case.probabilities]
-    )
-    false, true, thresholds = roc_curve(
-        Seconds.of(cases).seizure, smoothed, drop_intermediate=False
-    )
-    best = 1 + int(np.argmax((true - false)[1:]))
-    return round(float(np.mean(thresholds[best : best + 2])), 6)

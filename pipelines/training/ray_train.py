@@ -33,15 +33,16 @@ _RESTARTS = 3
 def train_on_ray(
     training_data: TrainingData,
     checkpoints: Location,
+    *,
     workers: int | None,
     on_epoch: Callable[[Epoch], None],
-    cpus: int | None = None,
+    max_cpus: int | None = None,
 ) -> Checkpoint:
     """Train to the end, going on from what `checkpoints` holds. `on_epoch` sees each epoch once.
 
-    `cpus` limits a worker's cores, where other runs want some too.
+    `max_cpus` limits a worker's cores, where other runs want some too.
     """
-    scaling = _scaling(Resources.of_cluster(), workers, cpus)
+    scaling = _scaling(Resources.of_cluster(), workers, max_cpus)
     if len(training_data.training.labels) < 2 * (workers or 1):
         raise IctalError("there are too few training windows for the workers; lower --workers")
     with rendezvous() as torch_config, _relayed(on_epoch) as epochs:

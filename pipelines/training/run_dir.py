@@ -1,67 +1,50 @@
-"""The folder that a run trains into, which must never mix two runs."""
+"""The folder that one model is trained into: its checkpoints first, and then the model."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
-from eeg.errors import IctalError
-from eeg.formats import FORMATS
-from models.folder import HISTORY, MANIFEST, WEIGHTS, Model
+from eeg.fingerprint import fingerprint
+from models.folder import HISTORY, Model
+from models.recipe import Recipe
 from models.training.history import Epoch, format_history
-from pipelines.registry.model_store import load_model, save_model
+from pipelines.datasets.splits import Split
+from pipelines.registry.model_store import save_model
 from pipelines.storage.location import Location
+
+UNFINISHED = "unfinished"  # the subfolder for all that is deleted when a run ends
 
 
 @dataclass(frozen=True)
 class RunDir:
-    out: Location
-    training_id: str  # of the recipe, the data and the split
+    """The --out of `ictal train`, or the folder of one fold or one trial."""
+
+    folder: Location
+    training_id: str  # a fingerprint of the recipe, the data and the split
+
+    @classmethod
+    def for_split(cls, folder: Location, recipe: Recipe, split: Split) -> Self:
+        """Return the folder of a fold or a trial, which its recipe and its split identify."""
+        return cls(folder, fingerprint(recipe, split.data_id, split.id))
+
+    @property
+    def unfinished(self) -> Location:
+        return self.folder / UNFINISHED
 
     @property
     def checkpoints(self) -> Location:
         # Ray Train resumes whatever has the same name, so the name says what is being trained.
-        return self._unfinished / f"run-{self.training_id}"
+        return self.unfinished / f"run-{self.training_id}"
 
     @property
     def features(self) -> Location:
-        return self._unfinished / "features"
+        return self.unfinished / "features"
 
-    @property
-    def _unfinished(self) -> Location:
-        return self.out / "unfinished"
+    def save(self, model: Model, history: Sequence[Epoch]) -> None:
+        """Write the model's files and its history. The checkpoints stay."""
+        save_model(model, self.folder)
+        (self.folder / HISTORY).write(format_history(history).encode())
 
-    def claim(self, overwrite: bool) -> Model | None:
-        """Get ready to train or resume. Returns the model instead, if this very run is done."""
-        marker = self._unfinished / "run.json"
-        mark = json.dumps(
-            {"format": FORMATS["checkpoint"], "training_id": self.training_id}
-        ).encode()
-        found = marker.read()
-        if found == mark:
-            return None
-        if not overwrite:
-            if found is not None:
-                raise self._occupied("an unfinished run")
-            if (self.out / MANIFEST).entry() or (self.out / WEIGHTS).entry():
-                model = load_model(self.out.url)
-                if model.manifest.training_id != self.training_id:
-                    raise self._occupied("a model")
-                return model
-            if any(not file.path.startswith(".") for file in self.out.files(missing_ok=True)):
-                raise IctalError(f"{self.out} holds other files; give an empty or new folder")
-        self._unfinished.remove_folder()
-        marker.write(mark)
-        return None
-
-    def publish(self, model: Model, history: Sequence[Epoch]) -> None:
-        (self.out / HISTORY).write(format_history(history).encode())
-        save_model(model, self.out)
-
-    def clear(self) -> None:
-        self._unfinished.remove_folder()
-
-    def _occupied(self, what: str) -> IctalError:
-        return IctalError(
-            f"{self.out} holds {what} with another recipe, other data or another split; "
-            "choose another --out, or pass --overwrite to replace it"
-        )
+    def remove_unfinished(self) -> None:
+        """Delete the checkpoints and the cached features."""
+        self.unfinished.remove_folder()

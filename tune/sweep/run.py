@@ -18,7 +18,15 @@ from pipelines.archive.listing import list_archive
 from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
 from pipelines.datasets.cache import Cache
-from pipelines.datasets.splits import People, Split, deal_people, of_people, people_in, split_people
+from pipelines.datasets.splits import (
+    People,
+    Split,
+    deal_people,
+    of_people,
+    people_in,
+    split_people,
+    split_warnings,
+)
 from pipelines.datasets.training_corpus import read_training_corpus
 from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, MlflowRun, tracked
 from pipelines.registry.model_store import load_model, save_model
@@ -27,7 +35,6 @@ from pipelines.storage.location import Location
 from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import SWEEP
 from pipelines.storage.run_manifest import write_run_manifest
-from pipelines.training.train import split_warnings
 from tune.sweep.callback import EXPERIMENT, SweepCallback
 from tune.sweep.feature_cache import FeatureCacheActor
 from tune.sweep.records import TrialRecord, leaderboard, ranked

@@ -11,25 +11,19 @@ import ray
 from ray import tune
 
 from eeg.errors import IctalError
-from eeg.fingerprint import fingerprint
 from eeg.metrics.objective import Objective
 from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.seconds import Seconds
 from eeg.metrics.threshold_sweep import ThresholdSweep
-from models.folder import Model
 from models.recipe import Recipe
-from models.training.checkpoint import encode_tensors
 from models.training.history import Epoch
 from pipelines.archive.listing import Archive
-from pipelines.common.progress import no_progress
 from pipelines.datasets.splits import Split
 from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
-from pipelines.training.card import write_card
-from pipelines.training.finalize import measured, with_threshold
+from pipelines.training.finalize import evaluate_checkpoint, save_trained_model
 from pipelines.training.ray_train import train_on_ray
 from pipelines.training.run_dir import RunDir
-from pipelines.training.train import manifest_of
 from tune.sweep.space import Space
 from tune.tuner import OBJECTIVE
 
@@ -86,20 +80,30 @@ def _train(recipe: Recipe, folder: Location, context: TrialContext) -> dict[str,
         )
 
     for training_data, split in zip(lessons, context.splits, strict=True):
-        run_dir = RunDir(folder, fingerprint(recipe, split.data_id, split.id))
+        run_dir = RunDir.for_split(folder, recipe, split)
         end = train_on_ray(
-            training_data, run_dir.checkpoints, context.workers, report, context.cpus
+            training_data,
+            run_dir.checkpoints,
+            workers=context.workers,
+            on_epoch=report,
+            max_cpus=context.cpus,
         )
-        manifest = manifest_of(split, run_dir.training_id)
-        model = Model(recipe, encode_tensors(end.kept), manifest, card="")
-        rounds.append((measured(model, context.archive, replace(split, test=()), no_progress), end))
+        trained = evaluate_checkpoint(
+            end,
+            recipe=recipe,
+            archive=context.archive,
+            split=replace(split, test=()),
+            training_id=run_dir.training_id,
+        )
+        rounds.append(trained)
 
-    (first, end), cases = rounds[0], [case for found, _ in rounds for case in found.validation]
+    first = rounds[0]
+    cases = [case for found in rounds for case in found.validation.recordings]
     if not any(case.probabilities and case.reference for case in cases):
         raise IctalError("it could score no validation recording that has a seizure")
     point = context.events.best(ThresholdSweep(cases), recipe.postprocessing, _THRESHOLDS)
     figures = {
-        "auroc": _auroc([found.validation for found, _ in rounds]),
+        "auroc": _auroc([found.validation.recordings for found in rounds]),
         "f1": point.f1,
         "sensitivity": point.sensitivity,
         "false_alarms_per_day": point.false_alarms_per_day,
@@ -108,9 +112,9 @@ def _train(recipe: Recipe, folder: Location, context: TrialContext) -> dict[str,
     }
     if math.isnan(figures["auroc"]):
         raise IctalError("validation has no background; add recordings, or choose other people")
-    model = first.model if context.goal == "auroc" else with_threshold(first.model, point.threshold)
-    card = write_card(model, replace(context.splits[0], test=()), end.history, context.notes)
-    run_dir.publish(replace(model, card=card), end.history)
+    if context.goal != "auroc":
+        first = first.with_sweep_threshold(point.threshold)
+    save_trained_model(first, run_dir, command="sweep", warnings=context.notes)
     return {
         OBJECTIVE: figures["auroc"] if context.goal == "auroc" else point.merit,
         "figures": figures,

@@ -1,0 +1,71 @@
+"""Evaluating a trained model on held-out recordings, through the scoring pipeline itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.metrics import roc_curve
+
+from eeg.events import Postprocessing
+from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
+from eeg.metrics.seconds import Seconds
+from models.folder import Model
+from pipelines.archive.corpus import LabelledRecording
+from pipelines.archive.headers import FileError
+from pipelines.archive.listing import Archive
+from pipelines.common.progress import Advance
+from pipelines.datasets.time_splits import rejoined
+from pipelines.inference.assemble import ScoredRecording
+from pipelines.inference.predict import score_either_way
+
+
+@dataclass(frozen=True)
+class HeldOutScores:
+    """A model's probabilities for the validation part or the test part of a split."""
+
+    results: list[ScoredRecording | FileError]  # as scoring gave them
+    recordings: list[EvaluatedRecording]  # with their labels, also those that were not scored
+
+
+def score_held_out(
+    model: Model, archive: Archive, pieces: Sequence[LabelledRecording], advance: Advance
+) -> HeldOutScores:
+    """Score the pieces, and pair each recording's probabilities with its labels."""
+    items = rejoined(pieces)
+    results = list(score_either_way(archive, [item.recording for item in items], model, advance))
+    probabilities = {
+        result.recording.file: result.probabilities
+        for result in results
+        if isinstance(result, ScoredRecording)
+    }
+    recordings = []
+    for item in items:
+        own = probabilities.get(item.recording.file)
+        if own is None:
+            recordings.append(EvaluatedRecording(item.person, item.recording.end_s, item.seizures))
+        else:
+            recordings.append(evaluated_recording(item.person, item.seizures, (), own))
+    return HeldOutScores(results, recordings)
+
+
+def auroc_per_second(recordings: Sequence[EvaluatedRecording]) -> float | None:
+    """Return the AUROC over all scored seconds, or None if they are of one class."""
+    seconds = Seconds.of(recordings)
+    return seconds.areas()["auroc"] if seconds.has_both_classes else None
+
+
+def fit_balanced_threshold(
+    recordings: Sequence[EvaluatedRecording], postprocessing: Postprocessing
+) -> float:
+    """Find the threshold with the highest sum of sensitivity and specificity."""
+    smoothed = [
+        postprocessing.smooth(series.probability)
+        for recording in recordings
+        for series in recording.probabilities
+    ]
+    false_positive_rate, true_positive_rate, thresholds = roc_curve(
+        Seconds.of(recordings).seizure, np.concatenate(smoothed), drop_intermediate=False
+    )
+    youden_index = true_positive_rate - false_positive_rate
+    best = 1 + int(np.argmax(youden_index[1:]))  # the first threshold is infinite
+    return round(float(np.mean(thresholds[best : best + 2])), 6)
