@@ -16,7 +16,7 @@ from pipelines.archive.listing import Archive
 from pipelines.common.progress import Advance
 from pipelines.datasets.time_splits import rejoined
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.predict import score_either_way
+from pipelines.inference.predict import predict_recordings
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ def score_held_out(
 ) -> HeldOutScores:
     """Score the pieces, and pair each recording's probabilities with its labels."""
     items = rejoined(pieces)
-    results = list(score_either_way(archive, [item.recording for item in items], model, advance))
+    to_score = [item.recording for item in items]
+    results = list(predict_recordings(archive, to_score, model, advance=advance))
     probabilities = {
         result.recording.file: result.probabilities
         for result in results
