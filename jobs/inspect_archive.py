@@ -34,7 +34,7 @@ def inspect(
 
     from models.recipe_files import load_recipe
     from pipelines.archive.inspect import inspect_archive
-    from pipelines.archive.inspect_text import describe
+    from pipelines.archive.inspect_text import describe_inspection
     from pipelines.archive.labelling import Labelling
     from pipelines.registry.model_store import load_model
     from pipelines.storage.location import Location
@@ -44,7 +44,7 @@ def inspect(
     wanted = load_recipe(recipe) if recipe else load_model(model).recipe
     table = Location.optional(aliases)
     found = inspect_archive(location, labelling, wanted.features, wanted.name, table)
-    for line in dumps(asdict(found), indent=2).splitlines() if json else describe(found):
+    for line in dumps(asdict(found), indent=2).splitlines() if json else describe_inspection(found):
         show(line)
 
 

@@ -1,4 +1,4 @@
-"""Bonn's text segments, loose or in zips, presented as recordings like any other."""
+"""Reads Bonn's text segments, loose or in zips, as if they were EDF recordings."""
 
 import io
 import zipfile
@@ -14,14 +14,14 @@ from pipelines.storage.location import Entry, Location
 
 _MAX_ZIP_BYTES = 16 * 2**20  # the whole set takes 3 MiB
 _MAX_SEGMENT_BYTES = 32 * SAMPLES
-_SET_ZIPS = {f"{letter}.zip" for letter in "zonfs"}
+_BONN_ZIP_NAMES = {f"{letter}.zip" for letter in "zonfs"}
 _SEGMENTS_TRIED = 5
 # RuntimeError is for a password, and covers a kind of compression that Python lacks.
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
-class _InMemory:
+class _BytesSource:
     data: bytes = field(repr=False)
 
     @property
@@ -33,37 +33,51 @@ class _InMemory:
 
 
 def may_hold_segments(path: str) -> bool:
+    """Return whether the name is that of a zip or of a segment."""
     return path.lower().endswith(".zip") or segment_name(path) is not None
 
 
 def find_segments(
     root: Location, files: Sequence[Entry]
 ) -> tuple[tuple[Entry, ...], tuple[Entry, ...]]:
-    """The segments among `files` and the zips that hold any. One that is in both counts once."""
-    zipped = {file: list(_members(root, file)) for file in files if _is_small_zip(file)}
-    zips = tuple(file for file, members in zipped.items() if members)
+    """Return the segments among `files`, and the zips that hold any.
+
+    A segment that is both loose and zipped counts once.
+    """
+    candidates = list(files)
+    zips = []
+    for file in filter(_is_small_zip, files):
+        members = list(_list_zipped_segments(root, file))
+        if members:
+            zips.append(file)
+            candidates += members
+
     by_name: dict[str, Entry] = {}
-    for file in (*files, *(member for members in zipped.values() for member in members)):
-        if (name := segment_name(file.path)) and file.size <= _MAX_SEGMENT_BYTES:
+    for file in candidates:
+        name = segment_name(file.path)
+        if name and file.size <= _MAX_SEGMENT_BYTES:
             by_name.setdefault(name, file)
-    segments = tuple(sorted(by_name.values(), key=lambda file: file.path))
+    segments = sorted(by_name.values(), key=lambda file: file.path)
     if not any(_is_segment(root, zips, file) for file in segments[:_SEGMENTS_TRIED]):
         return (), ()
-    return segments, zips
+    return tuple(segments), tuple(zips)
 
 
-def open_segment(root: Location, zips: Sequence[Entry], file: Entry) -> _InMemory:
-    holder = next((entry for entry in zips if file.path.startswith(f"{entry.path}/")), None)
-    if holder is None:
+def open_segment(root: Location, zips: Sequence[Entry], file: Entry) -> _BytesSource:
+    """Read a loose or zipped segment, and convert it to EDF in memory."""
+    zip_file = next((entry for entry in zips if file.path.startswith(f"{entry.path}/")), None)
+    if zip_file is None:
         location = root / file.path
-        return _InMemory(as_edf(location.fs.cat_file(location.path)))
+        data = location.fs.cat_file(location.path)
+        return _BytesSource(as_edf(data))
+    member = file.path.removeprefix(f"{zip_file.path}/")
     try:
-        data = _open_zip(root, holder).read(file.path.removeprefix(f"{holder.path}/"))
-    except _ZIP_FAULTS:
+        data = _open_zip(root, zip_file).read(member)
+    except _ZIP_ERRORS:
         raise DamagedRecordingError(
-            f"cannot unpack it from {holder.path}; copy that again"
+            f"cannot unpack it from {zip_file.path}; copy that again"
         ) from None
-    return _InMemory(as_edf(data))
+    return _BytesSource(as_edf(data))
 
 
 def _is_small_zip(file: Entry) -> bool:
@@ -79,13 +93,13 @@ def _is_segment(root: Location, zips: Sequence[Entry], file: Entry) -> bool:
     return True
 
 
-def _members(root: Location, file: Entry) -> Iterator[Entry]:
+def _list_zipped_segments(root: Location, file: Entry) -> Iterator[Entry]:
     location = root / file.path
     try:
         with storage_errors("read", location.url):
             members = _open_zip(root, file).infolist()
-    except _ZIP_FAULTS:
-        if location.name.lower() in _SET_ZIPS:
+    except _ZIP_ERRORS:
+        if location.name.lower() in _BONN_ZIP_NAMES:
             raise IctalError(f"{location} is not a readable zip file; copy it again") from None
         return
     for member in members:
@@ -95,6 +109,6 @@ def _members(root: Location, file: Entry) -> Iterator[Entry]:
 
 @lru_cache(maxsize=8)
 def _open_zip(root: Location, file: Entry) -> zipfile.ZipFile:
-    """Fetched once in each process. The entry's stamp keeps a changed zip out of the cache."""
+    """Fetch a zip once in each process. A changed zip has a new version, so it is refetched."""
     location = root / file.path
     return zipfile.ZipFile(io.BytesIO(location.fs.cat_file(location.path)))

@@ -1,4 +1,4 @@
-"""What headers say: each file becomes a recording to work on, or a reason why not."""
+"""Reads headers: each file becomes a `Recording`, or a `FileError` that says why not."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ from pipelines.storage.location import Entry
 
 @dataclass(frozen=True)
 class Recording:
+    """A usable file, as its header describes it."""
+
     file: Entry
     start: datetime | None
     segments: tuple[Segment, ...]
@@ -28,16 +30,19 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
-        """Recorded time, without the gaps."""
+        """The recorded time, without the gaps."""
         return sum(segment.duration_s for segment in self.segments)
 
     @property
     def end_s(self) -> float:
+        """The time of the end, with the gaps."""
         return self.segments[-1].start_s + self.segments[-1].duration_s
 
 
 @dataclass(frozen=True)
 class FileError:
+    """Why a file is not used: `skipped` if sound but unusable, and `failed` if unreadable."""
+
     file: Entry
     status: Literal["skipped", "failed"]
     reason: str
@@ -50,11 +55,12 @@ class FileError:
 def read_headers(
     archive: Archive, files: Sequence[Entry], features: FeatureSettings | None
 ) -> Iterator[Recording | FileError]:
+    """Read the header of each file, several at once on S3, and yield them in order."""
     return map_in_threads(partial(read_recording, archive, features), files, archive.root.threads)
 
 
 def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
-    """Whatever goes wrong with one file becomes its row, and the job goes on."""
+    """Turn any exception from one file into a `FileError`, so that the job can go on."""
     if isinstance(error, UnusableRecordingError):
         return FileError(file, "skipped", str(error))
     if isinstance(error, DamagedRecordingError):
@@ -69,34 +75,43 @@ def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
 def read_recording(
     archive: Archive, features: FeatureSettings | None, file: Entry
 ) -> Recording | FileError:
-    if not (file.size or file.version):  # how a listing gives what it could not look at
+    """Read one file's header and segments, and match its channels to `features`."""
+    if not (file.size or file.version):  # a listing gives neither for what it could not look at
         reason = "cannot read the file: it is a dead link or a loop of links, or is not accessible"
         return FileError(file, "failed", f"{reason}; mend or remove it", transient=True)
     try:
         source, header = archive.open(file)
         try:
-            montage = _match(header, features, archive.aliases)
+            montage = _match_montage(header, features, archive.aliases)
         except UnusableRecordingError as error:
             duration_s = float(header.record_count * header.record_s)
             return FileError(file, "skipped", str(error), duration_s=duration_s, start=header.start)
         segments = read_segments(source, header)
     except Exception as error:
         return file_error(archive, file, error)
-    warnings = (*header.warnings, *montage.warnings, *_gaps(segments))
-    return Recording(file, header.start, segments, warnings, montage.rates_hz, montage.kind)
+    return Recording(
+        file=file,
+        start=header.start,
+        segments=segments,
+        warnings=(*header.warnings, *montage.warnings, *_gap_warnings(segments)),
+        rates_hz=montage.rates_hz,
+        montage=montage.kind,
+    )
 
 
-def _match(header: Header, features: FeatureSettings | None, aliases: Aliases) -> MontageMap:
-    """Without features, any file that has a signal will do."""
+def _match_montage(
+    header: Header, features: FeatureSettings | None, aliases: Aliases
+) -> MontageMap:
+    """Match the channels to `features`. Without features, any file that has a signal will do."""
     if features:
         return features.match(header, aliases)
     if not header.signals:
         raise UnusableRecordingError(ANNOTATIONS_ONLY)
     rates_hz = {float(signal.rate_hz) for signal in header.signals if signal.usable}
-    return MontageMap((), (), "", tuple(sorted(rates_hz)), ())
+    return MontageMap(pairs=(), terms=(), kind="", rates_hz=tuple(sorted(rates_hz)), warnings=())
 
 
-def _gaps(segments: Sequence[Segment]) -> Iterator[str]:
+def _gap_warnings(segments: Sequence[Segment]) -> Iterator[str]:
     if len(segments) > 1:
         lost_s = segments[-1].start_s - sum(segment.duration_s for segment in segments[:-1])
         yield f"gaps in the recording: {len(segments) - 1}, {lost_s:g} s in all"

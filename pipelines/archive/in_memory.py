@@ -1,4 +1,4 @@
-"""An archive of one recording that is an array."""
+"""Presents an array as an archive of one recording."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,5 +25,7 @@ class _ArrayArchive(Archive):
 def array_as_archive(
     signals_uv: ArrayLike, rate_hz: float, labels: Sequence[str]
 ) -> tuple[Archive, Entry]:
+    """Return an archive and its one entry, for signals of shape (channels, samples)."""
     recording = ArrayRecording.of(signals_uv, rate_hz, labels)
-    return _ArrayArchive(Location("/"), recording=recording), Entry("the array", recording.size, "")
+    archive = _ArrayArchive(Location("/"), recording=recording)
+    return archive, Entry("the array", recording.size, version="")

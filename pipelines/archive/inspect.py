@@ -1,11 +1,11 @@
-"""What an archive holds, from its headers and labels alone."""
+"""Summarises what an archive holds, from its headers and labels alone."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from eeg.features.settings import FeatureSettings
-from pipelines.archive.corpus import Corpus, LabelledRecording, RejectedLabels, label_corpus
+from pipelines.archive.corpus import LabelledRecording, RejectedLabels, label_corpus
 from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Listing, list_archive
@@ -13,7 +13,9 @@ from pipelines.storage.location import Location
 
 
 @dataclass(frozen=True)
-class FileFacts:
+class FileSummary:
+    """What is known of one file."""
+
     path: str
     person: str
     part: str | None
@@ -21,7 +23,7 @@ class FileFacts:
     rates_hz: tuple[float, ...]
     montage: str | None
     labels: str | None
-    """The format; None if it is unlabelled, and then so is `seizures`."""
+    """The label format; None if the file is unlabelled, and then so is `seizures`."""
     seizures: tuple[dict[str, float], ...] | None
     status: str
     """`usable`, or what scoring would call it: `skipped` or `failed`."""
@@ -30,7 +32,9 @@ class FileFacts:
 
 
 @dataclass(frozen=True)
-class Tally:
+class Totals:
+    """The sums over a group of files."""
+
     people: int
     recordings: int
     hours: float
@@ -47,14 +51,14 @@ class Inspection:
     archive: str
     checked_with: str
     people_known: bool
-    total: Tally
+    total: Totals
     label_formats: dict[str, int]
     rates_hz: dict[str, int]
     montages: dict[str, int]
-    parts: dict[str, Tally]
-    people: dict[str, Tally]
+    parts: dict[str, Totals]
+    people: dict[str, Totals]
     warnings: tuple[str, ...]
-    files: tuple[FileFacts, ...]
+    files: tuple[FileSummary, ...]
 
 
 def inspect_archive(
@@ -64,68 +68,81 @@ def inspect_archive(
     checked_with: str,
     aliases: Location | None = None,
 ) -> Inspection:
-    """`checked_with` names the model or recipe that `features` belong to."""
+    """Inspect every file. `checked_with` names the model or recipe that `features` belong to."""
     listing = list_archive(archive, aliases)
-    predictions = list(read_headers(listing.archive, listing.recordings, features))
-    headers = _without_montage(listing, predictions)
+    checked = list(read_headers(listing.archive, listing.recordings, features))
+    headers = _reread_skipped(listing, checked)
     corpus = label_corpus(listing, headers, labelling)
-    labels = {item.recording.file.path: item for item in corpus.recordings}
-    files = [
-        _facts(item, prediction, corpus, labels.get(item.file.path))
-        for item, prediction in zip(headers, predictions, strict=True)
-    ]
+    labels: dict[str, LabelledRecording | RejectedLabels] = dict(corpus.rejected_labels)
+    labels |= {item.recording.file.path: item for item in corpus.recordings}
+    files = []
+    for header, check in zip(headers, checked, strict=True):
+        path = header.file.path
+        files.append(_summarise_file(header, check, corpus.people[path], labels.get(path)))
     return Inspection(
         archive=archive.url,
         checked_with=checked_with,
         people_known=corpus.people_known,
-        total=_tally(files),
-        label_formats=_counts(file.labels for file in files),
-        rates_hz=_counts(f"{rate_hz:g}" for file in files for rate_hz in file.rates_hz),
-        montages=_counts(file.montage for file in files),
-        parts=_tallies(files, lambda file: file.part),
-        people=_tallies(files, lambda file: file.person),
+        total=_add_up(files),
+        label_formats=_count_names(file.labels for file in files),
+        rates_hz=_count_names(f"{rate_hz:g}" for file in files for rate_hz in file.rates_hz),
+        montages=_count_names(file.montage for file in files),
+        parts=_add_up_by(files, lambda file: file.part),
+        people=_add_up_by(files, lambda file: file.person),
         warnings=corpus.warnings,
         files=tuple(files),
     )
 
 
-def _without_montage(
-    listing: Listing, predictions: Sequence[Recording | FileError]
+def _reread_skipped(
+    listing: Listing, checked: Sequence[Recording | FileError]
 ) -> list[Recording | FileError]:
-    """Files that only this model cannot use are read again, to count their hours and labels."""
-    skipped = [v.file for v in predictions if isinstance(v, FileError) and v.status == "skipped"]
-    again = {item.file: item for item in read_headers(listing.archive, skipped, None)}
-    return [again.get(item.file, item) for item in predictions]
+    """Read again, without a montage, the files that only this model cannot use.
+
+    Their hours and labels then count too.
+    """
+    errors = [header for header in checked if isinstance(header, FileError)]
+    skipped = [error.file for error in errors if error.status == "skipped"]
+    reread = {header.file: header for header in read_headers(listing.archive, skipped, None)}
+    return [reread.get(header.file, header) for header in checked]
 
 
-def _facts(
-    item: Recording | FileError,
-    prediction: Recording | FileError,
-    corpus: Corpus,
-    labelled: LabelledRecording | None,
-) -> FileFacts:
-    path = item.file.path
-    labels: LabelledRecording | RejectedLabels | None = labelled or corpus.rejected_labels.get(path)
-    return FileFacts(
-        path=path,
-        person=corpus.people[path],
+def _summarise_file(
+    header: Recording | FileError,
+    check: Recording | FileError,
+    person: str,
+    labels: LabelledRecording | RejectedLabels | None,
+) -> FileSummary:
+    """Describe one file. `check` is its header as the model would read it."""
+    recording = header if isinstance(header, Recording) else None
+    error = check if isinstance(check, FileError) else None
+    seizures = None
+    if labels:
+        seizures = tuple(
+            {"onset_s": seizure.onset_s, "duration_s": seizure.duration_s}
+            for seizure in labels.seizures
+        )
+    return FileSummary(
+        path=header.file.path,
+        person=person,
         part=labels.part if labels else None,
-        duration_s=item.duration_s if isinstance(item, Recording) else None,
-        rates_hz=item.rates_hz if isinstance(item, Recording) else (),
-        montage=prediction.montage if isinstance(prediction, Recording) else None,
+        duration_s=recording.duration_s if recording else None,
+        rates_hz=recording.rates_hz if recording else (),
+        montage=check.montage if isinstance(check, Recording) else None,
         labels=labels.source if labels else None,
-        seizures=tuple({"onset_s": e.onset_s, "duration_s": e.duration_s} for e in labels.seizures)
-        if labels
-        else None,
-        status=prediction.status if isinstance(prediction, FileError) else "usable",
-        reason=prediction.reason if isinstance(prediction, FileError) else None,
-        warnings=item.warnings if isinstance(item, Recording) else (),
+        seizures=seizures,
+        status=error.status if error else "usable",
+        reason=error.reason if error else None,
+        warnings=recording.warnings if recording else (),
     )
 
 
-def _tally(files: Sequence[FileFacts]) -> Tally:
-    seizures = [seizure for file in files for seizure in file.seizures or ()]
-    return Tally(
+def _add_up(files: Sequence[FileSummary]) -> Totals:
+    seizures: list[dict[str, float]] = []
+    for file in files:
+        if file.seizures:
+            seizures += file.seizures
+    return Totals(
         people=len({file.person for file in files}),
         recordings=len(files),
         hours=round(sum(file.duration_s or 0 for file in files) / 3600, 6),
@@ -136,15 +153,15 @@ def _tally(files: Sequence[FileFacts]) -> Tally:
     )
 
 
-def _tallies(
-    files: Sequence[FileFacts], key: Callable[[FileFacts], str | None]
-) -> dict[str, Tally]:
+def _add_up_by(
+    files: Sequence[FileSummary], key: Callable[[FileSummary], str | None]
+) -> dict[str, Totals]:
     groups = defaultdict(list)
     for file in files:
         if name := key(file):
             groups[name].append(file)
-    return {name: _tally(groups[name]) for name in sorted(groups)}
+    return {name: _add_up(groups[name]) for name in sorted(groups)}
 
 
-def _counts(names: Iterable[str | None]) -> dict[str, int]:
+def _count_names(names: Iterable[str | None]) -> dict[str, int]:
     return dict(Counter(filter(None, names)).most_common())

@@ -1,10 +1,10 @@
-"""Finding each recording's labels, from the listing and without probing for files."""
+"""Finds each recording's labels from the listing, without probing for files."""
 
 import posixpath
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from eeg.errors import IctalError
 from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing
@@ -26,99 +26,112 @@ T = TypeVar("T")
 _MAX_LABEL_BYTES = 16 * 2**20
 
 
+class FoundLabels(NamedTuple):
+    """One recording's labels, with the name of the format that they came from."""
+
+    source: str
+    labels: Labels
+
+
 class LabelSearch:
-    """Tries each format on the recordings that have no labels yet."""
+    """Tries each label format on the recordings that have no labels yet."""
 
     def __init__(self, listing: Listing, timings: Mapping[str, Timing]) -> None:
-        self.found: dict[str, tuple[str, Labels]] = {}
-        """The name of a format and what it says, by the recording's path."""
-        self.doubted: set[str] = set()
-        """Recordings that seem to have labels, which cannot be used."""
+        self.found: dict[str, FoundLabels] = {}  # by the recording's path
+        self.people: dict[str, str] = {}  # by path, where the user's table states them
+        self.unusable: set[str] = set()  # paths that seem to have labels, which cannot be used
         self.warnings: list[str] = []
-        self._listing, self._timings, self._root = listing, timings, listing.archive.root
+        self._listing = listing
+        self._timings = timings
+        self._root = listing.archive.root
 
     def run(self, *, embedded: bool = True) -> None:
-        """Labels that are `embedded` cost a pass over each recording."""
-        files = [file for file in self._other_files() if "/._" not in f"/{file.path}"]
-        for kind in FORMATS:
-            if isinstance(kind, Sidecar):
-                self._read_sidecars(kind, files)
-            elif isinstance(kind, SharedList):
-                self._read_lists(kind, files)
+        """Try every format. Labels that are `embedded` cost a pass over each recording."""
+        # macOS leaves a `._` file of attributes beside each file that it copies.
+        files = [file for file in self._list_other_files() if "/._" not in f"/{file.path}"]
+        for label_format in FORMATS:
+            if isinstance(label_format, Sidecar):
+                self._read_sidecars(label_format, files)
+            elif isinstance(label_format, SharedList):
+                self._read_shared_lists(label_format, files)
             elif embedded:
-                self._read_embedded(kind)
+                self._read_embedded(label_format)
 
-    def _read_sidecars(self, kind: Sidecar, files: Sequence[Entry]) -> None:
-        files = [file for file in files if file.path.lower().endswith(kind.suffix)]
-        by_stem = {file.path[: -len(kind.suffix)]: file for file in files}
-        by_stem = {stem.lower(): file for stem, file in by_stem.items()} | by_stem
-        owned = {
-            path: file
-            for path in self._timings
-            if (file := next(filter(None, map(by_stem.get, _stems(path))), None))
-        }
-        due = [
-            (path, file)
-            for path, file in owned.items()
-            if path not in self.found and not (kind.common_suffix and file.size > _MAX_LABEL_BYTES)
-        ]
-        results = self._attempts(partial(self._parse, file, kind.parse) for _, file in due)
-        for (path, file), result in zip(due, results, strict=True):
-            self._take(kind.name, path, file.path, result)
-        orphans = sorted({file.path for file in files} - {file.path for file in owned.values()})
-        if orphans and self._listing.whole and not kind.common_suffix:
+    def _read_sidecars(self, label_format: Sidecar, files: Sequence[Entry]) -> None:
+        candidates = [file for file in files if file.path.lower().endswith(label_format.suffix)]
+        sidecars = _match_sidecars(self._timings, candidates, label_format.suffix)
+        to_read = {}
+        for path, file in sidecars.items():
+            holds_other_data = label_format.common_suffix and file.size > _MAX_LABEL_BYTES
+            if path not in self.found and not holds_other_data:
+                to_read[path] = file
+        reads = (partial(self._parse_file, file, label_format.parse) for file in to_read.values())
+        for (path, file), result in zip(to_read.items(), self._try_each(reads), strict=True):
+            self._record(path, result, source=label_format.name, origin=file.path)
+
+        matched = {file.path for file in sidecars.values()}
+        orphans = sorted({file.path for file in candidates} - matched)
+        if orphans and self._listing.whole and not label_format.common_suffix:
             self.warnings.append(f"label files without a recording: {some_of(orphans)}")
 
-    def _read_lists(self, kind: SharedList, files: Sequence[Entry]) -> None:
-        lists = [file for file in files if kind.file_name.fullmatch(posixpath.basename(file.path))]
-        scopes = [self._scope(file) for file in lists]
+    def _read_shared_lists(self, label_format: SharedList, files: Sequence[Entry]) -> None:
+        pattern = label_format.file_name
+        lists = [file for file in files if pattern.fullmatch(posixpath.basename(file.path))]
+        scopes = [self._find_scope(file) for file in lists]
 
-        def parse(scope: Mapping[str, list[str]], text: str) -> Mapping[str, Labels]:
-            return kind.parse(text, {name: self._timings[at[0]] for name, at in scope.items()})
+        def read_list(file: Entry, scope: Mapping[str, list[str]]) -> Mapping[str, Labels]:
+            timings = {name: self._timings[paths[0]] for name, paths in scope.items()}
+            return self._parse_file(file, lambda text: label_format.parse(text, timings))
 
-        results = self._attempts(
-            partial(self._parse, file, partial(parse, scope))
-            for file, scope in zip(lists, scopes, strict=True)
-        )
-        for file, scope, result in zip(lists, scopes, results, strict=True):
+        reads = (partial(read_list, file, scope) for file, scope in zip(lists, scopes, strict=True))
+        for file, scope, result in zip(lists, scopes, self._try_each(reads), strict=True):
             if isinstance(result, IctalError):
                 self.warnings.append(f"cannot use {file.path}: {result}")
-                self.doubted.update(path for paths in scope.values() for path in paths)
+                self.unusable.update(path for paths in scope.values() for path in paths)
                 continue
             for name, labels in result.items():
                 for path in scope.get(name, ()):
-                    self.found.setdefault(path, (kind.name, labels))
-            if (absent := [name for name in result if name not in scope]) and self._listing.whole:
+                    self.found.setdefault(path, FoundLabels(label_format.name, labels))
+            absent = [name for name in result if name not in scope]
+            if absent and self._listing.whole:
                 seizures = sum(len(result[name].seizures) for name in absent)
                 self.warnings.append(absent_warning(file.path, absent, seizures))
 
-    def _scope(self, file: Entry) -> dict[str, list[str]]:
-        """The recordings beside a list, by name; all of them if lists are kept apart."""
-        folder = posixpath.dirname(file.path)
-        beside = [path for path in self._timings if posixpath.dirname(path) == folder]
+    def _find_scope(self, shared_list: Entry) -> dict[str, list[str]]:
+        """Return the paths of the recordings that a list may name, by lower-case file name.
+
+        They are those beside it, or all of them if it lies in a folder without recordings.
+        """
+        folder = posixpath.dirname(shared_list.path)
+        paths = [path for path in self._timings if posixpath.dirname(path) == folder]
+        if not paths:
+            paths = list(self._timings)
         scope = defaultdict(list)
-        for path in beside or self._timings:
+        for path in paths:
             scope[posixpath.basename(path).lower()].append(path)
         return dict(scope)
 
-    def _read_embedded(self, kind: Embedded) -> None:
-        due = [file for file in self._listing.recordings if file.path not in self.found]
-        source = self._listing.archive.source
-        results = self._attempts(
-            partial(kind.read, file.path, partial(source, file)) for file in due
-        )
-        for file, result in zip(due, results, strict=True):
-            self._take(kind.name, file.path, f"the annotations in {file.path}", result)
+    def _read_embedded(self, label_format: Embedded) -> None:
+        def read(file: Entry) -> Labels | None:
+            return label_format.read(file.path, partial(self._listing.archive.source, file))
 
-    def _take(self, name: str, path: str, origin: str, result: Labels | IctalError | None) -> None:
+        files = [file for file in self._listing.recordings if file.path not in self.found]
+        results = self._try_each(partial(read, file) for file in files)
+        for file, result in zip(files, results, strict=True):
+            origin = f"the annotations in {file.path}"
+            self._record(file.path, result, source=label_format.name, origin=origin)
+
+    def _record(
+        self, path: str, result: Labels | IctalError | None, *, source: str, origin: str
+    ) -> None:
         if isinstance(result, IctalError):
             self.warnings.append(f"cannot use {origin}: {result}")
-            self.doubted.add(path)
+            self.unusable.add(path)
         elif result is not None:
-            self.found[path] = name, result
+            self.found[path] = FoundLabels(source, result)
 
-    def _attempts(self, reads: Iterable[Callable[[], T]]) -> Iterator[T | IctalError]:
-        """A fault in one file is that file's alone. Storage that fails label files stops all."""
+    def _try_each(self, reads: Iterable[Callable[[], T]]) -> Iterator[T | IctalError]:
+        """Yield each read's result or its error. Storage that fails on a label file stops all."""
 
         def attempt(read: Callable[[], T]) -> T | IctalError:
             try:
@@ -132,7 +145,7 @@ class LabelSearch:
 
         return map_in_threads(attempt, reads, self._root.threads)
 
-    def _parse(self, file: Entry, parse: Callable[[str], T]) -> T:
+    def _parse_file(self, file: Entry, parse: Callable[[str], T]) -> T:
         if file.size > _MAX_LABEL_BYTES:
             raise IctalError(f"at over {_MAX_LABEL_BYTES >> 20} MiB it is too large to be labels")
         data = (self._root / file.path).read()
@@ -140,26 +153,43 @@ class LabelSearch:
             raise IctalError("it is listed but is not there; check for a dead link")
         return parse(decode_labels(data))
 
-    def _other_files(self) -> Sequence[Entry]:
-        """For one file, those beside it, without going through all that lies below its folder."""
+    def _list_other_files(self) -> Sequence[Entry]:
+        """List what is not a recording. For one file, only its own folder is listed."""
         if self._listing.whole:
             return self._listing.others
         with storage_errors("list", self._root.url):
             beside = self._root.fs.ls(self._root.path, detail=True)
         return [
-            Entry(posixpath.basename(info["name"]), info["size"], "")
+            Entry(posixpath.basename(info["name"]), info["size"], version="")
             for info in beside
             if info["type"] != "directory"
         ]
 
 
 def absent_warning(origin: str, names: Sequence[str], seizures: int) -> str:
+    """Say that the label file `origin` names recordings that the archive lacks."""
     lost = f", with {seizures} of its seizures" if seizures else ""
     return f"{origin} names recordings that are not in the archive{lost}: {some_of(names)}"
 
 
-def _stems(path: str) -> list[str]:
-    """What a label file's name may start with, the closest first. BIDS drops the `_eeg`."""
+def _match_sidecars(paths: Iterable[str], files: Sequence[Entry], suffix: str) -> dict[str, Entry]:
+    """Return each recording's label file by path. A name in the same case is preferred."""
+    exact = {file.path[: -len(suffix)]: file for file in files}
+    lower_case = {stem.lower(): file for stem, file in exact.items()}
+    by_stem = lower_case | exact
+    sidecars = {}
+    for path in paths:
+        for stem in _sidecar_stems(path):
+            if stem in by_stem:
+                sidecars[path] = by_stem[stem]
+                break
+    return sidecars
+
+
+def _sidecar_stems(path: str) -> list[str]:
+    """List what a label file's name may start with, the closest first."""
     stem = posixpath.splitext(path)[0]
-    stems = [stem, stem[:-4]] if stem.lower().endswith("_eeg") else [stem]
-    return [*stems, *map(str.lower, stems)]
+    stems = [stem]
+    if stem.lower().endswith("_eeg"):  # BIDS drops it
+        stems.append(stem[: -len("_eeg")])
+    return stems + [stem.lower() for stem in stems]

@@ -1,4 +1,4 @@
-"""What the user says about an archive's labels."""
+"""Applies the user's own label table, and the choice of what unlabelled recordings mean."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from eeg.errors import IctalError
 from eeg.labels.base import Timing
 from eeg.labels.table import TableLabels, match_rows, read_rows
 from eeg.labels.text import LEGACY_ENCODING, encoding_of
-from pipelines.archive.label_search import LabelSearch, absent_warning
+from pipelines.archive.label_search import FoundLabels, LabelSearch, absent_warning
 from pipelines.archive.listing import Listing
 from pipelines.storage.location import Location
 
@@ -17,12 +17,15 @@ TABLE_SOURCE = "table"
 
 @dataclass(frozen=True)
 class Labelling:
+    """The settings `--labels` and `--unlabelled`."""
+
     table: Location | None = None
     """The user's own labels. They replace the corpus's for the recordings that they name."""
     unlabelled: Literal["skip", "seizure-free"] = "skip"
 
     @classmethod
     def parse(cls, labels: str | None, unlabelled: Literal["skip", "seizure-free"]) -> Self:
+        """Build the settings from the flags' text, and check that the table exists."""
         table = Location.optional(labels)
         if table and not table.entry():  # said now, and not after every header has been read
             raise IctalError(f"--labels {table} is not a file; give a CSV or TSV table")
@@ -31,21 +34,23 @@ class Labelling:
 
 def search_labels(
     listing: Listing, timings: Mapping[str, Timing], table: Location | None, *, embedded: bool
-) -> tuple[LabelSearch, dict[str, str]]:
-    """The finished search, and the people that the table states."""
-    search, people = LabelSearch(listing, timings), dict[str, str]()
+) -> LabelSearch:
+    """Take labels from the user's table first and then from the archive. Return the search."""
+    search = LabelSearch(listing, timings)
     if table:
-        own, search.warnings = _read_table(table, listing, timings)
-        search.found = {path: (TABLE_SOURCE, labels) for path, labels in own.labels.items()}
-        people = own.people
+        from_table, warnings = _read_table(table, listing, timings)
+        search.warnings += warnings
+        search.people = from_table.people
+        for path, labels in from_table.labels.items():
+            search.found[path] = FoundLabels(TABLE_SOURCE, labels)
     search.run(embedded=embedded)
-    return search, people
+    return search
 
 
 def _read_table(
     table: Location, listing: Listing, timings: Mapping[str, Timing]
 ) -> tuple[TableLabels, list[str]]:
-    """The table's labels, and warnings. A fault in it stops the job, as its author can mend it."""
+    """Return the table's labels and warnings. An error stops the job, as the user can mend it."""
     data = table.read()
     try:
         if data is None:
@@ -64,7 +69,8 @@ def _read_table(
         names = list(dict.fromkeys(row.path for row in matched.absent))
         seizures = sum(row.seizure is not None for row in matched.absent)
         warnings.append(absent_warning(table.name, names, seizures))
-    texts = (*matched.people.values(), *(row.path for row in matched.absent))
+    texts = list(matched.people.values())
+    texts += [row.path for row in matched.absent]
     if encoding_of(data) == LEGACY_ENCODING and not all(text.isascii() for text in texts):
         warnings.append(
             f"{table.name} is not UTF-8 and was read as {LEGACY_ENCODING}; "

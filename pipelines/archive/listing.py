@@ -1,4 +1,4 @@
-"""Finding the recordings of an archive."""
+"""Finds the recordings of an archive."""
 
 import posixpath
 from dataclasses import dataclass, replace
@@ -22,25 +22,29 @@ class Archive:
     """The folder that recordings' paths are relative to."""
 
     root: Location
-    zips: tuple[Entry, ...] = ()  # those that hold Bonn segments, and stand as folders in paths
+    zips: tuple[Entry, ...] = ()  # those that hold Bonn segments, which appear as folders in paths
     aliases: Aliases = ()
 
     def source(self, file: Entry) -> ByteSource:
+        """Return a reader of the file's bytes."""
         if segment_name(file.path):
             return open_segment(self.root, self.zips, file)
         location = self.root / file.path
         return _RetryingSource(location.fs, location.path, file.size)
 
     def open(self, file: Entry) -> tuple[ByteSource, Header]:
+        """Return a reader of the file's bytes, and its header."""
         source = self.source(file)
         return source, read_header(source)
 
     def current(self, file: Entry) -> Entry | None:
-        """The file as it would be listed now; None if it is gone."""
+        """Return the file as it would be listed now, or None if it is gone."""
         if self.zips or not file.version:  # a member of a zip, or a link that leads nowhere
             return file
         found = (self.root / file.path).entry()
-        return found and replace(found, path=file.path)
+        if found is None:
+            return None
+        return replace(found, path=file.path)
 
 
 class _RetryingSource(FileSource):
@@ -50,6 +54,8 @@ class _RetryingSource(FileSource):
 
 @dataclass(frozen=True)
 class Listing:
+    """The files found in an archive."""
+
     archive: Archive
     recordings: tuple[Entry, ...]
     others: tuple[Entry, ...]  # labels may be among them
@@ -58,20 +64,26 @@ class Listing:
 
 def list_archive(location: Location, aliases: Location | None = None) -> Listing:
     """List a folder, a prefix or one file. Finding no recording is an error."""
-    table = _read_aliases(aliases) if aliases else ()  # first, as a listing may take minutes
-    listing = _list(location)
+    table = _read_aliases(aliases)  # first, as a listing may take minutes
+    listing = _list_one_file(location)
+    if listing is None:
+        listing = _list_folder(location)
     return replace(listing, archive=replace(listing.archive, aliases=table))
 
 
 def list_recording(location: Location, aliases: Location | None = None) -> tuple[Archive, Entry]:
-    """One file, whatever its suffix."""
-    if (file := location.entry()) is None:
+    """Return one file, whatever its suffix, and its folder as the archive."""
+    file = location.entry()
+    if file is None:
         raise IctalError(f"{location} is not a file; give one EDF or BDF recording")
-    return Archive(location.parent, aliases=_read_aliases(aliases) if aliases else ()), file
+    return Archive(location.parent, aliases=_read_aliases(aliases)), file
 
 
-def _read_aliases(table: Location) -> Aliases:
-    if (file := table.entry()) is None:
+def _read_aliases(table: Location | None) -> Aliases:
+    if table is None:
+        return ()
+    file = table.entry()
+    if file is None:
         raise IctalError(f"--aliases {table} is not a file; give a CSV or TSV table")
     if file.size > _MAX_ALIASES_BYTES:
         raise IctalError(f"--aliases {table} is too large to be a table of names; check the path")
@@ -82,14 +94,23 @@ def _read_aliases(table: Location) -> Aliases:
         raise IctalError(f"cannot use {table}: {error}") from None
 
 
-def _list(location: Location) -> Listing:
-    if _is_recording(location.name) and (file := location.entry()):
-        return Listing(Archive(location.parent), (file,), (), whole=False)
-    file = location.entry() if location.is_local or may_hold_segments(location.name) else None
-    if file:
-        if bonn := _list_bonn(location.parent, [file], whole=False):
-            return bonn
-        raise IctalError(f"{location} is not a recording; give an .edf or .bdf file, or a folder")
+def _list_one_file(location: Location) -> Listing | None:
+    """List `location` if it is a file, and otherwise return None."""
+    is_recording = _is_recording(location.name)
+    # On S3 the question costs a request, so it is asked only of names that may be recordings.
+    if not (is_recording or location.is_local or may_hold_segments(location.name)):
+        return None
+    file = location.entry()
+    if file is None:
+        return None
+    if is_recording:
+        return Listing(Archive(location.parent), recordings=(file,), others=(), whole=False)
+    if bonn := _list_bonn(location.parent, [file], whole=False):
+        return bonn
+    raise IctalError(f"{location} is not a recording; give an .edf or .bdf file, or a folder")
+
+
+def _list_folder(location: Location) -> Listing:
     files = location.files()
     recordings = tuple(file for file in files if _is_recording(file.path))
     if not recordings:
@@ -106,10 +127,12 @@ def _list(location: Location) -> Listing:
 
 def _list_bonn(root: Location, files: list[Entry], *, whole: bool) -> Listing | None:
     segments, zips = find_segments(root, files)
-    return Listing(Archive(root, zips), segments, (), whole) if segments else None
+    if not segments:
+        return None
+    return Listing(Archive(root, zips), recordings=segments, others=(), whole=whole)
 
 
 def _is_recording(path: str) -> bool:
-    """macOS leaves a `._` file of attributes beside each file that it copies."""
     name = posixpath.basename(path)
+    # macOS leaves a `._` file of attributes beside each file that it copies.
     return name.lower().endswith(RECORDING_SUFFIXES) and not name.startswith("._")

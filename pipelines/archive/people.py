@@ -1,4 +1,4 @@
-"""Whose each recording is, and in which part of its corpus's own split."""
+"""Finds each recording's person, and its part in the corpus's own split."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,26 +17,36 @@ _PARTICIPANTS = "participants.tsv"
 
 
 def find_people(listing: Listing, stated: Mapping[str, str]) -> dict[str, str]:
-    """By path. Where a table calls a folder's person otherwise, its other files follow."""
-    renamed = _grouped((person_of(path), person) for path, person in stated.items())
+    """Return each recording's person by path.
+
+    If the user's table gives a folder's person another name, its other files take that name too.
+    """
+    stated_names = _group((person_of(path), person) for path, person in stated.items())
     people = {}
     for file in listing.recordings:
         person = person_of(file.path)
-        names = renamed.get(person, set())
-        people[file.path] = stated.get(file.path, min(names) if len(names) == 1 else person)
+        names = stated_names.get(person, set())
+        if len(names) == 1:
+            (person,) = names
+        people[file.path] = stated.get(file.path, person)
     return people
 
 
 def find_parts(listing: Listing) -> tuple[dict[str, Part], list[str]]:
-    """By path, with warnings. Folders above the archive count too, as it may be a subfolder."""
+    """Return each recording's part by path, and warnings.
+
+    Folders above the archive count too, since it may be a subfolder of a corpus.
+    """
     root = listing.archive.root
     listed = {(root / file.path).url for file in listing.others}
     tables: dict[str, dict[str, Part]] = {}
-    parts, warnings = {}, []
+    parts = {}
+    warnings = []
 
     def read_participants(dataset: str) -> dict[str, Part]:
         table = replace(root, url=f"{dataset}/{_PARTICIPANTS}")
-        if listing.whole and table.url.startswith(f"{root}/") and table.url not in listed:
+        would_be_listed = listing.whole and table.url.startswith(f"{root}/")
+        if would_be_listed and table.url not in listed:
             return {}
         try:
             return parse_parts(decode_text(table.read() or b""))
@@ -60,30 +70,43 @@ def find_parts(listing: Listing) -> tuple[dict[str, Part], list[str]]:
 def people_warnings(
     people: Mapping[str, str], stated: Mapping[str, str], parts: Mapping[str, Part]
 ) -> Iterator[str]:
-    """Whatever could put one person on both sides of a split, or make two people one."""
-    named = set(stated.values())
-    guessed = sorted({p for path, p in people.items() if p not in named and not named_person(path)})
+    """Warn of whatever could put one person on both sides of a split, or make two people one."""
+    guessed = _guessed_people(people, stated)
     if len(guessed) > 1:
         yield (
             f"each folder or loose file is taken as one person ({some_of(guessed)}); "
             "if that is wrong, give a person column with --labels"
         )
-    in_parts = _grouped((person, parts[path]) for path, person in people.items() if path in parts)
-    if split := sorted(person for person, found in in_parts.items() if len(found) > 1):
-        yield f"people in more than one part of the corpus's split: {some_of(split)}"
-    in_datasets = _grouped(
-        (person, participant[0])
-        for path, person in people.items()
-        if path not in stated and (participant := participant_of(f"/{path}"))
-    )
-    if shared := sorted(person for person, found in in_datasets.items() if len(found) > 1):
+    if names := _people_in_several_parts(people, parts):
+        yield f"people in more than one part of the corpus's split: {some_of(names)}"
+    if names := _people_in_several_datasets(people, stated):
         yield (
-            f"subjects of one name in several data sets count as one person: {some_of(shared)}; "
+            f"subjects of one name in several data sets count as one person: {some_of(names)}; "
             "if that is wrong, rename them"
         )
 
 
-def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
+def _guessed_people(people: Mapping[str, str], stated: Mapping[str, str]) -> list[str]:
+    guessed = {person for path, person in people.items() if not named_person(path)}
+    return sorted(guessed - set(stated.values()))
+
+
+def _people_in_several_parts(people: Mapping[str, str], parts: Mapping[str, Part]) -> list[str]:
+    by_person = _group((person, parts[path]) for path, person in people.items() if path in parts)
+    return sorted(person for person, found in by_person.items() if len(found) > 1)
+
+
+def _people_in_several_datasets(people: Mapping[str, str], stated: Mapping[str, str]) -> list[str]:
+    by_person = defaultdict(set)
+    for path, person in people.items():
+        participant = participant_of(f"/{path}")
+        if participant and path not in stated:
+            dataset, _ = participant
+            by_person[person].add(dataset)
+    return sorted(person for person, datasets in by_person.items() if len(datasets) > 1)
+
+
+def _group(pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
     groups = defaultdict(set)
     for key, value in pairs:
         groups[key].add(value)

@@ -1,4 +1,4 @@
-"""Reading stretches of signal in an actor."""
+"""Reads excerpts of signal in an actor."""
 
 from functools import lru_cache
 
@@ -11,16 +11,19 @@ from pipelines.storage.location import Entry
 
 
 class ExcerptReader:
-    """Keeps recent headers, which are too large to send along with every piece of work."""
+    """Reads excerpts, and caches recent headers, which are too large to send with each task."""
 
     def __init__(self, archive: Archive, features: FeatureSettings) -> None:
-        self._archive, self._features = archive, features
+        self._archive = archive
+        self._features = features
         self._layout = lru_cache(maxsize=512)(self._read_layout)
 
     def read(self, file: Entry, segment: Segment, span_s: tuple[float, float]) -> Excerpt:
-        """In one range request."""
+        """Read the signal between two times in one range request."""
         header, montage = self._layout(file)
-        return read_excerpt(self._archive.source(file), header, segment, montage, *span_s)
+        source = self._archive.source(file)
+        start_s, stop_s = span_s
+        return read_excerpt(source, header, segment, montage, start_s, stop_s)
 
     def _read_layout(self, file: Entry) -> tuple[Header, MontageMap]:
         _, header = self._archive.open(file)

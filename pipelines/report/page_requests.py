@@ -69,7 +69,7 @@ def _labels(
 ) -> dict[str, tuple[Event, ...]]:
     """From label files alone, and timed by the rows, so that a quiet night opens no recording."""
     timings = {file.path: _timing(rows.get(as_text(file.path))) for file in listing.recordings}
-    search, _ = search_labels(listing, timings, table, embedded=False)
+    search = search_labels(listing, timings, table, embedded=False)
     rest = "`ictal inspect` gives all %d warnings about labels"
     log_first_warnings(search.warnings, _WARNINGS_SHOWN, rest)
     return {

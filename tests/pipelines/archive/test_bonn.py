@@ -48,7 +48,9 @@ def check_the_set(root):
         "N001": ([], True),
         "Z001": ([], False),
     }
-    assert (len(corpus.recordings), corpus.people_known, corpus.warnings) == (3, False, ())
+    assert len(corpus.recordings) == 3
+    assert corpus.people_known is False
+    assert corpus.warnings == ()
     for one in ("s.ZIP", "N/N001.TXT", "N"):
         assert len(corpus_at(f"{root}/{one}").recordings) == 1
 
@@ -62,19 +64,21 @@ def test_the_set_is_read_from_s3(bucket):
     check_the_set(f"{bucket.url}/bonn")
 
 
-def test_the_survey_fetches_a_loose_segment_once(bucket, s3_server, monkeypatch):
+def test_reading_a_header_fetches_a_loose_segment_once(bucket, s3_server, monkeypatch):
     write(bucket.folder / "bonn", {"Z001.txt": SEGMENT})
     with faulty_proxy(s3_server[1]) as proxy:
         monkeypatch.setenv("AWS_ENDPOINT_URL", proxy.url)
         listing = list_archive(Location.parse(f"{bucket.url}/bonn"))
         proxy.requests.clear()
-        assert isinstance(read_recording(listing.archive, None, *listing.recordings), Recording)
+        (file,) = listing.recordings
+        assert isinstance(read_recording(listing.archive, None, file), Recording)
     assert [method for method, _ in proxy.requests].count("GET") == 1
 
 
 def test_a_pickled_archive_gives_the_signal_on_the_first_pairs(tmp_path):
     corpus = corpus_at(write(tmp_path, {"S.zip": zipped("S001.txt")}))
-    source = pickle.loads(pickle.dumps(corpus.archive)).source(corpus.recordings[0].recording.file)
+    archive = pickle.loads(pickle.dumps(corpus.archive))
+    source = archive.source(corpus.recordings[0].recording.file)
     header = read_header(source)
     montage = match_montage(header, MONTAGES["banana-18"], min_pairs=3)
     (segment,) = read_segments(source, header)
@@ -85,7 +89,9 @@ def test_a_pickled_archive_gives_the_signal_on_the_first_pairs(tmp_path):
 
 def test_text_and_zip_files_beside_recordings_are_not_segments(tmp_path):
     corpus = corpus_at(write(tmp_path, FILES | {"S001.edf": None}))
-    assert (corpus.recordings, corpus.unlabelled, corpus.people_known) == ((), ("S001.edf",), True)
+    assert corpus.recordings == ()
+    assert corpus.unlabelled == ("S001.edf",)
+    assert corpus.people_known is True
 
 
 @pytest.mark.parametrize(
@@ -106,5 +112,6 @@ def test_a_damaged_segment_fails_alone(tmp_path):
 @needs_real_data
 def test_the_real_set_has_500_segments_of_three_kinds():
     items = corpus_at(ROOT / "bonn").recordings
-    seizures, epilepsy = sum(len(x.seizures) for x in items), sum(x.epilepsy for x in items)
-    assert (len(items), seizures, epilepsy) == (500, 100, 300)
+    assert len(items) == 500
+    assert sum(len(item.seizures) for item in items) == 100
+    assert sum(item.epilepsy for item in items) == 300

@@ -42,7 +42,7 @@ EXPECTED = {
 }
 
 
-def understood(corpus):
+def summarise(corpus):
     return {
         item.recording.file.path: (item.person, item.part, item.source, spans(item.seizures))
         for item in corpus.recordings
@@ -51,11 +51,13 @@ def understood(corpus):
 
 def check_from_every_depth(root):
     corpus = corpus_at(root)
-    assert (understood(corpus), corpus.warnings, corpus.people_known) == (EXPECTED, (), True)
+    assert summarise(corpus) == EXPECTED
+    assert corpus.warnings == ()
+    assert corpus.people_known is True
     for path, expected in EXPECTED.items():
         folder, name = path.rsplit("/", 1)
         for place in (folder, path):
-            assert understood(corpus_at(f"{root}/{place}")) == {name: expected}
+            assert summarise(corpus_at(f"{root}/{place}")) == {name: expected}
 
 
 def test_each_layout_is_recognised_from_its_root_a_subfolder_or_one_file(tmp_path):
@@ -77,7 +79,8 @@ def test_label_files_may_differ_in_case_and_encoding_and_lists_may_lie_apart(tmp
 def test_annotations_label_a_recording_only_if_they_speak_of_seizures(tmp_path):
     files = {"a.edf": recording([(12, 8, "Seizure")]), "b.edf": recording([(1, None, "Eyes open")])}
     corpus = corpus_at(write(tmp_path, files | {"b.csv": "time,Fp1\n0,1\n"}))
-    assert (seizures_by_path(corpus), corpus.unlabelled) == ({"a.edf": [(12, 20)]}, ("b.edf",))
+    assert seizures_by_path(corpus) == {"a.edf": [(12, 20)]}
+    assert corpus.unlabelled == ("b.edf",)
 
 
 def test_only_the_flag_makes_an_unlabelled_recording_seizure_free(tmp_path):
@@ -123,7 +126,8 @@ def test_a_damaged_file_keeps_its_labels_and_its_person_has_epilepsy(tmp_path):
     files = {"chb01_01.edf": b"?", "chb01_02.edf": None, "chb02_01.edf": None}
     corpus = corpus_at(write(tmp_path, files | {"chb01-summary.txt": listed}))
     lost = corpus.rejected_labels["chb01_01.edf"]
-    assert (lost.person, spans(lost.seizures)) == ("chb01", [(1, 2)])
+    assert lost.person == "chb01"
+    assert spans(lost.seizures) == [(1, 2)]
     assert [item.epilepsy for item in corpus.recordings] == [True, False]
     assert len(set(corpus.recordings)) == 2
 
@@ -132,7 +136,7 @@ def test_the_table_replaces_other_labels_and_names_people(tmp_path):
     files = {"x/a.edf": None, "x/a.csv_bi": CSV_BI, "x/c.edf": None, "x/c.tse": TSE}
     write(tmp_path, files | {"t.csv": TABLE})
     corpus = corpus_at(tmp_path, tmp_path / "t.csv")
-    assert understood(corpus) == {
+    assert summarise(corpus) == {
         "x/a.edf": ("P1", None, "table", [(12.5, 42.5)]),
         "x/c.edf": ("P1", None, "TUSZ .tse", [(20, 45.5)]),
     }
@@ -152,13 +156,13 @@ def test_a_table_that_labels_nothing_stops_the_job(tmp_path, name, cause):
 
 
 @pytest.mark.parametrize(
-    ("paths", "doubt"),
+    ("paths", "warning"),
     [
         (["one.edf", "two.edf"], "taken as one person"),
         (["a/sub-01/sub-01_eeg.edf", "b/sub-01/sub-01_eeg.edf"], "several data sets"),
         ([f"{part}/aaaaazzz_s001_t000.edf" for part in ("train", "eval")], "more than one part"),
     ],
 )
-def test_doubts_about_who_is_who_are_reported(tmp_path, paths, doubt):
+def test_uncertain_people_are_warned_of(tmp_path, paths, warning):
     corpus = corpus_at(write(tmp_path, dict.fromkeys(paths)), unlabelled="seizure-free")
-    assert doubt in corpus.warnings[0]
+    assert warning in corpus.warnings[0]
