@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from eeg.errors import IctalError
-from eeg.events import Event
+from eeg.events import Event, merge_events
 from eeg.features.settings import FeatureSettings
 from eeg.labels.base import Labels, Part, Timing
 from eeg.labels.bonn import segment_name
