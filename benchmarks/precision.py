@@ -10,12 +10,12 @@ import torch
 from sklearn.metrics import roc_auc_score
 
 from eeg.events import covered
-from eeg.features.extract import cut_stretch, inner_frames
+from eeg.features.extract import filter_signal, inner_frames, scoring_span_s
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
-from pipelines.inference.network_step import with_context
+from pipelines.inference.mirroring import Padding, mirror_ends
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
 
@@ -28,17 +28,18 @@ def main(clips: str) -> None:
     reader, answers, labels = ExcerptReader(corpus.archive, features), [], []
     for item in corpus.recordings:
         seconds, segment = int(item.recording.duration_s), item.recording.segments[0]
-        span_s = -features.margin_s, seconds + features.margin_s
+        span_s = scoring_span_s(segment.duration_s, range(seconds), features)
         excerpt = reader.read(item.recording.file, segment, span_s)
-        signal, channel_mask, _ = cut_stretch(excerpt, 0, seconds, features)
-        power = features.transform.apply(signal[None], features.rate_hz)
+        signal = filter_signal(excerpt, range(seconds), features)
+        power = features.transform.apply(signal.samples, features.rate_hz)
         exact = torch.tensor(power[..., inner_frames(features)])
         both = (
             torch.cat([exact, exact.half().float()]),
-            torch.tensor(channel_mask).expand(2, -1, -1),
+            torch.tensor(signal.channel_mask).expand(2, -1, -1),
         )
-        probability, _ = detector.predict_seconds(*with_context(*both, (mirrored_s, mirrored_s)))
-        answers.append(probability[:, mirrored_s:-mirrored_s, 1].numpy())
+        padded = mirror_ends(*both, Padding(mirrored_s, mirrored_s))
+        probability, _ = detector.predict_seconds(*padded)
+        answers.append(probability[:, mirrored_s : mirrored_s + seconds, 1].numpy())
         labels += covered(np.arange(0.5, seconds, dtype=np.float64), item.seizures).tolist()
     full, half = np.hstack(answers)
     areas = roc_auc_score(labels, full), roc_auc_score(labels, half)

@@ -32,7 +32,7 @@ from pipelines.inference.assemble import assemble
 from pipelines.inference.chunks import plan_tasks
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep
-from pipelines.inference.tiles import ScoredTile
+from pipelines.inference.tiles import TileScores
 from pipelines.registry.model_store import load_model
 from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.schema import RecordingRow
@@ -112,7 +112,7 @@ def _drive(location: Location, store: ResultsStore, helpers: int, quiet: bool) -
 
     (chunks,) = plan_tasks(recordings[:1], features, 4 * 3600)
     scored = NetworkStep(model, torch.device("cpu"))(FeatureStep(archive, features)(chunks))
-    tiles = [tile for tile in scored if isinstance(tile, ScoredTile)]
+    tiles = [tile for tile in scored if isinstance(tile, TileScores)]
     if quiet:
         tiles = [replace(tile, probability=tile.probability / np.float32(100)) for tile in tiles]
     parcels = [

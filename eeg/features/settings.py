@@ -1,24 +1,22 @@
-"""From an excerpt of a recording to network input: the one path for training and scoring."""
+"""The settings that say which features a network takes, and the shape that follows from them."""
 
 import math
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from eeg.arrays import Bools, Float16, Float32, Float64, to_float16
 from eeg.channels.aliases import Aliases
 from eeg.channels.any_montage import ANY_MONTAGE, MOST_PAIRS, match_any
 from eeg.channels.montage import MONTAGES, MontageMap, canonical_pair, match_montage
 from eeg.edf import Header
-from eeg.excerpt import Excerpt
 from eeg.features.filters import AnyFilter
 from eeg.features.transforms import AnyTransform
 from eeg.features.transforms.base import Plane
 from eeg.settings import Settings, unknown
 
 MOST_CONTEXT_S = 300
+_MAX_DENSE_PAIRS = 32  # the carriers of a second are the bits of a uint32
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class FeatureShape:
 
     @property
     def dimensions(self) -> tuple[int, int, int, int]:
+        """The sizes of (planes, pairs, rows, frames)."""
         return len(self.planes), len(self.pairs), self.rows, self.frames
 
 
@@ -54,15 +53,16 @@ class FeatureSettings(Settings):
 
     @field_validator("montage", mode="before")
     @classmethod
-    def _known_montage(cls, montage: Any) -> Any:
+    def _check_montage(cls, montage: Any) -> Any:
         if isinstance(montage, list | tuple):
             return tuple(canonical_pair(str(pair)) for pair in montage)
-        if not isinstance(montage, str) or montage not in (names := (*MONTAGES, ANY_MONTAGE)):
+        names = (*MONTAGES, ANY_MONTAGE)
+        if not isinstance(montage, str) or montage not in names:
             raise ValueError(f"{unknown('montage', montage, names)}, or a list of pairs")
         return montage
 
     @model_validator(mode="after")
-    def _steps_fit_together(self) -> Self:
+    def _check_steps(self) -> Self:
         if self.min_pairs > len(self.pairs):
             raise ValueError(
                 f"min_pairs is {self.min_pairs}, but the montage has {len(self.pairs)} pairs"
@@ -89,19 +89,20 @@ class FeatureSettings(Settings):
     def _check_dense(self) -> None:
         if not self.transform.continuous or self.window_filters:
             raise ValueError("context_s needs the transform cwt-power, and no window_filters")
-        if len(self.pairs) > 32:
-            raise ValueError("with context_s, a montage has 32 pairs at most")
+        if len(self.pairs) > _MAX_DENSE_PAIRS:
+            raise ValueError(f"with context_s, a montage has {_MAX_DENSE_PAIRS} pairs at most")
         if self.window_s % 1 or self.step_s % 1 or self.rate_hz % 1:
             raise ValueError("with context_s, window_s, step_s and rate_hz must be whole numbers")
-        per_second = self.transform.shape(self.rate_hz, int(self.rate_hz))[1]
-        if (
-            self.transform.shape(self.rate_hz, int(self.rate_hz) ** 2)[1]
-            != per_second * self.rate_hz
-        ):
+        # Pooling drops a remainder, which over `rate` seconds adds up to whole frames.
+        rate = int(self.rate_hz)
+        _, frames_per_second = self.transform.shape(self.rate_hz, rate)
+        _, frames_in_rate_seconds = self.transform.shape(self.rate_hz, rate * rate)
+        if frames_in_rate_seconds != frames_per_second * rate:
             raise ValueError("with context_s, transform.pool must divide rate_hz")
 
     @property
     def dense(self) -> bool:
+        """Whether the network answers for each second, and not for each window."""
         return self.context_s > 0
 
     @property
@@ -110,13 +111,14 @@ class FeatureSettings(Settings):
         return (1, 1) if self.dense else (self.window_s, self.step_s)
 
     def match(self, header: Header, aliases: Aliases = ()) -> MontageMap:
+        """Work out how the montage's pairs are made from the signals of a file."""
         if self.montage == ANY_MONTAGE:
             return match_any(header, self.min_pairs, dict(aliases))
         return match_montage(header, self.pairs, self.min_pairs, dict(aliases))
 
     @property
     def pairs(self) -> tuple[str, ...]:
-        """With the montage `any` these are only places, which each file fills in its own way."""
+        """The pairs' names. The montage `any` has only numbered places, which each file fills."""
         if self.montage == ANY_MONTAGE:
             return tuple(map(str, range(1, MOST_PAIRS + 1)))
         return MONTAGES[self.montage] if isinstance(self.montage, str) else self.montage
@@ -127,67 +129,22 @@ class FeatureSettings(Settings):
 
     @property
     def shape(self) -> FeatureShape:
+        """The layout of one window's features."""
         rows, frames = self.transform.shape(self.rate_hz, self.window_samples)
-        seconds = int(self.window_s) * self.dense
         return FeatureShape(
-            self.transform.planes, self.pairs, rows, frames, seconds, self.context_s
+            planes=self.transform.planes,
+            pairs=self.pairs,
+            rows=rows,
+            frames=frames,
+            seconds=int(self.window_s) if self.dense else 0,
+            context_s=self.context_s,
         )
 
     @property
     def margin_s(self) -> float:
-        """How much signal on either side shapes the features of a stretch."""
-        # A fault masks the second beside it too, and a dense stretch is whole seconds.
+        """How much signal on either side of some windows affects their features."""
         margin_s = sum(step.margin_s for step in self.filters) + self.transform.margin_s
-        return math.ceil(margin_s) + 1 if self.dense else margin_s
-
-    def span_s(self, starts_s: Float64) -> tuple[float, float]:
-        """The stretch of signal that the windows at `starts_s` (ascending) are made from."""
-        return float(starts_s[0]) - self.margin_s, float(
-            starts_s[-1]
-        ) + self.window_s + self.margin_s
-
-
-@dataclass(frozen=True)
-class Features:
-    """Neighbouring windows as a network takes them."""
-
-    values: Float16  # (windows, planes, pairs, rows, frames)
-    channel_mask: Bools  # (pairs,): present in the file and not flat here
-
-
-def extract_features(excerpt: Excerpt, starts_s: Float64, settings: FeatureSettings) -> Features:
-    """Features of the windows at `starts_s`: ascending, in seconds from the segment's start."""
-    windows, channel_mask, _ = cut_windows(excerpt, starts_s, settings)
-    return Features(transform_windows(windows, channel_mask, settings), channel_mask)
-
-
-def cut_windows(
-    excerpt: Excerpt, starts_s: Float64, settings: FeatureSettings
-) -> tuple[Float32, Bools, float]:
-    """All but the transform: (windows, pairs, samples), the live pairs, and their usual spread."""
-    start_s, stop_s = settings.span_s(starts_s)
-    signal, channel_mask = excerpt.cut(start_s, stop_s, settings.rate_hz)
-    amplitude_uv = (
-        float(np.median(signal[channel_mask].std(axis=-1))) if channel_mask.any() else 0.0
-    )
-    for step in settings.filters:
-        signal = step.apply(signal, settings.rate_hz)
-
-    size = settings.window_samples
-    offsets = np.rint((starts_s - start_s) * settings.rate_hz).astype(np.int64)
-    offsets = np.minimum(offsets, signal.shape[-1] - size)
-    windows = np.stack([signal[:, offset : offset + size] for offset in offsets])
-    windows -= windows.mean(axis=-1, keepdims=True)
-    for step in settings.window_filters:
-        windows = step.apply(windows, settings.rate_hz)
-    return windows, channel_mask, amplitude_uv
-
-
-def transform_windows(windows: Float32, channel_mask: Bools, settings: FeatureSettings) -> Float16:
-    values = np.zeros((len(windows), *settings.shape.dimensions), np.float16)
-    if channel_mask.any():
-        pairs = slice(None) if channel_mask.all() else channel_mask
-        values[:, :, pairs] = to_float16(
-            settings.transform.apply(windows[:, pairs], settings.rate_hz)
-        )
-    return values
+        if self.dense:
+            # A dense network takes whole seconds, and a bad one masks the second beside it too.
+            return math.ceil(margin_s) + 1
+        return margin_s

@@ -1,4 +1,4 @@
-"""Where windows lie in a continuous segment, and how their answers become seconds."""
+"""Where windows lie in a segment, and how their probabilities become those of seconds."""
 
 import math
 
@@ -7,20 +7,29 @@ import numpy as np
 from eeg.arrays import Float32, Float64
 
 # Record durations are decimal fractions, so 10.000000001 s must not count as 11 seconds.
-_SLACK_S = 1e-6
+SLACK_S = 1e-6
 
 
 def second_count(duration_s: float) -> int:
-    """The seconds that a segment touches, the last one perhaps in part."""
-    return max(1, math.ceil(duration_s - _SLACK_S))
+    """Count the seconds that a segment touches, the last one perhaps in part."""
+    return max(1, math.ceil(duration_s - SLACK_S))
+
+
+def seconds_with_context(duration_s: float, seconds: range, context_s: int) -> range:
+    """Widen `seconds` by `context_s` on both sides, as far as the segment goes."""
+    start = max(0, seconds.start - context_s)
+    stop = min(seconds.stop + context_s, second_count(duration_s))
+    return range(start, stop)
 
 
 def window_count(duration_s: float, window_s: float, step_s: float) -> int:
-    return max(0, math.ceil((duration_s - window_s - _SLACK_S) / step_s)) + 1
+    """Count the windows that cover a segment. One that is shorter than a window still has one."""
+    steps = math.ceil((duration_s - window_s - SLACK_S) / step_s)
+    return max(0, steps) + 1
 
 
 def window_starts(duration_s: float, window_s: float, step_s: float, windows: range) -> Float64:
-    """Where some of a segment's windows start. Its last is moved back to end with it."""
+    """Return where `windows` start. A segment's last window is moved back to end with it."""
     starts_s = np.arange(windows.start, windows.stop, dtype=np.float64) * step_s
     return np.minimum(starts_s, max(0.0, duration_s - window_s))
 
@@ -28,9 +37,13 @@ def window_starts(duration_s: float, window_s: float, step_s: float, windows: ra
 def spread_over_seconds(
     values: Float32, starts_s: Float64, window_s: float, duration_s: float
 ) -> Float32:
-    """For each second, the mean of the windows' `values`, weighted by their overlap with it."""
+    """Average the windows' `values` for each second of a segment, weighted by their overlap.
+
+    A second that none of the windows touches gets NaN.
+    """
     seconds = second_count(duration_s)
-    total, weight = np.zeros(seconds), np.zeros(seconds)
+    total = np.zeros(seconds)
+    weight = np.zeros(seconds)
     first = np.floor(starts_s).astype(np.int64)
     for offset in range(math.ceil(window_s) + 1):
         second = first + offset
@@ -38,4 +51,5 @@ def spread_over_seconds(
         inside = (overlap > 0) & (second < seconds)
         total += np.bincount(second[inside], (overlap * values)[inside], seconds)
         weight += np.bincount(second[inside], overlap[inside], seconds)
-    return (total / weight).astype(np.float32)
+    with np.errstate(invalid="ignore"):
+        return (total / weight).astype(np.float32)

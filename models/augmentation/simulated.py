@@ -16,7 +16,7 @@ from torch import Tensor
 
 from eeg.arrays import Float32
 from eeg.classes import SEIZURE
-from eeg.features.extract import stretch_features
+from eeg.features.extract import transform_dense
 from eeg.features.settings import FeatureSettings
 from models.augmentation.base import Change, OfStretches, frames_of, uniform
 from models.batch import Batch
@@ -150,4 +150,4 @@ def _as_window(potentials: Float32, features: FeatureSettings) -> Tensor:
     margin = int(features.margin_s * features.rate_hz)
     after = margin + features.window_samples - potentials.shape[1]
     signal = np.pad(derive(BIPOLAR, potentials), [(0, 0), (margin, after)])
-    return torch.from_numpy(stretch_features(signal, features))
+    return torch.from_numpy(transform_dense(signal, features))

@@ -11,8 +11,8 @@ from eeg.arrays import Bools, Float16, Float64, Int64
 from eeg.edf import Segment
 from eeg.errors import IctalError
 from eeg.excerpt import Excerpt
-from eeg.features.extract import extract_stretch
-from eeg.features.settings import FeatureSettings, FeatureShape, extract_features
+from eeg.features.extract import extract_features, windows_span_s
+from eeg.features.settings import FeatureSettings, FeatureShape
 from models.sampling import CONSECUTIVE_WINDOWS, WINDOW, Windows
 from pipelines.archive.headers import Recording, file_error
 from pipelines.archive.listing import Archive
@@ -112,32 +112,19 @@ class BlockMaker:
 
     def __call__(self, runs: Sequence[WindowGroup]) -> Block:
         excerpts = map_in_threads(self._read, runs, self._archive.root.threads)
-        make = self._stretches if self._features.dense else self._windows
-        parts = [make(excerpt, run.starts_s) for run, excerpt in zip(runs, excerpts, strict=True)]
-        values, channel_mask = (
-            np.concatenate([getattr(p, n) for p in parts]) for n in ("values", "channel_mask")
-        )
-        return Block(values, channel_mask)
-
-    def _windows(self, excerpt: Excerpt, starts_s: Float64) -> Block:
-        features = extract_features(excerpt, starts_s, self._features)
-        return Block(features.values, np.tile(features.channel_mask, (len(starts_s), 1)))
-
-    def _stretches(self, excerpt: Excerpt, starts_s: Float64) -> Block:
-        """Files differ in their number of pairs, so the places left over stay masked."""
-        shape, starts = self._features.shape, starts_s.astype(np.int64).tolist()
-        stretch = extract_stretch(excerpt, starts[0], starts[-1] + shape.seconds, self._features)
-        values = np.zeros((len(starts), *shape.dimensions), np.float16)
-        channel_mask = np.zeros((len(starts), len(shape.pairs), shape.seconds), np.bool_)
-        pairs, per_second = len(stretch.channel_mask), shape.frames // shape.seconds
-        for window, at in enumerate(start - starts[0] for start in starts):
-            values[window, :, :pairs] = stretch.values[..., at * per_second :][..., : shape.frames]
-            channel_mask[window, :pairs] = stretch.channel_mask[:, at : at + shape.seconds]
+        parts = [
+            extract_features(excerpt, run.starts_s, self._features)
+            for run, excerpt in zip(runs, excerpts, strict=True)
+        ]
+        values = np.concatenate([part.values for part in parts])
+        channel_mask = np.concatenate([part.channel_mask for part in parts])
         return Block(values, channel_mask)
 
     def _read(self, run: WindowGroup) -> Excerpt:
         try:
-            return self._reader.read(run.file, run.segment, self._features.span_s(run.starts_s))
+            return self._reader.read(
+                run.file, run.segment, windows_span_s(run.starts_s, self._features)
+            )
         except Exception as error:
             reason = file_error(self._archive, run.file, error).reason
             raise IctalError(f"cannot train on {run.file.path}: {reason}") from error

@@ -11,12 +11,13 @@ from eeg.arrays import Bools
 from eeg.errors import IctalError
 from eeg.events import Event, covered
 from eeg.features.settings import FeatureSettings
+from eeg.features.windows import seconds_with_context
 from pipelines.archive.headers import Recording
 from pipelines.archive.listing import Archive
 from pipelines.inference.chunks import Chunk, whole_segment
 from pipelines.inference.feature_step import FeatureStep
-from pipelines.inference.network_step import with_context
-from pipelines.inference.tiles import FailedTile
+from pipelines.inference.mirroring import Padding, mirror_ends
+from pipelines.inference.tiles import TileError
 
 _MOST_RECORDINGS = 200  # of each class, to draw moments from
 
@@ -50,18 +51,28 @@ def read_samples(
     archive: Archive, chunks: Sequence[Chunk], features: FeatureSettings
 ) -> Iterator[Sample]:
     for tile in FeatureStep(archive, features)(chunks):
-        if isinstance(tile, FailedTile):
-            raise IctalError(f"cannot read {tile.tile.file.path}: {tile.rejection.reason}")
+        if isinstance(tile, TileError):
+            raise IctalError(f"cannot read {tile.tile.file.path}: {tile.error.reason}")
         values, channel_mask = (
             torch.from_numpy(tile.values).float(),
             torch.from_numpy(tile.channel_mask),
         )
-        values, channel_mask = with_context(
-            values, channel_mask, tile.tile.context_lacking(features)
-        )
+        if features.dense:
+            windows, context_s = tile.tile.windows, features.context_s
+            seen = seconds_with_context(tile.tile.segment.duration_s, windows, context_s)
+            padding = Padding(
+                context_s - windows.start + seen.start, context_s + windows.stop - seen.stop
+            )
+            values, channel_mask = mirror_ends(values, channel_mask, padding)
         start_s, context_s = float(tile.tile.starts_s(features)[0]), features.context_s
         span_s = start_s - context_s, start_s + features.grid_s[0] + context_s
-        yield Sample(tile.tile, values, channel_mask, tile.health.pairs, span_s)
+        yield Sample(
+            Chunk(tile.tile.file, tile.tile.segment, tile.tile.windows),
+            values,
+            channel_mask,
+            tile.quality.pairs,
+            span_s,
+        )
 
 
 def sample_chunks(

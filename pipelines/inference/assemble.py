@@ -7,107 +7,153 @@ from statistics import median
 
 import numpy as np
 
-from eeg.classes import SEIZURE
+from eeg.arrays import Float32
+from eeg.classes import INTERICTAL, SEIZURE
 from eeg.edf import Segment
 from eeg.events import ProbabilitySeries
 from eeg.features.settings import FeatureSettings
 from eeg.features.windows import spread_over_seconds
 from pipelines.archive.headers import FileError, Recording
-from pipelines.inference.chunks import Chunk, whole_segment
-from pipelines.inference.tiles import FailedTile, ScoredTile, SignalQuality
+from pipelines.inference.chunks import Tile, whole_segment
+from pipelines.inference.tiles import SignalQuality, TileError, TileScores
 
 # Scalp EEG has a standard deviation of tens of microvolts; a wrong unit is off by a thousand.
-_PLAUSIBLE_UV = (0.5, 2000)
+_MIN_PLAUSIBLE_UV = 0.5
+_MAX_PLAUSIBLE_UV = 2000
 
 
 @dataclass(frozen=True)
 class ScoredRecording:
+    """A recording with the probabilities of each of its segments."""
+
     recording: Recording
     probabilities: tuple[ProbabilitySeries, ...]
 
 
 def assemble(
     recordings: Sequence[Recording],
-    tiles: Iterable[ScoredTile | FailedTile],
+    results: Iterable[TileScores | TileError],
     features: FeatureSettings,
 ) -> Iterator[ScoredRecording | FileError]:
+    """Yield one outcome for each of `recordings`, from the results of their tiles in any order."""
     by_path = {recording.file.path: recording for recording in recordings}
-    awaited = {
-        path: sum(len(whole_segment(item.file, s, features).windows) for s in item.segments)
-        for path, item in by_path.items()
-    }
-    arrived: dict[str, dict[Chunk, ScoredTile | FailedTile]] = defaultdict(dict)
-    for item in tiles:
-        path = item.tile.file.path
-        if path not in awaited or item.tile in arrived[path]:  # a retried task may repeat itself
-            continue
-        arrived[path][item.tile] = item
-        awaited[path] -= len(item.tile.windows)
-        if not awaited[path]:
-            del awaited[path]
-            yield _finish(by_path[path], list(arrived.pop(path).values()), features)
-    for path in awaited:
-        yield FileError(
-            by_path[path].file, "failed", "the cluster lost a part of it", transient=True
-        )
+    missing_windows = {path: _count_windows(item, features) for path, item in by_path.items()}
+    arrived: dict[str, dict[Tile, TileScores | TileError]] = defaultdict(dict)
+    for result in results:
+        path = result.tile.file.path
+        if path not in missing_windows or result.tile in arrived[path]:
+            continue  # a retried task may repeat itself
+        arrived[path][result.tile] = result
+        missing_windows[path] -= len(result.tile.windows)
+        if missing_windows[path] == 0:
+            del missing_windows[path]
+            complete = arrived.pop(path)
+            yield _assemble_recording(by_path[path], complete.values(), features)
+    for path in missing_windows:
+        reason = "the cluster lost a part of it"
+        yield FileError(by_path[path].file, "failed", reason, transient=True)
 
 
-def _finish(
-    recording: Recording, items: list[ScoredTile | FailedTile], features: FeatureSettings
+def probability_at(second: int, scores: Sequence[TileScores], features: FeatureSettings) -> float:
+    """Return the probability that `assemble` gives to one second of a segment.
+
+    `scores` are those of neighbouring tiles, in order, which hold every window over that second.
+    """
+    seizure = _per_second(scores, SEIZURE, features)
+    first_second = scores[0].tile.windows.start if features.dense else 0
+    return float(seizure[second - first_second])
+
+
+def _count_windows(recording: Recording, features: FeatureSettings) -> int:
+    chunks = [whole_segment(recording.file, segment, features) for segment in recording.segments]
+    return sum(len(chunk.windows) for chunk in chunks)
+
+
+def _assemble_recording(
+    recording: Recording, results: Iterable[TileScores | TileError], features: FeatureSettings
 ) -> ScoredRecording | FileError:
-    items.sort(key=lambda item: (item.tile.segment.first_record, item.tile.windows.start))
-    tiles = [item for item in items if isinstance(item, ScoredTile)]
-    lost = [item.rejection for item in items if isinstance(item, FailedTile)]
-    if not all(np.isfinite(tile.probability).all() for tile in tiles):
-        reason = "the signal is too large to compute with; check the units in the header"
-        lost.append(FileError(recording.file, "failed", reason))
-    elif not lost and (most := max(t.health.valid_pairs for t in tiles)) < features.min_pairs:
-        reason = (
-            f"only {most} pairs are not flat or faulty, and the model needs {features.min_pairs}"
-        )
-        doubts = _amplitude_warnings([tile.health for tile in tiles])
-        lost.append(FileError(recording.file, "skipped", "; ".join([reason, *doubts])))
-    if lost:
-        return replace(lost[0], duration_s=recording.duration_s)
+    ordered = sorted(results, key=_position)
+    scores = [result for result in ordered if isinstance(result, TileScores)]
+    errors = [result.error for result in ordered if isinstance(result, TileError)]
+    error = errors[0] if errors else _check_scores(recording, scores, features)
+    if error is not None:
+        return replace(error, duration_s=recording.duration_s)
 
-    by_segment: dict[Segment, list[ScoredTile]] = defaultdict(list)
-    for tile in tiles:
-        by_segment[tile.tile.segment].append(tile)
-    health = [tile.health for tile in tiles]
-    warnings = (*recording.warnings, *_mask_warnings(health), *_amplitude_warnings(health))
-    probabilities = tuple(_trace(segment, part, features) for segment, part in by_segment.items())
+    by_segment: dict[Segment, list[TileScores]] = defaultdict(list)
+    for item in scores:
+        by_segment[item.tile.segment].append(item)
+    probabilities = tuple(_assemble_segment(part, features) for part in by_segment.values())
+    qualities = [item.quality for item in scores]
+    warnings = recording.warnings + _mask_warnings(qualities) + _amplitude_warnings(qualities)
     return ScoredRecording(replace(recording, warnings=warnings), probabilities)
 
 
-def _trace(
-    segment: Segment, tiles: Sequence[ScoredTile], features: FeatureSettings
-) -> ProbabilitySeries:
-    times_s = segment.start_s, segment.duration_s
-    windows = np.concatenate([item.probability for item in tiles]).T[SEIZURE:]
-    if carriers := [item.carriers for item in tiles if item.carriers is not None]:
-        return ProbabilitySeries(
-            *times_s, windows[0], None, np.concatenate(carriers), tiles[0].health.pairs
+def _position(result: TileScores | TileError) -> tuple[int, int]:
+    return result.tile.segment.first_record, result.tile.windows.start
+
+
+def _check_scores(
+    recording: Recording, scores: Sequence[TileScores], features: FeatureSettings
+) -> FileError | None:
+    """Return why the scores of a whole recording cannot be used, or None if they can."""
+    if not all(np.isfinite(item.probability).all() for item in scores):
+        reason = "the signal is too large to compute with; check the units in the header"
+        return FileError(recording.file, "failed", reason)
+    qualities = [item.quality for item in scores]
+    valid_pairs = max(quality.valid_pairs for quality in qualities)
+    if valid_pairs < features.min_pairs:
+        reason = (
+            f"only {valid_pairs} pairs are not flat or faulty, "
+            f"and the model needs {features.min_pairs}"
         )
-    starts_s = np.concatenate([item.tile.starts_s(features) for item in tiles])
-    seizure, *others = (
-        spread_over_seconds(column, starts_s, features.window_s, segment.duration_s)
-        for column in windows
+        reasons = [reason, *_amplitude_warnings(qualities)]
+        return FileError(recording.file, "skipped", "; ".join(reasons))
+    return None
+
+
+def _assemble_segment(scores: Sequence[TileScores], features: FeatureSettings) -> ProbabilitySeries:
+    segment = scores[0].tile.segment
+    series = ProbabilitySeries(
+        start_s=segment.start_s,
+        duration_s=segment.duration_s,
+        probability=_per_second(scores, SEIZURE, features),
     )
-    return ProbabilitySeries(*times_s, seizure, others[0] if others else None)
+    carriers = [item.carriers for item in scores if item.carriers is not None]
+    if carriers:
+        return replace(series, carriers=np.concatenate(carriers), pairs=scores[0].quality.pairs)
+    classes = scores[0].probability.shape[1]
+    if classes > INTERICTAL:
+        return replace(series, interictal=_per_second(scores, INTERICTAL, features))
+    return series
 
 
-def _mask_warnings(tiles: Sequence[SignalQuality]) -> Iterator[str]:
+def _per_second(scores: Sequence[TileScores], label: int, features: FeatureSettings) -> Float32:
+    """Return the probability of the class `label` for each second, from tiles of one segment."""
+    per_window = np.concatenate([item.probability[:, label] for item in scores])
+    if features.dense:
+        return per_window
+    starts_s = np.concatenate([item.tile.starts_s(features) for item in scores])
+    duration_s = scores[0].tile.segment.duration_s
+    return spread_over_seconds(per_window, starts_s, features.window_s, duration_s)
+
+
+def _mask_warnings(qualities: Sequence[SignalQuality]) -> tuple[str, ...]:
     masked_s: dict[str, float] = defaultdict(float)
-    for tile in tiles:
-        for pair, seconds in tile.masked_s.items():
+    for quality in qualities:
+        for pair, seconds in quality.masked_s.items():
             masked_s[pair] += seconds
-    if masked_s:
-        names = ", ".join(pair for pair in tiles[0].pairs if pair in masked_s)
-        yield f"flat or faulty pairs were masked for up to {max(masked_s.values()):.0f} s: {names}"
+    if not masked_s:
+        return ()
+    names = ", ".join(pair for pair in qualities[0].pairs if pair in masked_s)
+    longest_s = max(masked_s.values())
+    return (f"flat or faulty pairs were masked for up to {longest_s:.0f} s: {names}",)
 
 
-def _amplitude_warnings(tiles: Sequence[SignalQuality]) -> Iterator[str]:
-    if amplitudes_uv := [tile.amplitude_uv for tile in tiles if tile.amplitude_uv]:
-        amplitude_uv = median(amplitudes_uv)
-        if not _PLAUSIBLE_UV[0] <= amplitude_uv <= _PLAUSIBLE_UV[1]:
-            yield f"an amplitude of {amplitude_uv:.2g} uV is unlike EEG: check the header's units"
+def _amplitude_warnings(qualities: Sequence[SignalQuality]) -> tuple[str, ...]:
+    amplitudes_uv = [quality.amplitude_uv for quality in qualities if quality.amplitude_uv]
+    if not amplitudes_uv:
+        return ()
+    amplitude_uv = median(amplitudes_uv)
+    if _MIN_PLAUSIBLE_UV <= amplitude_uv <= _MAX_PLAUSIBLE_UV:
+        return ()
+    return (f"an amplitude of {amplitude_uv:.2g} uV is unlike EEG: check the header's units",)

@@ -1,4 +1,4 @@
-"""Ray retries for ever a task whose worker dies. This finds the file at fault, and gives it up."""
+"""Finding and quarantining a file that kills its worker, which Ray would retry for ever."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,81 +8,98 @@ from typing import Any, TypeVar
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from eeg.features.settings import FeatureSettings
 from pipelines.archive.headers import FileError
-from pipelines.inference.chunks import Chunk
-from pipelines.inference.tiles import FailedTile
+from pipelines.inference.chunks import Chunk, WindowRange
+from pipelines.inference.tiles import TileError, TileFeatures
 
-_DEATHS_ALONE = 2  # after one among others, which may have been another file's doing
+_MAX_CRASHES_ALONE = 2  # after one crash among others, which another file may have caused
 _REASON = (
-    f"it killed its worker {_DEATHS_ALONE + 1} times; check the file and the workers' memory, "
+    f"it killed its worker {_MAX_CRASHES_ALONE + 1} times; check the file and the workers' memory, "
     "and then use --retry-failed"
 )
 
-T = TypeVar("T")
-R = TypeVar("R")
-
-
-class CrashIsolator:
-    def __init__(
-        self, crash_tracker: Any, stage: str, tiles_of: Callable[[Chunk], Iterable[Chunk]]
-    ) -> None:
-        self._crash_tracker, self._stage, self._tiles_of = crash_tracker, stage, tiles_of
-
-    def run(
-        self, work: Callable[[Sequence[T]], Iterable[R]], items: Sequence[tuple[Chunk, T]]
-    ) -> Iterator[R | FailedTile]:
-        """All of `items` together; after a death, each by itself."""
-        key = f"{self._key(items[0][0])} and {len(items) - 1} more"
-        deaths, quarantined = ray.get(self._crash_tracker.begin.remote(key))
-        if deaths or any(chunk.file.path in quarantined for chunk, _ in items):
-            for chunk, item in items:
-                yield from self._run_alone(work, chunk, item)
-        else:
-            yield from work([item for _, item in items])
-        self._crash_tracker.end.remote(key)
-
-    def _run_alone(
-        self, work: Callable[[Sequence[T]], Iterable[R]], chunk: Chunk, item: T
-    ) -> Iterator[R | FailedTile]:
-        deaths, quarantined = ray.get(self._crash_tracker.begin.remote(self._key(chunk)))
-        if deaths >= _DEATHS_ALONE or chunk.file.path in quarantined:
-            self._crash_tracker.give_up.remote(chunk.file.path)
-            rejection = FileError(chunk.file, "failed", _REASON)
-            yield from (FailedTile(tile, rejection) for tile in self._tiles_of(chunk))
-        else:
-            yield from work([item])
-            ray.get(self._crash_tracker.end.remote(self._key(chunk)))
-
-    def _key(self, chunk: Chunk) -> str:
-        return f"{self._stage} {chunk.file.path!r} {chunk.segment.first_record} {chunk.windows}"
+Input = TypeVar("Input", bound=Chunk | TileFeatures | TileError)
+Output = TypeVar("Output")
 
 
 class CrashTracker:
+    """An actor that counts work that was begun and never ended, and so killed its worker."""
+
     def __init__(self) -> None:
         self._begun: Counter[str] = Counter()
         self._quarantined: set[str] = set()
 
     def begin(self, key: str) -> tuple[int, set[str]]:
-        """How often this work has killed its worker, and the files that are given up."""
+        """Return how often this work has crashed so far, and the paths of quarantined files."""
+        crashes = self._begun[key]
         self._begun[key] += 1
-        return self._begun[key] - 1, self._quarantined
+        return crashes, self._quarantined
 
     def end(self, key: str) -> None:
+        """Note that this work finished."""
         del self._begun[key]
 
-    def give_up(self, path: str) -> None:
+    def quarantine(self, path: str) -> None:
+        """Note that no more of this file is to be worked on."""
         self._quarantined.add(path)
 
 
 @contextmanager
 def start_crash_tracker() -> Iterator[Any]:
-    """On the driver's node, so that it outlives any other."""
-    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
-    crash_tracker: Any = (
-        ray.remote(CrashTracker).options(num_cpus=0, scheduling_strategy=here).remote()
-    )
+    """Run a `CrashTracker` on the driver's node, so that it outlives any other node."""
+    node_id = ray.get_runtime_context().get_node_id()
+    on_driver_node = NodeAffinitySchedulingStrategy(node_id, soft=False)
+    actor_class = ray.remote(CrashTracker).options(num_cpus=0, scheduling_strategy=on_driver_node)
+    crash_tracker: Any = actor_class.remote()
     try:
         yield crash_tracker
     finally:
         if ray.is_initialized():
             ray.kill(crash_tracker)
+
+
+class CrashIsolator:
+    """Run an actor's step, and report to the `CrashTracker` what it begins and ends."""
+
+    def __init__(self, crash_tracker: Any, stage: str, features: FeatureSettings) -> None:
+        self._crash_tracker = crash_tracker
+        self._stage = stage
+        self._features = features
+
+    def run(
+        self, step: Callable[[Sequence[Input]], Iterable[Output]], inputs: Sequence[Input]
+    ) -> Iterator[Output | TileError]:
+        """Call `step` on all of `inputs` together, or after a crash on each by itself."""
+        ranges = [_window_range(item) for item in inputs]
+        key = f"{self._key(ranges[0])} and {len(inputs) - 1} more"
+        crashes, quarantined = ray.get(self._crash_tracker.begin.remote(key))
+        if crashes or any(windows.file.path in quarantined for windows in ranges):
+            for item in inputs:
+                yield from self._run_alone(step, item)
+        else:
+            yield from step(inputs)
+        self._crash_tracker.end.remote(key)
+
+    def _run_alone(
+        self, step: Callable[[Sequence[Input]], Iterable[Output]], item: Input
+    ) -> Iterator[Output | TileError]:
+        windows = _window_range(item)
+        key = self._key(windows)
+        crashes, quarantined = ray.get(self._crash_tracker.begin.remote(key))
+        if crashes >= _MAX_CRASHES_ALONE or windows.file.path in quarantined:
+            self._crash_tracker.quarantine.remote(windows.file.path)
+            error = FileError(windows.file, "failed", _REASON)
+            for tile in windows.tiles(self._features):
+                yield TileError(tile, error)
+        else:
+            yield from step([item])
+            ray.get(self._crash_tracker.end.remote(key))
+
+    def _key(self, windows: WindowRange) -> str:
+        path = windows.file.path
+        return f"{self._stage} {path!r} {windows.segment.first_record} {windows.windows}"
+
+
+def _window_range(item: Chunk | TileFeatures | TileError) -> WindowRange:
+    return item if isinstance(item, Chunk) else item.tile

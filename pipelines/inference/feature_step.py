@@ -1,76 +1,93 @@
-"""The first step of scoring, as a plain callable: from chunks to features."""
+"""The first step of scoring, as a plain callable: from chunks to the features of their tiles."""
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from eeg.arrays import Float16, Float32
+from eeg.channels.montage import MontageMap
 from eeg.excerpt import Excerpt
-from eeg.features.extract import cut_stretch, stretch_features
-from eeg.features.settings import FeatureSettings, cut_windows, transform_windows
+from eeg.features.extract import FilteredSignal, filter_signal, scoring_span_s, transform_signal
+from eeg.features.settings import FeatureSettings
 from pipelines.archive.headers import FileError, file_error
 from pipelines.archive.listing import Archive
 from pipelines.archive.reader import ExcerptReader
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.common.threads import map_in_threads
-from pipelines.inference.chunks import Chunk
-from pipelines.inference.tiles import FailedTile, FeatureTile, SignalQuality
+from pipelines.inference.chunks import Chunk, Tile
+from pipelines.inference.tiles import SignalQuality, TileError, TileFeatures
 
-_READ_AHEAD = 6  # chunks
+_READ_AHEAD_CHUNKS = 6
 
 
 class FeatureStep:
-    def __init__(self, archive: Archive, settings: FeatureSettings, transform: bool = True) -> None:
-        """Without `transform`, that is left to the network's device."""
-        self._archive, self._settings, self._transform = archive, settings, transform
-        self._reader, self._watch = ExcerptReader(archive, settings), Stopwatch()
+    """Read chunks and compute the features of each tile. A file's failure becomes a `TileError`.
 
-    def __call__(self, chunks: Iterable[Chunk]) -> Iterator[FeatureTile | FailedTile]:
-        excerpts = map_in_threads(self._read, chunks, min(_READ_AHEAD, self._archive.root.threads))
+    With `transform=False` the signal is only filtered, and the network's device transforms it.
+    """
+
+    def __init__(self, archive: Archive, settings: FeatureSettings, transform: bool = True) -> None:
+        self._archive = archive
+        self._settings = settings
+        self._transform = transform
+        self._reader = ExcerptReader(archive, settings)
+        self._stopwatch = Stopwatch()
+
+    def __call__(self, chunks: Iterable[Chunk]) -> Iterator[TileFeatures | TileError]:
+        for chunk, excerpt in self._read_ahead(chunks):
+            for tile in chunk.tiles(self._settings):
+                yield self._features_or_error(tile, excerpt)
+
+    def _read_ahead(self, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Excerpt | FileError]]:
+        """Read in other threads, and time only the waiting for them."""
+        threads = min(_READ_AHEAD_CHUNKS, self._archive.root.threads)
+        reads = map_in_threads(self._read, chunks, threads)
         while True:
-            with self._watch.timing("read"):
-                read = next(excerpts, None)
+            with self._stopwatch.timing("read"):
+                read = next(reads, None)
             if read is None:
                 return
-            yield from (self._tile(tile, read[1]) for tile in read[0].tiles(self._settings))
+            yield read
 
     def _read(self, chunk: Chunk) -> tuple[Chunk, Excerpt | FileError]:
         try:
-            return chunk, self._reader.read(chunk.file, chunk.segment, chunk.span_s(self._settings))
+            span_s = scoring_span_s(chunk.segment.duration_s, chunk.windows, self._settings)
+            return chunk, self._reader.read(chunk.file, chunk.segment, span_s)
         except Exception as error:
             return chunk, file_error(self._archive, chunk.file, error)
 
-    def _tile(self, tile: Chunk, excerpt: Excerpt | FileError) -> FeatureTile | FailedTile:
+    def _features_or_error(
+        self, tile: Tile, excerpt: Excerpt | FileError
+    ) -> TileFeatures | TileError:
         if isinstance(excerpt, FileError):
-            return FailedTile(tile, excerpt)
+            return TileError(tile, excerpt)
         try:
-            return self._extract(tile, excerpt)
+            return self._compute_features(tile, excerpt)
         except Exception as error:
-            return FailedTile(tile, file_error(self._archive, tile.file, error))
+            return TileError(tile, file_error(self._archive, tile.file, error))
 
-    def _extract(self, tile: Chunk, excerpt: Excerpt) -> FeatureTile:
-        settings = self._settings
-        with self._watch.timing("signal"):
-            if settings.dense:
-                seen = tile.seconds_seen(settings)
-                signal, channel_mask, amplitude_uv = cut_stretch(
-                    excerpt, seen.start, seen.stop, settings
-                )
-                own = channel_mask[:, tile.windows.start - seen.start :][:, : len(tile.windows)]
-                signal, lives = signal[None], channel_mask[None]
-            else:
-                signal, channel_mask, amplitude_uv = cut_windows(
-                    excerpt, tile.starts_s(settings), settings
-                )
-                own, lives = channel_mask[:, None], np.tile(channel_mask, (len(signal), 1))
-        values: Float16 | Float32 = signal
-        with self._watch.timing("transform"):
-            if self._transform and settings.dense:
-                values = stretch_features(signal[0], settings)[None]
-            elif self._transform:
-                values = transform_windows(signal, channel_mask, settings)
-        montage, masked_s = excerpt.montage, (~own).mean(axis=1) * tile.duration_s(settings)
-        masked = zip(montage.pairs, masked_s.tolist(), montage.present, strict=True)
-        seconds = {pair: lost_s for pair, lost_s, present in masked if present and lost_s}
-        health = SignalQuality(montage.pairs, seconds, int(own.sum(axis=0).max()), amplitude_uv)
-        return FeatureTile(tile, values, lives, health, self._watch.take())
+    def _compute_features(self, tile: Tile, excerpt: Excerpt) -> TileFeatures:
+        with self._stopwatch.timing("signal"):
+            signal = filter_signal(excerpt, tile.windows, self._settings)
+        values: Float16 | Float32 = signal.samples
+        with self._stopwatch.timing("transform"):
+            if self._transform:
+                values = transform_signal(signal, self._settings)
+        return TileFeatures(
+            tile=tile,
+            values=values,
+            channel_mask=signal.channel_mask,
+            quality=_measure_quality(signal, excerpt.montage, tile.duration_s(self._settings)),
+            spent_s=self._stopwatch.take(),
+        )
+
+
+def _measure_quality(
+    signal: FilteredSignal, montage: MontageMap, duration_s: float
+) -> SignalQuality:
+    masked_s = (~signal.scored_mask).mean(axis=1) * duration_s
+    by_pair = zip(montage.pairs, montage.present, masked_s.tolist(), strict=True)
+    return SignalQuality(
+        pairs=montage.pairs,
+        masked_s={pair: seconds for pair, present, seconds in by_pair if present and seconds},
+        valid_pairs=int(signal.scored_mask.sum(axis=0).max()),
+        amplitude_uv=signal.amplitude_uv,
+    )

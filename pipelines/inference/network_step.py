@@ -7,116 +7,120 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from eeg.features.extract import inner_frames
+from eeg.features.extract import transform_on_device
 from models.folder import Model
 from pipelines.common.stopwatch import Stopwatch
-from pipelines.inference.tiles import FailedTile, FeatureTile, ScoredTile
+from pipelines.inference.mirroring import Padding, leading_context_s, mirror_ends, padding_for
+from pipelines.inference.tiles import TileError, TileFeatures, TileScores
 
 # Bytes of features in one call of the network: a CPU wants them in its cache, a GPU wants many.
-_CPU_BATCH_BYTES, _GPU_BATCH_BYTES = 1 << 20, 128 << 20
-_SIGNAL_GROWTH = 8  # a tile that is yet to be transformed counts as about so much larger
+_CPU_BATCH_BYTES = 1 << 20
+_GPU_BATCH_BYTES = 128 << 20
+_TRANSFORM_GROWTH = 8  # about how many times larger the transform makes a signal
+_SIGNAL_DIMENSIONS = 3  # values that are yet to be transformed are (windows, pairs, samples)
 
 
 class NetworkStep:
+    """Run a model's network on tiles, in batches that are filled across recordings."""
+
     def __init__(self, model: Model, device: torch.device) -> None:
-        self._detector, self._device = model.detector().to(device), device
-        self._settings, self._watch = model.recipe.features, Stopwatch()
-        self._mirrored_s = model.recipe.network.mirrored_s or self._settings.context_s
+        self._recipe = model.recipe
+        self._detector = model.detector().to(device)
+        self._device = device
+        self._stopwatch = Stopwatch()
         self._batch_bytes = _CPU_BATCH_BYTES if device.type == "cpu" else _GPU_BATCH_BYTES
-        self._most_windows = 1 << 30  # in one call; lowered when memory runs out
+        self._max_windows = 1 << 30  # in one call; lowered when memory runs out
 
     def __call__(
-        self, tiles: Iterable[FeatureTile | FailedTile]
-    ) -> Iterator[ScoredTile | FailedTile]:
-        """Batches are filled across recordings."""
-        batch: list[FeatureTile] = []
-        size = 0
-        for tile in tiles:
-            if isinstance(tile, FailedTile):
-                yield tile
+        self, inputs: Iterable[TileFeatures | TileError]
+    ) -> Iterator[TileScores | TileError]:
+        pending: list[TileFeatures] = []
+        pending_bytes = 0
+        for features in inputs:
+            if isinstance(features, TileError):
+                yield features
                 continue
-            batch.append(tile)
-            size += tile.values.nbytes * (_SIGNAL_GROWTH if tile.values.ndim == 3 else 1)
-            if size >= self._batch_bytes:
-                yield from self._score(batch)
-                batch, size = [], 0
-        yield from self._score(batch)
-
-    def _score(self, tiles: Sequence[FeatureTile]) -> Iterator[ScoredTile]:
-        for (_, (before_s, _)), group in groupby(sorted(tiles, key=self._layout), key=self._layout):
-            batch = list(group)
-            with self._watch.timing("network"):
-                probability, *carriers = self._answers(batch)
-            ends = np.cumsum([len(item.values) for item in batch])
-            for item, end in zip(batch, ends, strict=True):
-                spent_s = item.spent_s | self._watch.take()
-                if carriers:
-                    first = before_s + min(item.tile.windows.start, self._settings.context_s)
-                    own = slice(first, first + len(item.tile.windows))
-                    found = probability[end - 1, own], carriers[0][end - 1, own].astype(np.uint32)
-                    yield ScoredTile(item.tile, *found, item.health, spent_s)
-                else:
-                    windows = probability[end - len(item.values) : end]
-                    yield ScoredTile(item.tile, windows, None, item.health, spent_s)
-
-    def _layout(self, item: FeatureTile) -> tuple[tuple[int, ...], tuple[int, int]]:
-        """Its shape, and the seconds to mirror before and after it."""
-        before_s, after_s = item.tile.context_lacking(self._settings)
-        mirrored_s = min(before_s, self._mirrored_s), min(after_s, self._mirrored_s)
-        return item.values.shape[1:], mirrored_s
-
-    def _answers(self, batch: Sequence[FeatureTile]) -> list[np.ndarray]:
-        values = torch.from_numpy(np.concatenate([item.values for item in batch]))
-        channel_mask = torch.from_numpy(np.concatenate([item.channel_mask for item in batch]))
-        lacking, parts, at = self._layout(batch[0])[1], [], 0
-        while at < len(values):
-            part = slice(at, min(len(values), at + self._most_windows))
-            try:
-                parts.append(
-                    [
-                        a.cpu().numpy()
-                        for a in self.answer(values[part], channel_mask[part], lacking)
-                    ]
-                )
-                at = part.stop
-            except torch.OutOfMemoryError:
-                if part.stop - at == 1:
-                    raise
-                self._most_windows = (part.stop - at) // 2
-        return [np.concatenate(column) for column in zip(*parts, strict=True)]
+            pending.append(features)
+            pending_bytes += _transformed_bytes(features)
+            if pending_bytes >= self._batch_bytes:
+                yield from self._score(pending)
+                pending = []
+                pending_bytes = 0
+        yield from self._score(pending)
 
     @torch.inference_mode()
-    def answer(
-        self, values: Tensor, channel_mask: Tensor, lacking: tuple[int, int]
-    ) -> Sequence[Tensor]:
-        """From tensors on the CPU to those on the device: probabilities, and any carriers."""
-        settings = self._settings
-        values, channel_mask = self._moved(values), self._moved(channel_mask)
-        if values.ndim == 3:
-            values = settings.transform.apply_on_device(values, settings.rate_hz).half()
-            values = values[..., inner_frames(settings)] if settings.dense else values
+    def forward(self, values: Tensor, channel_mask: Tensor, padding: Padding) -> Sequence[Tensor]:
+        """Run the network on tensors from the CPU. Its outputs stay on the device.
+
+        They are the probabilities and, from a dense network, the carriers.
+        """
+        settings = self._recipe.features
+        values = self._to_device(values)
+        channel_mask = self._to_device(channel_mask)
+        if values.ndim == _SIGNAL_DIMENSIONS:
+            values = transform_on_device(values, settings)
         if not settings.dense:
             return [self._detector.predict(values, channel_mask)]
-        return self._detector.predict_seconds(*with_context(values, channel_mask, lacking))
+        values, channel_mask = mirror_ends(values, channel_mask, padding)
+        return self._detector.predict_seconds(values, channel_mask)
 
-    def _moved(self, tensor: Tensor) -> Tensor:
-        pinned = tensor.pin_memory() if self._device.type == "cuda" else tensor
-        return pinned.to(self._device, non_blocking=True)
+    def _score(self, pending: Sequence[TileFeatures]) -> Iterator[TileScores]:
+        """Score the tiles that have the same shape and padding as one batch."""
+        ordered = sorted(pending, key=self._batch_key)
+        for (_, padding), group in groupby(ordered, key=self._batch_key):
+            batch = list(group)
+            with self._stopwatch.timing("network"):
+                outputs = self._forward_batch(batch, padding)
+            first_row = 0
+            for features in batch:
+                rows = slice(first_row, first_row + len(features.values))
+                yield self._tile_scores(features, [output[rows] for output in outputs])
+                first_row = rows.stop
+
+    def _batch_key(self, features: TileFeatures) -> tuple[tuple[int, ...], Padding]:
+        return features.values.shape[1:], padding_for(features.tile, self._recipe)
+
+    def _forward_batch(self, batch: Sequence[TileFeatures], padding: Padding) -> list[np.ndarray]:
+        """Call `forward` on the whole batch, or on ever smaller parts if memory runs out."""
+        values = torch.from_numpy(np.concatenate([item.values for item in batch]))
+        channel_mask = torch.from_numpy(np.concatenate([item.channel_mask for item in batch]))
+        parts: list[list[np.ndarray]] = []
+        start = 0
+        while start < len(values):
+            stop = min(len(values), start + self._max_windows)
+            try:
+                outputs = self.forward(values[start:stop], channel_mask[start:stop], padding)
+                parts.append([output.cpu().numpy() for output in outputs])
+                start = stop
+            except torch.OutOfMemoryError:
+                if stop - start == 1:
+                    raise
+                self._max_windows = (stop - start) // 2
+        return [np.concatenate(output_parts) for output_parts in zip(*parts, strict=True)]
+
+    def _tile_scores(self, features: TileFeatures, outputs: Sequence[np.ndarray]) -> TileScores:
+        probability = outputs[0]
+        carriers = None
+        if self._recipe.features.dense:  # its one long window includes the context
+            first = leading_context_s(features.tile, self._recipe)
+            seconds = slice(first, first + len(features.tile.windows))
+            probability = probability[0, seconds]
+            carriers = outputs[1][0, seconds].astype(np.uint32)
+        return TileScores(
+            tile=features.tile,
+            probability=probability,
+            carriers=carriers,
+            quality=features.quality,
+            spent_s=features.spent_s | self._stopwatch.take(),
+        )
+
+    def _to_device(self, tensor: Tensor) -> Tensor:
+        if self._device.type == "cuda":
+            tensor = tensor.pin_memory()
+        return tensor.to(self._device, non_blocking=True)
 
 
-def with_context(
-    values: Tensor, channel_mask: Tensor, lacking: tuple[int, int]
-) -> tuple[Tensor, Tensor]:
-    """Beyond a recording's ends the signal would mirror, so its features do."""
-    if not any(lacking):
-        return values, channel_mask
-    per_second = values.shape[-1] // channel_mask.shape[-1]
-    return _mirrored(values, lacking, per_second), _mirrored(channel_mask, lacking, 1)
-
-
-def _mirrored(values: Tensor, seconds: tuple[int, int], per_second: int) -> Tensor:
-    before, after, length = seconds[0] * per_second, seconds[1] * per_second, values.shape[-1]
-    order = torch.from_numpy(np.pad(np.arange(length), (before, after), "symmetric"))
-    ends = (order[:before], order[before + length :])
-    head, tail = (values[..., end.to(values.device)] for end in ends)
-    return torch.cat([head, values, tail], dim=-1)
+def _transformed_bytes(features: TileFeatures) -> int:
+    if features.values.ndim == _SIGNAL_DIMENSIONS:
+        return features.values.nbytes * _TRANSFORM_GROWTH
+    return features.values.nbytes

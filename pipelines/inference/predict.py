@@ -17,7 +17,7 @@ from pipelines.inference.chunks import estimated_work_s, plan_tasks, usual_task_
 from pipelines.inference.execution import Execution
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep
-from pipelines.inference.tiles import FailedTile, ScoredTile
+from pipelines.inference.tiles import TileError, TileScores
 
 
 def predict_recordings(
@@ -60,13 +60,13 @@ def predict_recordings(
 
 
 def _report_progress(
-    results: Iterable[ScoredTile | FailedTile],
+    results: Iterable[TileScores | TileError],
     features: FeatureSettings,
     advance: Advance,
     stopwatch: Stopwatch | None,
-) -> Iterator[ScoredTile | FailedTile]:
+) -> Iterator[TileScores | TileError]:
     for result in results:
         advance(result.tile.duration_s(features))
-        if stopwatch is not None and isinstance(result, ScoredTile):
+        if stopwatch is not None and isinstance(result, TileScores):
             stopwatch.add(result.spent_s)
         yield result

@@ -1,44 +1,51 @@
-"""A tile on its way through scoring."""
+"""What each step of scoring makes of a tile."""
 
 from dataclasses import dataclass
 
 from eeg.arrays import Bools, Float16, Float32, UInt32
 from pipelines.archive.headers import FileError
-from pipelines.inference.chunks import Chunk
+from pipelines.inference.chunks import Tile
 
 
 @dataclass(frozen=True)
 class SignalQuality:
-    """What a tile's signal was like."""
+    """Which pairs of a tile were masked, and how large its signal was."""
 
     pairs: tuple[str, ...]
-    masked_s: dict[str, float]  # of the pairs that the file has
-    valid_pairs: int  # at its best
+    masked_s: dict[str, float]  # by pair, of those that the file has
+    valid_pairs: int  # the most that were valid at one time
     amplitude_uv: float
 
 
 @dataclass(frozen=True)
-class FeatureTile:
-    """For a dense network it is one long window, without the context that the recording lacks."""
+class TileFeatures:
+    """The network's input for one tile.
 
-    tile: Chunk
+    For a dense network it is one long window, without the context that was not recorded.
+    """
+
+    tile: Tile
     # (windows, planes, pairs, rows, frames); or (windows, pairs, samples), yet to be transformed
     values: Float16 | Float32
-    channel_mask: Bools  # (windows, pairs), and seconds too if dense
-    health: SignalQuality
+    channel_mask: Bools  # (windows, pairs), and seconds too for a dense network
+    quality: SignalQuality
     spent_s: dict[str, float]  # by stage
 
 
 @dataclass(frozen=True)
-class ScoredTile:
-    tile: Chunk
+class TileScores:
+    """The network's output for one tile."""
+
+    tile: Tile
     probability: Float32  # (windows, classes)
-    carriers: UInt32 | None  # as a Trace has them
-    health: SignalQuality
-    spent_s: dict[str, float]
+    carriers: UInt32 | None  # as in `ProbabilitySeries`; only from a dense network
+    quality: SignalQuality
+    spent_s: dict[str, float]  # by stage
 
 
 @dataclass(frozen=True)
-class FailedTile:
-    tile: Chunk
-    rejection: FileError
+class TileError:
+    """Why a tile could not be scored. It passes through the later steps in the tile's place."""
+
+    tile: Tile
+    error: FileError

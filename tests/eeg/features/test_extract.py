@@ -2,7 +2,8 @@ import numpy as np
 import pywt
 
 from eeg.excerpt import read_excerpt
-from eeg.features.settings import FeatureSettings, extract_features
+from eeg.features.extract import extract_features
+from eeg.features.settings import FeatureSettings
 from tests.edf_files import Channel, edf_bytes, noise, open_recording
 
 SETTINGS = FeatureSettings(
