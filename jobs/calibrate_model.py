@@ -1,39 +1,25 @@
 """`ictal calibrate`, as a script for `ray job submit`."""
 
-from jobs.flags import (
-    Anonymous,
-    Count,
-    FalseAlarms,
-    Labels,
-    OnlyPart,
-    OnlyPeople,
-    Unlabelled,
-    names,
-)
+from jobs.flag_groups import ReferenceFlags
+from jobs.flags import Count, FalseAlarms
 from jobs.terminal import progress, show
 
 
 def calibrate(
     results: str,
     *,
-    reference: str,
     out: str,
+    reference: ReferenceFlags,
     max_false_alarms: FalseAlarms = None,
     per_person: bool = False,
     trials: Count = 100,
     model: str | None = None,
-    labels: Labels = None,
-    unlabelled: Unlabelled = "skip",
-    people: OnlyPeople = "",
-    part: OnlyPart = None,
     overwrite: bool = False,
-    anonymous: Anonymous = False,
 ) -> None:
     """Search post-processing on stored probabilities, by default for the highest event F1.
 
     Args:
         results: The folder that `score` or `crossval` wrote.
-        reference: The archive that was scored, with its labels.
         out: The model folder to write.
         per_person: Give each person who has seizures a threshold of their own.
         trials: How many settings to try. Each tries many thresholds.
@@ -41,16 +27,13 @@ def calibrate(
         overwrite: Replace a model in the folder.
     """
     from eeg.metrics.objective import Objective
-    from pipelines.archive.labelling import Labelling
-    from pipelines.evaluation.comparison import Reference
     from pipelines.registry.model_store import load_model
     from pipelines.storage.location import Location
     from tune.calibration.run import CalibrationJob, calibrate_model
 
-    archive = Location.parse(reference, anonymous=anonymous)
     job = CalibrationJob(
         results=Location.parse(results),
-        reference=Reference(archive, Labelling.parse(labels, unlabelled), names(people), part),
+        reference=reference.to_reference(),
         out=Location.parse(out),
         objective=Objective(max_false_alarms),
         trials=trials,
@@ -58,14 +41,14 @@ def calibrate(
         model=load_model(model) if model else None,
         overwrite=overwrite,
     )
-    found = calibrate_model(job, progress)
-    steps = found.steps.model_dump()
-    own = steps.pop("person_thresholds")
-    show(", ".join(f"{name} {value:g}" for name, value in steps.items()))
+    calibration = calibrate_model(job, progress)
+    settings = calibration.steps.model_dump()
+    person_thresholds = settings.pop("person_thresholds")
+    show(", ".join(f"{name} {value:g}" for name, value in settings.items()))
     if per_person:
-        show(f"{len(own)} people have a threshold of their own.")
-    show(f"Before: {found.before}")
-    show(f"After:  {found.after} (on the recordings searched, so optimistic)")
+        show(f"{len(person_thresholds)} people have a threshold of their own.")
+    show(f"Before: {calibration.before}")
+    show(f"After:  {calibration.after} (on the recordings searched, so optimistic)")
     show(f"Model: {job.out}")
 
 

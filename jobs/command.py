@@ -1,15 +1,15 @@
-"""The `ictal` command, and the same for one job run as a script."""
+"""The `ictal` command, which a job run as a script also goes through."""
 
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from inspect import BoundArguments, signature
+from inspect import BoundArguments
 from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Parameter
 
 from eeg.errors import IctalError
-from jobs.settings import setting_sources
+from jobs.settings import setting_names, setting_sources
 from jobs.stopping import stoppable
 from jobs.terminal import show_error, show_log
 
@@ -38,15 +38,18 @@ Job = Callable[..., int | None]
 
 def run_ictal(arguments: list[str] | None = None) -> NoReturn:
     """Run a command line, and exit with 0 (done), 1 (could not run), 2 (usage) or the job's own."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
     show_log()
     try:
         with stoppable():
             job, bound = parse(arguments)
-            sys.exit(job(*bound.args, **bound.kwargs) or 0)
+            status = job(*bound.args, **bound.kwargs)
+            sys.exit(status or 0)
     except CycloptsError as error:
-        command = arguments[0] if arguments and arguments[0] in _JOBS else ""
-        show_error(f"{error} See `{' '.join(filter(None, ['ictal', command, '--help']))}`.")
+        command = _command_of(arguments)
+        help_command = f"ictal {command} --help" if command else "ictal --help"
+        show_error(f"{error} See `{help_command}`.")
         sys.exit(2)
     except IctalError as error:
         show_error(str(error))
@@ -57,19 +60,30 @@ def run_ictal(arguments: list[str] | None = None) -> NoReturn:
 
 
 def run_job(job: Job) -> NoReturn:
+    """Run one job with the arguments of its script."""
     run_ictal([job.__name__, *sys.argv[1:]])
 
 
 def parse(arguments: list[str]) -> tuple[Job, BoundArguments]:
-    job, bound, _ = _app(arguments).parse_args(arguments, print_error=False, exit_on_error=False)
+    """Return the job that a command line names, and its settings from every source."""
+    app = _build_app(arguments)
+    job, bound, _ = app.parse_args(arguments, print_error=False, exit_on_error=False)
     return job, bound
 
 
-def _app(arguments: list[str]) -> App:
-    jobs: dict[str, Job] = {name: getattr(import_module(at), name) for name, at in _JOBS.items()}
-    known = {name: list(signature(job).parameters) for name, job in jobs.items()}
+def _command_of(arguments: list[str]) -> str | None:
+    if arguments and arguments[0] in _JOBS:
+        return arguments[0]
+    return None
+
+
+def _build_app(arguments: list[str]) -> App:
+    jobs = {name: getattr(import_module(module), name) for name, module in _JOBS.items()}
+    known = {name: setting_names(job) for name, job in jobs.items()}
+    wants_help = "--help" in arguments or "-h" in arguments
     app = App(name="ictal", help=_HELP, default_parameter=Parameter(negative_iterable=()))
     for name, job in jobs.items():
-        wanted = arguments[:1] == [name] and not {"--help", "-h"} & {*arguments}
-        app.command(job, config=setting_sources(name, known) if wanted else None)
+        # Help reads no ictal.toml, so that it works even if that file is wrong.
+        will_run = name == _command_of(arguments) and not wants_help
+        app.command(job, config=setting_sources(name, known) if will_run else None)
     return app

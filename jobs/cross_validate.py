@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 from cyclopts.validators import Number
 
-from jobs.flags import Aliases, Anonymous, Labels, OnlyPeople, Unlabelled, names
-from jobs.terminal import progress, show
-from jobs.training_flags import CacheFlag, Changes, Epochs, recipe_changes
+from jobs.flag_groups import ArchiveFlags, LabelFlags, TrainingFlags
+from jobs.flags import OnlyPeople, split_names
+from jobs.terminal import progress
 
 ProtocolName = Literal[
     "people",
@@ -29,15 +29,10 @@ def crossval(
     out: str,
     protocol: ProtocolName = "people",
     folds: Annotated[int, Parameter(validator=Number(gte=2))] = 5,
-    epochs: Epochs = None,
-    set: Changes = None,
-    labels: Labels = None,
-    unlabelled: Unlabelled = "skip",
-    aliases: Aliases = None,
     people: OnlyPeople = "",
-    cache: CacheFlag = "auto",
-    overwrite: bool = False,
-    anonymous: Anonymous = False,
+    training: TrainingFlags = TrainingFlags(),
+    labelling: LabelFlags = LabelFlags(),
+    reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
     """Train and test a recipe under a protocol, or resume that.
 
@@ -47,32 +42,26 @@ def crossval(
         out: The folder for the folds' models, their results and metrics.json.
         protocol: The first four test on unseen people. The others do not, and say so.
         folds: How many, where the protocol leaves it open.
-        overwrite: Replace a run with other settings in the folder.
     """
+    from jobs.evaluation_output import show_evaluation
     from models.recipe_files import load_recipe
-    from pipelines.archive.labelling import Labelling
     from pipelines.crossval.run import CrossvalJob, cross_validate
-    from pipelines.evaluation.run import log_evaluation_warnings
-    from pipelines.evaluation.tables import describe
     from pipelines.storage.location import Location
 
     job = CrossvalJob(
-        archive=Location.parse(archive, anonymous=anonymous),
-        recipe=load_recipe(recipe, recipe_changes(set, epochs)),
+        archive=reading.locate(archive),
+        recipe=load_recipe(recipe, training.recipe_changes()),
         out=Location.parse(out),
         protocol=protocol,
         folds=folds,
-        labelling=Labelling.parse(labels, unlabelled),
-        aliases=Location.optional(aliases),
-        people=names(people),
-        cache=cache,
-        overwrite=overwrite,
+        labelling=labelling.to_labelling(),
+        aliases=reading.locate_aliases(),
+        people=split_names(people),
+        cache=training.cache,
+        overwrite=training.overwrite,
     )
     evaluation = cross_validate(job, progress)
-    for line in describe(evaluation):
-        show(line)
-    show(f"Results, metrics and models: {job.out}")
-    log_evaluation_warnings(evaluation)
+    show_evaluation(evaluation, f"Results, metrics and models: {job.out}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """`ictal detect`, as a script."""
 
-from jobs.flags import Aliases, Anonymous, ModelName
+from jobs.flag_groups import ArchiveFlags
+from jobs.flags import ModelName
 from jobs.terminal import show
 
 
@@ -9,8 +10,7 @@ def detect(
     *,
     out: str,
     model: ModelName = None,
-    aliases: Aliases = None,
-    anonymous: Anonymous = False,
+    reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
     """Score one recording in this process, and write only its SzCORE TSV.
 
@@ -22,8 +22,8 @@ def detect(
     from pipelines.scoring.single import detect_into
     from pipelines.storage.location import Location
 
-    file, table = Location.parse(recording, anonymous=anonymous), Location.parse(out)
-    events = detect_into(table, file, load_model(model), Location.optional(aliases))
+    file, table = reading.locate(recording), Location.parse(out)
+    events = detect_into(table, file, load_model(model), reading.locate_aliases())
     show(f"{len(events)} events: {table}")
 
 

@@ -5,8 +5,9 @@ from typing import Annotated
 from cyclopts import Parameter
 from cyclopts.validators import Number
 
-from jobs.flags import Aliases, Anonymous, Count, Labels, ModelName
-from jobs.terminal import progress, show
+from jobs.flag_groups import ArchiveFlags, LabelFlags
+from jobs.flags import Count, Labels, ModelName
+from jobs.terminal import progress, show_lines
 
 
 def explain(
@@ -18,8 +19,7 @@ def explain(
     at_s: Annotated[float | None, Parameter(validator=Number(gte=0))] = None,
     windows: Count = 400,
     labels: Labels = None,
-    aliases: Aliases = None,
-    anonymous: Anonymous = False,
+    reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
     """Draw what a network sees: scalograms, attention or gradients, t-SNE, and its training.
 
@@ -31,24 +31,22 @@ def explain(
         at_s: The moment to look at; otherwise where a seizure is likeliest.
         windows: About how many t-SNE shows, from all over the archive.
     """
-    from pipelines.archive.labelling import Labelling
     from pipelines.explain.run import ExplainJob, explain_model
     from pipelines.registry.model_store import load_history, load_model
     from pipelines.storage.location import Location
 
     job = ExplainJob(
-        archive=Location.parse(archive, anonymous=anonymous),
+        archive=reading.locate(archive),
         out=Location.parse(out),
         model=load_model(model),
         history=load_history(model),
         recording=recording,
         at_s=at_s,
         windows=windows,
-        labelling=Labelling.parse(labels, "skip"),
-        aliases=Location.optional(aliases),
+        labelling=LabelFlags(labels=labels).to_labelling(),
+        aliases=reading.locate_aliases(),
     )
-    for line in explain_model(job, progress):
-        show(line)
+    show_lines(explain_model(job, progress))
 
 
 if __name__ == "__main__":

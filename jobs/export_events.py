@@ -3,7 +3,7 @@
 from typing import Literal
 
 from jobs.flags import Anonymous
-from jobs.terminal import show
+from jobs.terminal import show_lines
 
 
 def export(
@@ -27,9 +27,8 @@ def export(
 
     folder = Location.parse(results)
     out = Location.parse(into) if into else folder / "exports" / to
-    truth = Location.optional(reference, anonymous=anonymous)
-    for line in export_results(folder, to, out, truth):
-        show(line)
+    labels = Location.optional(reference, anonymous=anonymous)
+    show_lines(export_results(folder, to=to, out=out, reference=labels))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""Kinds of flag that several jobs take."""
+"""The types of single flags that several jobs take. `flag_groups` has the groups of flags."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from cyclopts import Parameter
 from cyclopts.validators import Number
@@ -20,19 +20,8 @@ Labels = Annotated[
     str | None,
     Parameter(help="A CSV or TSV of your own labels: path, onset, duration or end, person."),
 ]
-Aliases = Annotated[
-    str | None,
-    Parameter(help="A CSV or TSV of your own channel names: a label, then its electrode or pair."),
-]
-Unlabelled = Annotated[
-    Literal["skip", "seizure-free"],
-    Parameter(help="What to make of a recording that has no labels."),
-]
 OnlyPeople = Annotated[
     str, Parameter(help="Use these people alone, with commas.", show_default=False)
-]
-OnlyPart = Annotated[
-    Literal["train", "dev", "eval"] | None, Parameter(help="Use this part of TUSZ alone.")
 ]
 FalseAlarms = Annotated[
     float | None,
@@ -43,6 +32,7 @@ FalseAlarms = Annotated[
 ]
 
 
-def names(text: str) -> tuple[str, ...]:
-    """The items of a list written with commas."""
-    return tuple(filter(None, (name.strip() for name in text.split(","))))
+def split_names(text: str) -> tuple[str, ...]:
+    """Split a list that is written with commas, and drop its empty items."""
+    names = [name.strip() for name in text.split(",")]
+    return tuple(name for name in names if name)

@@ -6,20 +6,18 @@ from typing import Annotated
 
 from cyclopts import CycloptsError, Parameter
 
-from jobs.flags import Aliases, Anonymous, Labels, Unlabelled
-from jobs.terminal import show
+from jobs.flag_groups import ArchiveFlags, LabelFlags
+from jobs.terminal import show_lines
 
 
 def inspect(
     archive: str,
     *,
-    labels: Labels = None,
-    unlabelled: Unlabelled = "skip",
-    aliases: Aliases = None,
     model: str | None = None,
     recipe: str | None = None,
     json: Annotated[bool, Parameter(negative=(), show_default=False)] = False,
-    anonymous: Anonymous = False,
+    labelling: LabelFlags = LabelFlags(),
+    reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
     """Show people, hours, labels and what will not score, from headers and labels alone.
 
@@ -35,17 +33,20 @@ def inspect(
     from models.recipe_files import load_recipe
     from pipelines.archive.inspect import inspect_archive
     from pipelines.archive.inspect_text import describe_inspection
-    from pipelines.archive.labelling import Labelling
     from pipelines.registry.model_store import load_model
-    from pipelines.storage.location import Location
 
-    location = Location.parse(archive, anonymous=anonymous)
-    labelling = Labelling.parse(labels, unlabelled)
-    wanted = load_recipe(recipe) if recipe else load_model(model).recipe
-    table = Location.optional(aliases)
-    found = inspect_archive(location, labelling, wanted.features, wanted.name, table)
-    for line in dumps(asdict(found), indent=2).splitlines() if json else describe_inspection(found):
-        show(line)
+    checked_with = load_recipe(recipe) if recipe else load_model(model).recipe
+    inspection = inspect_archive(
+        archive=reading.locate(archive),
+        labelling=labelling.to_labelling(),
+        features=checked_with.features,
+        checked_with=checked_with.name,
+        aliases=reading.locate_aliases(),
+    )
+    if json:
+        show_lines(dumps(asdict(inspection), indent=2).splitlines())
+    else:
+        show_lines(describe_inspection(inspection))
 
 
 if __name__ == "__main__":

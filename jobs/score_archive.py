@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from jobs.flags import Aliases, Anonymous, Count, CountFromZero, ModelName, Seconds, Share
+from jobs.flag_groups import ArchiveFlags
+from jobs.flags import Count, CountFromZero, ModelName, Seconds, Share
 from jobs.terminal import progress, show
 
 
@@ -16,7 +17,6 @@ def score(
     retry_failed: bool = False,
     dry_run: bool = False,
     report: bool = False,
-    aliases: Aliases = None,
     max_failed: Share = 0.05,
     placement: Literal["auto", "fused", "split"] = "auto",
     chunk_s: Seconds | None = None,
@@ -24,7 +24,7 @@ def score(
     actors_per_gpu: Count = 2,
     cwt_on_gpu: bool = False,
     helpers: CountFromZero | None = None,
-    anonymous: Anonymous = False,
+    reading: ArchiveFlags = ArchiveFlags(),
 ) -> int:
     """Score every recording that is new or changed.
 
@@ -53,12 +53,12 @@ def score(
     from pipelines.storage.location import Location
 
     job = ScoringJob(
-        archive=Location.parse(archive, anonymous=anonymous),
+        archive=reading.locate(archive),
         out=Location.parse(out),
         model=load_model(model),
         execution=Execution(placement, chunk_s, actors, actors_per_gpu, cwt_on_gpu, helpers),
         selection=Selection(tuple(include or ()), tuple(exclude or ()), retry_failed),
-        aliases=Location.optional(aliases),
+        aliases=reading.locate_aliases(),
     )
     if dry_run:
         for line in describe_plan(plan_scoring(job)):
@@ -71,7 +71,7 @@ def score(
     if report:
         from pipelines.report.run import ReportJob, write_report
 
-        show(str(write_report(ReportJob(job.out, anonymous=anonymous), progress)))
+        show(str(write_report(ReportJob(job.out, anonymous=reading.anonymous), progress)))
     return 3 if run.failed > max_failed * run.found else 0
 
 

@@ -29,7 +29,14 @@ def simulate(
     from pipelines.storage.location import Location
 
     location = Location.parse(folder)
-    plan = Simulation(people, recordings, duration_s, seizures, seed, ward)
+    plan = Simulation(
+        people=people,
+        recordings=recordings,
+        duration_s=duration_s,
+        seizures=seizures,
+        seed=seed,
+        ward=ward,
+    )
     count = simulate_archive(location, plan, progress)
     show(f"{people * recordings} simulated recordings with {count} simulated seizures: {location}")
 

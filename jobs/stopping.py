@@ -1,4 +1,4 @@
-"""Making Ctrl-C and SIGTERM stop a job, wherever they find it."""
+"""Makes Ctrl-C and SIGTERM stop a job at any point."""
 
 import os
 import signal
@@ -12,16 +12,16 @@ _RETRY_S = 0.05
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """Either signal raises KeyboardInterrupt in the job.
+    """Make either signal raise KeyboardInterrupt in the job.
 
     Python drops an exception that arises in a finaliser, and Ray's handles run many. So a signal
     that lands in one is sent again.
     """
-    usual = sys.unraisablehook
+    previous_hook = sys.unraisablehook
 
     def resend(dropped: "sys.UnraisableHookArgs") -> None:
         if dropped.exc_type is not KeyboardInterrupt:
-            usual(dropped)
+            previous_hook(dropped)
             return
         timer = threading.Timer(_RETRY_S, os.kill, (os.getpid(), signal.SIGTERM))
         timer.daemon = True
@@ -32,4 +32,4 @@ def stoppable() -> Iterator[None]:
     try:
         yield
     finally:
-        sys.unraisablehook = usual
+        sys.unraisablehook = previous_hook

@@ -1,68 +1,87 @@
-"""What jobs show: one progress bar, or plain lines where there is no terminal."""
+"""Prints what jobs say, with one progress bar, or plain lines where there is no terminal."""
 
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
 from pipelines.common.progress import Advance
 
 _LINE_INTERVAL_S = 10
+_BURST_S = 0.05  # results this close to the first arrived with it, and say nothing of the speed
 
 
 def show(text: str) -> None:
-    print(_printable(text), flush=True)
+    """Print one line of output."""
+    print(_escape_controls(text), flush=True)
+
+
+def show_lines(lines: Iterable[str]) -> None:
+    """Print each line as soon as it is there."""
+    for line in lines:
+        show(line)
 
 
 def show_error(text: str) -> None:
-    print(f"error: {_printable(' '.join(text.splitlines()))}", file=sys.stderr, flush=True)
+    """Print an error as one line."""
+    line = " ".join(text.splitlines())
+    print(f"error: {_escape_controls(line)}", file=sys.stderr, flush=True)
 
 
 def show_log() -> None:
-    """Pass on what pipelines have to say, and nothing from libraries."""
+    """Print the log messages of pipelines, and none of libraries."""
     for name in ("pipelines", "tune"):
         logger = logging.getLogger(name)
-        logger.handlers, logger.propagate = [_Notes()], False
+        logger.handlers = [_LogHandler()]
+        logger.propagate = False
         logger.setLevel(logging.INFO)
 
 
 @contextmanager
 def progress(label: str, total_s: float) -> Iterator[Advance]:
-    meter = _Meter(total_s)
-    with (_bar if sys.stderr.isatty() else _lines)(label, meter) as advance:
+    """Show the progress through `total_s` seconds of EEG. Yield the function that advances it."""
+    display = _progress_bar if sys.stderr.isatty() else _progress_lines
+    with display(label, _SpeedMeter(total_s)) as advance:
         yield advance
 
 
-class _Meter:
-    """Speed counts from the first result, since the time before it is Ray's start."""
+class _SpeedMeter:
+    """Measures speed from the first result on, since the time before it is Ray's start."""
 
     def __init__(self, total_s: float) -> None:
-        self.total_s, self.done_s = total_s, 0.0
-        self._since: tuple[float, float] | None = None
+        self.total_s = total_s
+        self.done_s = 0.0
+        self._started_at: float | None = None
+        self._done_at_start_s = 0.0
 
     def add(self, seconds: float) -> None:
         self.done_s += seconds
-        if self._since is None or time.monotonic() - self._since[0] < 0.05:
-            self._since = time.monotonic(), self.done_s
+        now = time.monotonic()
+        if self._started_at is None or now - self._started_at < _BURST_S:
+            self._started_at = now
+            self._done_at_start_s = self.done_s
 
     def __str__(self) -> str:
         text = f"{self.done_s / 3600:,.2f} of {self.total_s / 3600:,.2f} h"
-        if not self._since or self.done_s <= self._since[1]:
+        measured_s = self.done_s - self._done_at_start_s
+        if self._started_at is None or measured_s <= 0:
             return text
-        speed = (self.done_s - self._since[1]) / (time.monotonic() - self._since[0])
-        left = timedelta(seconds=round(max(0, self.total_s - self.done_s) / speed))
-        return f"{text}, {speed:,.0f}x real time, {left} left"
+        speed = measured_s / (time.monotonic() - self._started_at)
+        remaining_s = max(0, self.total_s - self.done_s)
+        time_left = timedelta(seconds=round(remaining_s / speed))
+        return f"{text}, {speed:,.0f}x real time, {time_left} left"
 
 
 @contextmanager
-def _bar(label: str, meter: _Meter) -> Iterator[Advance]:
+def _progress_bar(label: str, meter: _SpeedMeter) -> Iterator[Advance]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, SpinnerColumn
 
     columns = (SpinnerColumn(), label, BarColumn(), "{task.description}")
     with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+        # A hair less, so that rounding in the sum cannot leave the bar unfinished.
         task = bar.add_task(str(meter), total=meter.total_s * (1 - 1e-9))
 
         def advance(seconds: float) -> None:
@@ -73,10 +92,10 @@ def _bar(label: str, meter: _Meter) -> Iterator[Advance]:
 
 
 @contextmanager
-def _lines(label: str, meter: _Meter) -> Iterator[Advance]:
+def _progress_lines(label: str, meter: _SpeedMeter) -> Iterator[Advance]:
     shown_at = 0.0
 
-    def line() -> None:
+    def print_line() -> None:
         nonlocal shown_at
         shown_at = time.monotonic()
         print(f"{label}: {meter}", file=sys.stderr, flush=True)
@@ -84,19 +103,22 @@ def _lines(label: str, meter: _Meter) -> Iterator[Advance]:
     def advance(seconds: float) -> None:
         meter.add(seconds)
         if time.monotonic() - shown_at > _LINE_INTERVAL_S:
-            line()
+            print_line()
 
-    line()
+    print_line()
     yield advance
-    line()
+    print_line()
 
 
-class _Notes(logging.Handler):
+class _LogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + _printable(record.getMessage()), file=sys.stderr, flush=True)
+        print(prefix + _escape_controls(record.getMessage()), file=sys.stderr, flush=True)
 
 
-def _printable(text: str) -> str:
-    """File names may hold control characters, which a terminal would obey."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+def _escape_controls(text: str) -> str:
+    """Escape control characters, which file names may hold and a terminal would obey."""
+    return "".join(
+        character if character.isprintable() else character.encode("unicode_escape").decode()
+        for character in text
+    )

@@ -1,5 +1,6 @@
 """`ictal report`, as a script."""
 
+from jobs.flag_groups import LabelFlags
 from jobs.flags import Anonymous, CountFromZero, Labels
 from jobs.terminal import progress, show
 
@@ -19,14 +20,13 @@ def report(
         moved_to: Where the archive is now, if not where it was scored.
         max_events: The most events of a recording whose EEG is drawn, the most confident first.
     """
-    from pipelines.archive.labelling import Labelling
     from pipelines.report.run import ReportJob, write_report
     from pipelines.storage.location import Location
 
     job = ReportJob(
         results=Location.parse(results),
         moved_to=Location.optional(moved_to, anonymous=anonymous),
-        labels=Labelling.parse(labels, "skip").table,
+        labels=LabelFlags(labels=labels).to_labelling().table,
         max_events=max_events,
         anonymous=anonymous,
     )

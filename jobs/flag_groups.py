@@ -1,0 +1,143 @@
+"""The groups of flags that several jobs take, and the code that turns each into a job's settings.
+
+Each field is a flag of its own, with its own ICTAL_<NAME> variable and ictal.toml key. Pipelines
+are imported only inside methods, which keeps `ictal --help` quick.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
+
+from jobs.flags import Anonymous, Count, Labels, OnlyPeople, split_names
+
+if TYPE_CHECKING:
+    from pipelines.archive.labelling import Labelling
+    from pipelines.datasets.splits import People
+    from pipelines.evaluation.comparison import Reference
+    from pipelines.storage.location import Location
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class ArchiveFlags:
+    """How to read an archive.
+
+    Args:
+        aliases: A CSV or TSV of your own channel names: a label, then its electrode or pair.
+    """
+
+    aliases: str | None = None
+    anonymous: Anonymous = False
+
+    def locate(self, archive: str) -> "Location":
+        """Return the location of an archive, or of one recording."""
+        from pipelines.storage.location import Location
+
+        return Location.parse(archive, anonymous=self.anonymous)
+
+    def locate_aliases(self) -> "Location | None":
+        """Return the location of the table of channel names, if one is given."""
+        from pipelines.storage.location import Location
+
+        return Location.optional(self.aliases)
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class LabelFlags:
+    """Where labels come from.
+
+    Args:
+        unlabelled: What to make of a recording that has no labels.
+    """
+
+    labels: Labels = None
+    unlabelled: Literal["skip", "seizure-free"] = "skip"
+
+    def to_labelling(self) -> "Labelling":
+        """Return the settings for labels, and check that the table exists."""
+        from pipelines.archive.labelling import Labelling
+
+        return Labelling.parse(self.labels, self.unlabelled)
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class ReferenceFlags:
+    """The labelled archive that results are compared with.
+
+    Args:
+        reference: The archive that was scored, with its labels.
+        part: Use this part of TUSZ alone.
+    """
+
+    reference: str
+    labelling: LabelFlags = LabelFlags()
+    people: OnlyPeople = ""
+    part: Literal["train", "dev", "eval"] | None = None
+    anonymous: Anonymous = False
+
+    def to_reference(self) -> "Reference":
+        """Return the reference, limited to the people and the part that were asked for."""
+        from pipelines.evaluation.comparison import Reference
+        from pipelines.storage.location import Location
+
+        return Reference(
+            archive=Location.parse(self.reference, anonymous=self.anonymous),
+            labelling=self.labelling.to_labelling(),
+            people=split_names(self.people),
+            part=self.part,
+        )
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class SplitFlags:
+    """Who is used for training, validation and testing.
+
+    Args:
+        people: Use these people alone, with commas. One person is split in time.
+        validation_people: People who choose the epoch, the threshold and a sweep's winner;
+            otherwise the corpus's dev part, or a seeded share.
+        test_people: People kept out of everything. `train` measures them once at the end.
+    """
+
+    people: Annotated[str, Parameter(show_default=False)] = ""
+    validation_people: Annotated[str, Parameter(show_default=False)] = ""
+    test_people: Annotated[str, Parameter(show_default=False)] = ""
+
+    def to_people(self) -> "People":
+        """Return the three lists of names."""
+        from pipelines.datasets.splits import People
+
+        return People(
+            only=split_names(self.people),
+            validation=split_names(self.validation_people),
+            test=split_names(self.test_people),
+        )
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class TrainingFlags:
+    """How to train.
+
+    Args:
+        epochs: Short for --set training.epochs=N.
+        set: Change a key of the recipe, as key=value. May be repeated.
+        cache: Where features wait between epochs. auto: the first of these that holds them.
+        overwrite: Replace what an earlier run with other settings wrote into the folder.
+    """
+
+    epochs: Count | None = None
+    set: list[str] | None = None
+    cache: Literal["auto", "memory", "parquet", "none"] = "auto"
+    overwrite: bool = False
+
+    def recipe_changes(self) -> list[str]:
+        """Return the changes to the recipe as key=value. `--epochs` comes last, so it wins."""
+        changes = list(self.set) if self.set else []
+        if self.epochs:
+            changes.append(f"training.epochs={self.epochs}")
+        return changes
