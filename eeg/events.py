@@ -27,8 +27,9 @@ class Event:
         return self.onset_s + self.duration_s
 
     def overlaps(self, other: "Event | Segment") -> bool:
-        first_s = other.onset_s if isinstance(other, Event) else other.start_s
-        return self.onset_s < first_s + other.duration_s and first_s < self.end_s
+        """Whether the two share any time. Spans that only touch do not."""
+        start_s = other.onset_s if isinstance(other, Event) else other.start_s
+        return self.onset_s < start_s + other.duration_s and start_s < self.end_s
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,14 @@ class ProbabilitySeries:
         return self.start_s + np.arange(len(self.probability), dtype=np.float64)
 
 
-# The fields of a trace that have a value for each second.
+# The fields of a ProbabilitySeries that have a value for each second.
 PER_SECOND_FIELDS = {"probability": np.float32, "interictal": np.float32, "carriers": np.uint32}
 
 
 class Postprocessing(Settings):
-    """The steps of Wang et al. 2025 (doi:10.3390/brainsci15050509), in their order.
+    """How probabilities become events.
 
+    The steps are those of Wang et al. 2025 (doi:10.3390/brainsci15050509), in their order.
     The paper sums four scores of P(seizure) - P(normal). That sum is 8 p - 4 for their mean
     probability p, so the steps run on probabilities here, and its threshold T is (T + 4) / 8.
     """
@@ -72,17 +74,22 @@ class Postprocessing(Settings):
     confidence_offset: float = 0
 
     def confidence(self, peak: float) -> float:
-        if (self.confidence_slope, self.confidence_offset) == (1, 0):
+        """Return the confidence of an event whose smoothed probability reaches `peak`."""
+        if self.confidence_slope == 1 and self.confidence_offset == 0:
             return peak
-        line = self.confidence_slope * log_odds(peak) + self.confidence_offset
-        return (1 + math.tanh(line / 2)) / 2
+        calibrated_log_odds = self.confidence_slope * log_odds(peak) + self.confidence_offset
+        return (1 + math.tanh(calibrated_log_odds / 2)) / 2
 
     def for_person(self, person: str) -> Self:
-        threshold = self.person_thresholds.get(person, self.threshold)
+        """Return these settings with the person's own threshold, if there is one."""
+        return self.with_threshold(self.person_thresholds.get(person, self.threshold))
+
+    def with_threshold(self, threshold: float) -> Self:
+        """Return these settings with one threshold for everyone."""
         return self.model_copy(update={"threshold": threshold, "person_thresholds": {}})
 
     def smooth(self, probability: Float32) -> Float64:
-        """The values that meet the threshold. Neither step delays them."""
+        """Return the values that are compared with the threshold. Neither step delays them."""
         summed = _moving_mean(probability.astype(np.float64), self.sum_s, ahead=self.sum_s // 2)
         return _moving_mean(summed, self.smooth_s, ahead=(self.smooth_s - 1) // 2)
 
@@ -90,17 +97,17 @@ class Postprocessing(Settings):
 def find_events(
     probabilities: Sequence[ProbabilitySeries], settings: Postprocessing
 ) -> list[Event]:
-    """The events of one recording. No step reaches across a gap between traces."""
+    """Find the events of one recording. No step reaches across a gap between its series."""
     return [event for series in probabilities for event in _events_in(series, settings)]
 
 
 def log_odds(probability: float) -> float:
-    """Finite also at 0 and 1."""
+    """Return the logit, kept finite at 0 and 1."""
     return math.log((probability + 1e-6) / (1 - probability + 1e-6))
 
 
 def covered(times_s: Float64, events: Sequence[Event]) -> Bools:
-    """Which of `times_s` (ascending) lie inside an event."""
+    """Mark those of `times_s` (ascending) that lie inside an event."""
     inside = np.zeros(len(times_s), dtype=bool)
     for event in events:
         first, stop = np.searchsorted(times_s, [event.onset_s, event.end_s])
@@ -109,66 +116,91 @@ def covered(times_s: Float64, events: Sequence[Event]) -> Bools:
 
 
 def merge_events(events: Iterable[Event]) -> tuple[Event, ...]:
-    """In order, with those that touch or overlap made one."""
-    joined: list[Event] = []
+    """Sort events by onset, and join those that touch or overlap."""
+    merged: list[Event] = []
     for event in sorted(events, key=lambda event: event.onset_s):
-        if joined and round(event.onset_s - joined[-1].end_s, 6) <= 0:
-            first = joined.pop()
-            confidences = [e.confidence for e in (first, event) if e.confidence is not None]
-            event = Event(
-                first.onset_s,
-                round(max(first.end_s, event.end_s) - first.onset_s, 7),
-                max(confidences, default=None),
-                tuple(dict.fromkeys((*first.channels, *event.channels))),
-            )
-        joined.append(event)
-    return tuple(joined)
+        if merged and round(event.onset_s - merged[-1].end_s, 6) <= 0:
+            merged[-1] = _join(merged[-1], event)
+        else:
+            merged.append(event)
+    return tuple(merged)
 
 
-def shape_runs(
+def runs_to_spans(
     first: Int64, stop: Int64, series: Int64, durations_s: Float64, settings: Postprocessing
 ) -> tuple[Float64, Float64, Int64]:
-    """The steps after the threshold, for any number of traces at once.
+    """Apply the minimum duration, the collar and merging, for any number of series at once.
 
-    A run is the seconds `first` to `stop` of trace number `trace`, whose length `durations_s`
-    gives. Returns each event's onset and end within its trace, and the number of its first run.
+    A run is the seconds `first` to `stop` above the threshold in series number `series`, whose
+    length `durations_s` gives. Returns each event's onset and end within its series, and the
+    number of its first run.
     """
     kept = np.flatnonzero(stop - first >= settings.min_duration_s)
     onsets_s = np.maximum(0.0, first[kept] - settings.collar_s)
     ends_s = np.minimum(durations_s[series[kept]], stop[kept] + settings.collar_s)
-    opens = np.ones(len(kept), dtype=bool)
-    opens[1:] = (onsets_s[1:] - ends_s[:-1] > settings.merge_s) | (np.diff(series[kept]) != 0)
-    return onsets_s[opens], ends_s[np.roll(opens, -1)], kept[opens]
+    far_from_previous = onsets_s[1:] - ends_s[:-1] > settings.merge_s
+    in_new_series = np.diff(series[kept]) != 0
+    starts_event = np.ones(len(kept), dtype=bool)
+    starts_event[1:] = far_from_previous | in_new_series
+    ends_event = np.roll(starts_event, -1)
+    return onsets_s[starts_event], ends_s[ends_event], kept[starts_event]
+
+
+def _join(first: Event, second: Event) -> Event:
+    confidences = [event.confidence for event in (first, second) if event.confidence is not None]
+    return Event(
+        onset_s=first.onset_s,
+        duration_s=round(max(first.end_s, second.end_s) - first.onset_s, 7),
+        confidence=max(confidences, default=None),
+        channels=tuple(dict.fromkeys((*first.channels, *second.channels))),
+    )
 
 
 def _events_in(series: ProbabilitySeries, settings: Postprocessing) -> Iterator[Event]:
     smoothed = settings.smooth(series.probability)
-    edges = np.flatnonzero(np.diff(smoothed > settings.threshold, prepend=False, append=False))
-    first, stop = edges[::2], edges[1::2]
-    spans = shape_runs(first, stop, np.zeros_like(first), np.array([series.duration_s]), settings)
-    for onset_s, end_s, run in zip(*(column.tolist() for column in spans), strict=True):
+    above = smoothed > settings.threshold
+    edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
+    first = edges[::2]
+    onsets_s, ends_s, first_runs = runs_to_spans(
+        first=first,
+        stop=edges[1::2],
+        series=np.zeros_like(first),
+        durations_s=np.array([series.duration_s]),
+        settings=settings,
+    )
+    spans = zip(onsets_s.tolist(), ends_s.tolist(), first_runs.tolist(), strict=True)
+    for onset_s, end_s, run in spans:
         seconds = slice(first[run], math.ceil(end_s))
-        confidence = settings.confidence(float(smoothed[seconds].max()))
-        channels = _channels(series, seconds, smoothed[seconds] > settings.threshold)
-        yield Event(series.start_s + onset_s, end_s - onset_s, confidence, channels)
+        yield Event(
+            onset_s=series.start_s + onset_s,
+            duration_s=end_s - onset_s,
+            confidence=settings.confidence(float(smoothed[seconds].max())),
+            channels=_event_channels(series, seconds, above[seconds]),
+        )
 
 
-def _channels(series: ProbabilitySeries, seconds: slice, counted: Bools) -> tuple[str, ...]:
-    """The pairs that carry an event for at least half as long as any does, the longest first."""
+def _event_channels(series: ProbabilitySeries, seconds: slice, above: Bools) -> tuple[str, ...]:
+    """Name the pairs that carry an event for at least half as long as any does, longest first."""
     if series.carriers is None:
         return ()
-    bits = series.carriers[seconds][counted, None] >> np.arange(len(series.pairs)) & 1
-    counts = bits.sum(axis=0)
+    bitmasks = series.carriers[seconds][above, None]
+    carries = (bitmasks >> np.arange(len(series.pairs))) & 1
+    counts = carries.sum(axis=0)
     ranked = np.argsort(-counts, kind="stable")
-    return tuple(series.pairs[at] for at in ranked if 0 < counts[at] >= counts.max() / 2)
+    return tuple(
+        series.pairs[pair]
+        for pair in ranked
+        if counts[pair] > 0 and counts[pair] >= counts.max() / 2
+    )
 
 
 def _moving_mean(values: Float64, length: int, ahead: int) -> Float64:
-    """The mean of `length` values, `ahead` of them later ones. At the ends, of those that exist."""
+    """Average `length` values, `ahead` of them later ones. At the ends, those that exist."""
     if length == 1:
         return values
     sums = np.concatenate([[0.0], np.cumsum(values)])
-    stop = np.arange(len(values)) + ahead + 1
-    first, stop = np.maximum(stop - length, 0), np.minimum(stop, len(values))
+    full_stop = np.arange(len(values)) + ahead + 1
+    first = np.maximum(full_stop - length, 0)
+    stop = np.minimum(full_stop, len(values))
     means: Float64 = (sums[stop] - sums[first]) / (stop - first)
     return means.clip(0, 1)

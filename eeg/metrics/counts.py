@@ -10,21 +10,27 @@ DAY_S = 86_400
 
 
 class Counts(NamedTuple):
+    """What one rule counts. In arrays, these four lie along the last axis."""
+
     hits: float
     misses: float
     false_alarms: float
     seconds: float
 
 
-def ratio(above: Float64, below: Float64) -> Float64:
-    """NaN where there is nothing to divide by."""
-    above, below = np.broadcast_arrays(above, below)
-    quotient: Float64 = np.divide(above, below, out=np.full(above.shape, np.nan), where=below > 0)
+HITS, MISSES, FALSE_ALARMS, SECONDS = range(len(Counts._fields))
+
+
+def ratio(numerator: Float64, denominator: Float64) -> Float64:
+    """Divide, with NaN where there is nothing to divide by."""
+    numerator, denominator = np.broadcast_arrays(numerator, denominator)
+    quotient = np.full(numerator.shape, np.nan)
+    np.divide(numerator, denominator, out=quotient, where=denominator > 0)
     return quotient
 
 
 def rates(counts: Float64) -> dict[str, Float64]:
-    """From an array whose last axis is `Counts`."""
+    """Compute the rates of an array whose last axis is `Counts`."""
     hits, misses, false_alarms, seconds = np.moveaxis(counts, -1, 0)
     return {
         "sensitivity": ratio(hits, hits + misses),
@@ -34,6 +40,7 @@ def rates(counts: Float64) -> dict[str, Float64]:
     }
 
 
-def known_mean(values: Float64) -> Float64:
-    """The mean over the first axis of what is not NaN."""
-    return ratio(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0).astype(np.float64))
+def nan_mean(values: Float64) -> Float64:
+    """Average over the first axis, skipping NaN. Unlike `np.nanmean`, it never warns."""
+    defined = np.isfinite(values).sum(axis=0).astype(np.float64)
+    return ratio(np.nansum(values, axis=0), defined)

@@ -12,43 +12,48 @@ from eeg.metrics.recording import EvaluatedRecording, overlap_s
 _EPOCH_S = 0.25
 
 
-def ovlp_counts(case: EvaluatedRecording) -> Counts:
-    """Any overlap is a hit, and a detection with none is a false alarm."""
-    hits = sum(_overlaps(event, case.detected) for event in case.reference)
-    false_alarms = sum(not _overlaps(event, case.reference) for event in case.detected)
-    return Counts(hits, len(case.reference) - hits, false_alarms, case.recorded_s)
+def ovlp_counts(recording: EvaluatedRecording) -> Counts:
+    """Count any overlap as a hit, and a detection with none as a false alarm."""
+    hits = sum(_overlaps(event, recording.detected) for event in recording.reference)
+    false_alarms = sum(not _overlaps(event, recording.reference) for event in recording.detected)
+    return Counts(hits, len(recording.reference) - hits, false_alarms, recording.recorded_s)
 
 
-def taes_counts(case: EvaluatedRecording) -> Counts:
-    """Fractions of a hit and of a false alarm. A detection is credited for one seizure only."""
-    seizures, detections = list(case.reference), list(case.detected)
-    hits = false_alarms = 0.0
+def taes_counts(recording: EvaluatedRecording) -> Counts:
+    """Count fractions of hits and false alarms. A detection is credited for one seizure only."""
+    seizures = list(recording.reference)
+    detections = list(recording.detected)
+    hits = 0.0
+    false_alarms = 0.0
     while seizures:
         seizure = seizures.pop(0)
         matched = [event for event in detections if _share_a_second(event, seizure)]
-        if not matched or not _overlaps(seizure, case.detected):
+        if not matched or not _overlaps(seizure, recording.detected):
             continue
         if matched[0].end_s >= seizure.end_s:
             seizures = [later for later in seizures if not _share_a_second(matched[0], later)]
         for event in matched:
-            outside_s = max(0, seizure.onset_s - event.onset_s) + max(
-                0, event.end_s - seizure.end_s
-            )
+            before_s = max(0, seizure.onset_s - event.onset_s)
+            after_s = max(0, event.end_s - seizure.end_s)
             hits += overlap_s(event, seizure) / seizure.duration_s
-            false_alarms += min(1, outside_s / seizure.duration_s)
+            false_alarms += min(1, (before_s + after_s) / seizure.duration_s)
             detections.remove(event)
-    misses = len(case.reference) - hits
-    return Counts(hits, misses, false_alarms + len(detections), case.recorded_s)
+    misses = len(recording.reference) - hits
+    return Counts(hits, misses, false_alarms + len(detections), recording.recorded_s)
 
 
-def epoch_counts(case: EvaluatedRecording) -> Counts:
-    """In seconds: each epoch counts for a quarter of one."""
-    end_s = max([case.duration_s, *(event.end_s for event in case.reference)])
+def epoch_counts(recording: EvaluatedRecording) -> Counts:
+    """Count epochs, in seconds: each counts for a quarter of one."""
+    end_s = max([recording.duration_s, *(event.end_s for event in recording.reference)])
     times_s = np.arange(_EPOCH_S / 2, end_s, _EPOCH_S)
-    labelled, detected = _marks(times_s, case.reference), _marks(times_s, case.detected)
-    epochs = (labelled & detected, labelled & ~detected, ~labelled & detected)
-    hits, misses, false_alarms = (_EPOCH_S * int(marks.sum()) for marks in epochs)
-    return Counts(hits, misses, false_alarms, case.recorded_s)
+    labelled = _mark_events(times_s, recording.reference)
+    detected = _mark_events(times_s, recording.detected)
+    return Counts(
+        hits=_EPOCH_S * int((labelled & detected).sum()),
+        misses=_EPOCH_S * int((labelled & ~detected).sum()),
+        false_alarms=_EPOCH_S * int((~labelled & detected).sum()),
+        seconds=recording.recorded_s,
+    )
 
 
 def _overlaps(event: Event, others: Sequence[Event]) -> bool:
@@ -60,8 +65,8 @@ def _share_a_second(first: Event, second: Event) -> bool:
     return int(max(first.onset_s, second.onset_s)) <= int(min(first.end_s, second.end_s))
 
 
-def _marks(times_s: Float64, events: Sequence[Event]) -> Bools:
-    """A time on a border belongs to what ends there."""
+def _mark_events(times_s: Float64, events: Sequence[Event]) -> Bools:
+    """Unlike in `covered`, a time on a border belongs to what ends there."""
     marks = np.zeros(len(times_s), dtype=bool)
     for event in events:
         first, stop = np.searchsorted(times_s, [event.onset_s, event.end_s], side="right")

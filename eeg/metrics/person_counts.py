@@ -10,18 +10,24 @@ from eeg.arrays import Float64
 from eeg.events import Postprocessing
 from eeg.metrics import nedc, szcore
 from eeg.metrics.counts import Counts
-from eeg.metrics.recording import EvaluatedRecording, overlap_s
+from eeg.metrics.recording import EvaluatedRecording, group_by_person, overlap_s
 from eeg.metrics.seconds import Seconds, class_confusion, event_confusion
-from eeg.metrics.threshold_sweep import ThresholdSweep, telling_thresholds
+from eeg.metrics.threshold_sweep import ThresholdSweep, candidate_thresholds
 
 _THRESHOLDS = 200
 _BINS = 1000
 
 
-def triage_counts(case: EvaluatedRecording) -> Counts:
-    """Whether the recording has a seizure, wherever it lies."""
-    labelled, flagged = bool(case.reference), bool(case.detected)
-    return Counts(labelled and flagged, labelled > flagged, flagged > labelled, case.recorded_s)
+def triage_counts(recording: EvaluatedRecording) -> Counts:
+    """Count whole recordings, by whether they have a seizure anywhere."""
+    labelled = bool(recording.reference)
+    flagged = bool(recording.detected)
+    return Counts(
+        hits=labelled and flagged,
+        misses=labelled and not flagged,
+        false_alarms=flagged and not labelled,
+        seconds=recording.recorded_s,
+    )
 
 
 RULES: dict[str, Callable[[EvaluatedRecording], Counts]] = {
@@ -36,63 +42,74 @@ RULES: dict[str, Callable[[EvaluatedRecording], Counts]] = {
 
 @dataclass(frozen=True)
 class PersonCounts:
-    """The first axis of every array but `thresholds` is `people`."""
+    """Counts for each person. The first axis of every array but `thresholds` is `people`."""
 
     people: list[str]
     counts: dict[str, Float64]  # by rule: (people, `Counts`)
     confusions: dict[str, Float64]  # (people, labelled, predicted)
     latency_s: Float64  # summed over the seizures found
-    histograms: Float64
+    histograms: Float64  # (people, other and seizure, bins)
     areas: list[dict[str, float]]
     overall_areas: dict[str, float]
     thresholds: Float64
-    scan: Float64  # (people, thresholds, `Counts`), by SzCORE's event rule
+    threshold_counts: Float64  # (people, thresholds, `Counts`), by SzCORE's event rule
 
     @classmethod
-    def of(cls, cases: Sequence[EvaluatedRecording], postprocessing: Postprocessing) -> Self:
-        """`steps` gives the post-processing that the threshold is varied in."""
-        sweep = ThresholdSweep(cases)
-        groups: dict[str, list[EvaluatedRecording]] = {person: [] for person in sweep.people}
-        for case in cases:
-            groups[case.person].append(case)
+    def of(cls, recordings: Sequence[EvaluatedRecording], postprocessing: Postprocessing) -> Self:
+        """Count by every rule, and at other thresholds within the same `postprocessing`."""
+        sweep = ThresholdSweep(recordings)
+        groups = list(group_by_person(recordings, sweep.people).values())
 
-        def added(count: Callable[[EvaluatedRecording], object]) -> Float64:
-            return np.array([np.array([*map(count, own)], float).sum(0) for own in groups.values()])
+        def sum_by_person(count: Callable[[EvaluatedRecording], object]) -> Float64:
+            totals = []
+            for group in groups:
+                values = np.array([count(recording) for recording in group], float)
+                totals.append(values.sum(axis=0))
+            return np.array(totals)
 
-        probabilities = [series for case in cases for series in case.probabilities]
-        classes = 3 if all(series.interictal is not None for series in probabilities) else 2
-        everyone, each = Seconds.of(cases), [Seconds.of(own) for own in groups.values()]
-        edges = _bin_edges(everyone)
+        classes = _class_count(recordings)
+        all_seconds = Seconds.of(recordings)
+        person_seconds = [Seconds.of(group) for group in groups]
+        edges = _bin_edges(all_seconds)
+
         smoothed = sweep.smooth(postprocessing)
-        thresholds = np.union1d(
-            telling_thresholds(smoothed, _THRESHOLDS), [postprocessing.threshold]
-        )
+        candidates = candidate_thresholds(smoothed, _THRESHOLDS)
+        thresholds = np.union1d(candidates, [postprocessing.threshold])
+        threshold_counts, _ = sweep.count(smoothed, postprocessing, thresholds)
         return cls(
             people=sweep.people,
-            counts={name: added(count) for name, count in RULES.items()},
+            counts={name: sum_by_person(count) for name, count in RULES.items()},
             confusions={
-                "seconds": added(event_confusion),
-                "classifier": added(lambda case: class_confusion(case, classes)),
+                "seconds": sum_by_person(event_confusion),
+                "classifier": sum_by_person(lambda recording: class_confusion(recording, classes)),
             },
-            latency_s=added(_summed_latency_s),
-            histograms=np.array([seconds.histogram(edges) for seconds in each]),
-            areas=[seconds.areas() for seconds in each],
-            overall_areas=everyone.areas(),
+            latency_s=sum_by_person(_summed_latency_s),
+            histograms=np.array([seconds.histogram(edges) for seconds in person_seconds]),
+            areas=[seconds.areas() for seconds in person_seconds],
+            overall_areas=all_seconds.areas(),
             thresholds=thresholds,
-            scan=sweep.count(smoothed, postprocessing, thresholds)[0],
+            threshold_counts=threshold_counts,
         )
 
 
-def _summed_latency_s(case: EvaluatedRecording) -> float:
-    """From each seizure's onset to that of the first detection on it, which may come earlier."""
-    return sum(
-        next((e.onset_s - seizure.onset_s for e in case.detected if overlap_s(e, seizure) > 0), 0)
-        for seizure in case.reference
-    )
+def _class_count(recordings: Sequence[EvaluatedRecording]) -> int:
+    all_series = [series for recording in recordings for series in recording.probabilities]
+    return 3 if all(series.interictal is not None for series in all_series) else 2
+
+
+def _summed_latency_s(recording: EvaluatedRecording) -> float:
+    """Add up the time from each seizure's onset to its first detection, which may come earlier."""
+    latencies_s = []
+    for seizure in recording.reference:
+        detections = [event for event in recording.detected if overlap_s(event, seizure) > 0]
+        if detections:
+            latencies_s.append(detections[0].onset_s - seizure.onset_s)
+    return sum(latencies_s)
 
 
 def _bin_edges(seconds: Seconds) -> Float64:
-    """Quantiles of each class, so that the rare one is resolved too."""
-    parts = (seconds.probability[seconds.seizure], seconds.probability[~seconds.seizure])
+    """Take quantiles of each class, so that the rare one is resolved too."""
+    by_class = (seconds.probability[seconds.seizure], seconds.probability[~seconds.seizure])
     shares = np.linspace(0, 1, _BINS // 2)
-    return np.unique([np.quantile(part, shares) for part in parts if len(part)]).astype(np.float64)
+    quantiles = [np.quantile(values, shares) for values in by_class if len(values)]
+    return np.unique(quantiles).astype(np.float64)

@@ -8,7 +8,10 @@ from eeg.events import Event, ProbabilitySeries, merge_events
 
 @dataclass(frozen=True)
 class EvaluatedRecording:
-    """A recording that was not scored has no traces, and counts as one without detections."""
+    """A recording's labelled and detected events, and its probabilities.
+
+    One that was not scored has no probabilities, and counts as one without detections.
+    """
 
     person: str
     duration_s: float  # to its end, with any gaps
@@ -19,14 +22,14 @@ class EvaluatedRecording:
 
     @property
     def gaps_s(self) -> float:
-        return (
-            self.duration_s - sum(t.duration_s for t in self.probabilities)
-            if self.probabilities
-            else 0.0
-        )
+        """The time up to the recording's end for which there is no probability."""
+        if not self.probabilities:
+            return 0.0
+        return self.duration_s - sum(series.duration_s for series in self.probabilities)
 
     @property
     def recorded_s(self) -> float:
+        """The duration without the gaps."""
         return self.duration_s - self.gaps_s
 
 
@@ -38,28 +41,51 @@ def evaluated_recording(
     *,
     epilepsy: bool = False,
 ) -> EvaluatedRecording:
-    """A seizure counts as far as it was scored: not in a gap, nor in a part kept for training."""
-    reference = (_recorded_part(event, probabilities) for event in merge_events(labels))
-    duration_s = probabilities[-1].start_s + probabilities[-1].duration_s
-    kept = tuple(filter(None, reference))
+    """Pair a scored recording with its labels.
+
+    A seizure counts as far as it was scored: not in a gap, nor in a part kept for training.
+    """
+    seizures = [_scored_part(event, probabilities) for event in merge_events(labels)]
+    last = probabilities[-1]
     return EvaluatedRecording(
-        person, duration_s, kept, merge_events(detected), tuple(probabilities), epilepsy
+        person=person,
+        duration_s=last.start_s + last.duration_s,
+        reference=tuple(seizure for seizure in seizures if seizure is not None),
+        detected=merge_events(detected),
+        probabilities=tuple(probabilities),
+        epilepsy=epilepsy,
     )
 
 
+def group_by_person(
+    recordings: Iterable[EvaluatedRecording], people: Iterable[str]
+) -> dict[str, list[EvaluatedRecording]]:
+    """Return each person's recordings, in the order of `people`."""
+    groups: dict[str, list[EvaluatedRecording]] = {person: [] for person in people}
+    for recording in recordings:
+        groups[recording.person].append(recording)
+    return groups
+
+
+def has_scored_seizure(recordings: Iterable[EvaluatedRecording]) -> bool:
+    """Whether any labelled seizure lies in a recording that was scored."""
+    return any(recording.reference and recording.probabilities for recording in recordings)
+
+
 def overlap_s(first: Event, second: Event) -> float:
-    """Negative for events that lie apart."""
+    """Return the time that two events share, which is negative if they lie apart."""
     return min(first.end_s, second.end_s) - max(first.onset_s, second.onset_s)
 
 
-def _recorded_part(event: Event, probabilities: Sequence[ProbabilitySeries]) -> Event | None:
+def _scored_part(event: Event, probabilities: Sequence[ProbabilitySeries]) -> Event | None:
     # Recordings are cut at record borders, which can leave a sliver of a seizure on the far side.
     least_s = min(0.5, event.duration_s / 2)
     spans = [Event(series.start_s, series.duration_s) for series in probabilities]
-    met = [span for span in spans if overlap_s(span, event) > least_s]
-    if not met:
+    overlapping = [span for span in spans if overlap_s(span, event) > least_s]
+    if not overlapping:
         return None
-    onset_s = max(event.onset_s, met[0].onset_s)
-    if (onset_s, min(event.end_s, met[-1].end_s)) == (event.onset_s, event.end_s):
+    onset_s = max(event.onset_s, overlapping[0].onset_s)
+    end_s = min(event.end_s, overlapping[-1].end_s)
+    if onset_s == event.onset_s and end_s == event.end_s:
         return event
-    return Event(onset_s, min(event.end_s, met[-1].end_s) - onset_s)
+    return Event(onset_s, end_s - onset_s)

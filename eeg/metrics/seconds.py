@@ -1,4 +1,4 @@
-"""The papers' measures, which class each second."""
+"""The papers' metrics, which classify each second."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score
 
-from eeg.arrays import Bools, Float32, Float64
-from eeg.events import ProbabilitySeries, covered
+from eeg.arrays import Bools, Float32, Float64, Int64
+from eeg.classes import BACKGROUND, INTERICTAL, SEIZURE
+from eeg.events import Event, ProbabilitySeries, covered
 from eeg.metrics.counts import ratio
 from eeg.metrics.recording import EvaluatedRecording
 
@@ -24,16 +25,22 @@ class Seconds:
     seizure: Bools
 
     @classmethod
-    def of(cls, cases: Sequence[EvaluatedRecording]) -> Self:
-        pairs = [(t.probability, _labels(t, case)) for case in cases for t in case.probabilities]
-        empty = (np.zeros(0, np.float32), np.zeros(0, np.bool_))
-        return cls(*map(np.concatenate, zip(empty, *pairs, strict=True)))
+    def of(cls, recordings: Sequence[EvaluatedRecording]) -> Self:
+        """Join the seconds of all these recordings."""
+        probabilities = [np.zeros(0, np.float32)]
+        labels = [np.zeros(0, np.bool_)]
+        for recording in recordings:
+            for series in recording.probabilities:
+                probabilities.append(series.probability)
+                labels.append(_in_events(series, recording.reference))
+        return cls(np.concatenate(probabilities), np.concatenate(labels))
 
     @property
     def has_both_classes(self) -> bool:
         return bool(self.seizure.any() and not self.seizure.all())
 
     def areas(self) -> dict[str, float]:
+        """Compute AUROC and AUPRC, which are NaN without both classes."""
         if not self.has_both_classes:
             return {"auroc": np.nan, "auprc": np.nan}
         return {
@@ -42,20 +49,24 @@ class Seconds:
         }
 
     def histogram(self, edges: Float64) -> Float64:
-        """(other and seizure, bins), from the highest probabilities down."""
+        """Count seconds as (other and seizure, bins), from the highest probabilities down."""
         bins = len(edges) - np.searchsorted(edges, self.probability, side="right")
-        parts = (bins[~self.seizure], bins[self.seizure])
-        return np.array([np.bincount(part, minlength=len(edges) + 1) for part in parts], float)
+        other = np.bincount(bins[~self.seizure], minlength=len(edges) + 1)
+        seizure = np.bincount(bins[self.seizure], minlength=len(edges) + 1)
+        return np.array([other, seizure], float)
 
 
 def binned_curves(histograms: Float64) -> tuple[Float64, Float64, Float64]:
-    """The false-positive rate, sensitivity and precision at each bin's lower edge."""
-    false, true = np.moveaxis(histograms.cumsum(axis=-1), -2, 0)
-    return ratio(false, false[..., -1:]), ratio(true, true[..., -1:]), ratio(true, true + false)
+    """Return the false-positive rate, sensitivity and precision at each bin's lower edge."""
+    false_positives, true_positives = np.moveaxis(histograms.cumsum(axis=-1), -2, 0)
+    false_rate = ratio(false_positives, false_positives[..., -1:])
+    sensitivity = ratio(true_positives, true_positives[..., -1:])
+    precision = ratio(true_positives, true_positives + false_positives)
+    return false_rate, sensitivity, precision
 
 
 def binned_areas(histograms: Float64) -> dict[str, Float64]:
-    """Near `Seconds.areas`, and quick enough to take a thousand times."""
+    """Approximate `Seconds.areas`, quickly enough to do so for a thousand resamples."""
     false_rate, sensitivity, precision = binned_curves(histograms)
     gained = np.diff(sensitivity, prepend=0)
     return {
@@ -64,48 +75,58 @@ def binned_areas(histograms: Float64) -> dict[str, Float64]:
     }
 
 
-def event_confusion(case: EvaluatedRecording) -> Float64:
-    """(labelled, detected): seconds inside and outside the detected events."""
-    if not case.probabilities:
-        seizure_s = sum(event.duration_s for event in case.reference)
-        return np.array([[max(0, case.duration_s - seizure_s), 0], [seizure_s, 0]]).round()
+def event_confusion(recording: EvaluatedRecording) -> Float64:
+    """Count seconds outside and inside the events, as (labelled, detected)."""
+    if not recording.probabilities:
+        seizure_s = sum(event.duration_s for event in recording.reference)
+        background_s = max(0, recording.duration_s - seizure_s)
+        return np.array([[background_s, 0], [seizure_s, 0]]).round()
     cells = [
-        2 * _labels(t, case) + covered(_middles_s(t), case.detected) for t in case.probabilities
+        2 * _in_events(series, recording.reference) + _in_events(series, recording.detected)
+        for series in recording.probabilities
     ]
     return np.bincount(np.concatenate(cells), minlength=4).reshape(2, 2).astype(np.float64)
 
 
-def class_confusion(case: EvaluatedRecording, classes: int) -> Float64:
-    """(labelled, predicted): seconds by their likeliest class, before any post-processing."""
+def class_confusion(recording: EvaluatedRecording, classes: int) -> Float64:
+    """Count seconds by likeliest class, before any post-processing, as (labelled, predicted)."""
+    outside_seizures = INTERICTAL if classes == 3 and recording.epilepsy else BACKGROUND
     matrix = np.zeros(classes * classes)
-    for series in case.probabilities:
-        others = [
-            series.probability,
-            *([series.interictal] if series.interictal is not None else []),
-        ]
-        predicted = np.argmax([1 - np.sum(others, axis=0), *others][:classes], axis=0)
-        labelled = np.where(_labels(series, case), 1, 2 * (classes == 3 and case.epilepsy))
+    for series in recording.probabilities:
+        labelled = np.where(_in_events(series, recording.reference), SEIZURE, outside_seizures)
+        predicted = _likeliest_class(series, classes)
         matrix += np.bincount(labelled * classes + predicted, minlength=len(matrix))
     return matrix.reshape(classes, classes)
 
 
 def confusion_rates(matrices: Float64) -> dict[str, Float64]:
-    """Accuracy over all classes, and the rest for seizure against the others."""
-    total, hits = matrices.sum(axis=(-2, -1)), matrices[..., 1, 1]
-    labelled, called = matrices[..., 1, :].sum(axis=-1), matrices[..., 1].sum(axis=-1)
+    """Compute accuracy over all classes, and the other rates for seizure against the rest."""
+    total = matrices.sum(axis=(-2, -1))
+    correct = np.trace(matrices, axis1=-2, axis2=-1)
+    hits = matrices[..., SEIZURE, SEIZURE]
+    labelled = matrices[..., SEIZURE, :].sum(axis=-1)
+    predicted = matrices[..., SEIZURE].sum(axis=-1)
     return {
-        "accuracy": ratio(np.trace(matrices, axis1=-2, axis2=-1), total),
+        "accuracy": ratio(correct, total),
         "sensitivity": ratio(hits, labelled),
-        "specificity": ratio(total - labelled - called + hits, total - labelled),
-        "precision": ratio(hits, called),
-        "f1": ratio(2 * hits, labelled + called),
+        "specificity": ratio(total - labelled - predicted + hits, total - labelled),
+        "precision": ratio(hits, predicted),
+        "f1": ratio(2 * hits, labelled + predicted),
     }
 
 
-def _labels(series: ProbabilitySeries, case: EvaluatedRecording) -> Bools:
-    return covered(_middles_s(series), case.reference)
+def _likeliest_class(series: ProbabilitySeries, classes: int) -> Int64:
+    stored = [series.probability]
+    if series.interictal is not None:
+        stored.append(series.interictal)
+    background = 1 - np.sum(stored, axis=0)
+    by_class = [background, *stored]
+    likeliest: Int64 = np.argmax(by_class[:classes], axis=0)
+    return likeliest
 
 
-def _middles_s(series: ProbabilitySeries) -> Float64:
-    """The last second may be a part of one."""
-    return (series.time_s + np.minimum(series.time_s + 1, series.start_s + series.duration_s)) / 2
+def _in_events(series: ProbabilitySeries, events: Sequence[Event]) -> Bools:
+    """Mark the seconds whose middle lies in an event. The last second may be a part of one."""
+    starts_s = series.time_s
+    ends_s = np.minimum(starts_s + 1, series.start_s + series.duration_s)
+    return covered((starts_s + ends_s) / 2, events)

@@ -11,28 +11,42 @@ from eeg.metrics.counts import Counts
 from eeg.metrics.recording import EvaluatedRecording
 
 
-def event_counts(case: EvaluatedRecording) -> Counts:
-    return _counts(EventScoring, case)
+def event_counts(recording: EvaluatedRecording) -> Counts:
+    """Count events, with SzCORE's tolerances, merging and splitting."""
+    return _count(EventScoring, recording)
 
 
-def sample_counts(case: EvaluatedRecording) -> Counts:
-    return _counts(SampleScoring, case)
+def sample_counts(recording: EvaluatedRecording) -> Counts:
+    """Count whole seconds."""
+    return _count(SampleScoring, recording)
 
 
-def whole_seconds(case: EvaluatedRecording) -> int:
-    """A file too damaged to give its length is taken to last as long as its labels."""
-    return max(1, int(case.duration_s or max((e.end_s for e in case.reference), default=0)))
+def whole_seconds(recording: EvaluatedRecording) -> int:
+    """Return the length. A file too damaged to give one is taken to last as long as its labels."""
+    duration_s = recording.duration_s
+    if not duration_s:
+        duration_s = max((event.end_s for event in recording.reference), default=0)
+    return max(1, int(duration_s))
 
 
-def counted_seconds(case: EvaluatedRecording) -> float:
-    """What a rate per day is taken over. No alarm can be raised in a gap."""
-    return max(1.0, whole_seconds(case) - case.gaps_s) if case.duration_s else 0.0
+def counted_seconds(recording: EvaluatedRecording) -> float:
+    """Return the time that a rate per day is taken over. No alarm can be raised in a gap."""
+    if not recording.duration_s:
+        return 0.0
+    return max(1.0, whole_seconds(recording) - recording.gaps_s)
 
 
-def _counts(scoring: type, case: EvaluatedRecording) -> Counts:
-    seconds = whole_seconds(case)
-    scores = scoring(_annotation(case.reference, seconds), _annotation(case.detected, seconds))
-    return Counts(scores.tp, scores.refTrue - scores.tp, scores.fp, counted_seconds(case))
+def _count(scoring: type, recording: EvaluatedRecording) -> Counts:
+    seconds = whole_seconds(recording)
+    reference = _annotation(recording.reference, seconds)
+    detected = _annotation(recording.detected, seconds)
+    scores = scoring(reference, detected)
+    return Counts(
+        hits=scores.tp,
+        misses=scores.refTrue - scores.tp,
+        false_alarms=scores.fp,
+        seconds=counted_seconds(recording),
+    )
 
 
 def _annotation(events: Sequence[Event], seconds: int) -> Annotation:

@@ -18,7 +18,7 @@ from pipelines.storage.location import Entry, Location
 
 @dataclass(frozen=True)
 class Reference:
-    """Where the labels are, and whose count."""
+    """Where the labels are, and which people or part of the corpus to evaluate."""
 
     archive: Location
     labelling: Labelling
@@ -28,6 +28,8 @@ class Reference:
 
 @dataclass(frozen=True)
 class NotScored:
+    """A labelled recording without probabilities. Its fields are keys of metrics.json."""
+
     path: str
     status: str  # failed, skipped, or unscored: the results have no row for it
     reason: str
@@ -36,6 +38,8 @@ class NotScored:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The labelled recordings with their results, and those that could not be paired."""
+
     recordings: dict[str, EvaluatedRecording]  # by path, the recordings that were not scored too
     not_scored: tuple[NotScored, ...]
     unlabelled: tuple[str, ...]  # in the results, without labels to compare them with
@@ -43,77 +47,96 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class _Truth:
+class _LabelledFile:
     file: Entry
     duration_s: float
     labels: LabelledRecording | RejectedLabels
 
 
 def compare(store: ResultsStore, corpus: Corpus, reference: Reference) -> Comparison:
-    labelled = {as_text(truth.file.path): truth for truth in _truths(corpus)}
-    truths = _chosen(labelled, reference)
+    """Pair the labelled recordings that `reference` selects with their rows and probabilities."""
+    labelled = {as_text(item.file.path): item for item in _labelled_files(corpus)}
+    selected = _select(labelled, reference)
     if "crossval" in store.finished_run():  # what only trained has no row, and is not missing
-        truths = {path: truth for path, truth in truths.items() if path in store.rows}
-    scored = {p: row for p in truths if (row := store.rows.get(p)) and row.status == "scored"}
+        selected = {path: item for path, item in selected.items() if path in store.rows}
+    scored = {
+        path: store.rows[path]
+        for path in selected
+        if path in store.rows and store.rows[path].status == "scored"
+    }
     if not scored:
-        raise IctalError(_nothing_in_common(store, corpus, list(truths)))
+        raise IctalError(_why_nothing_compares(store, corpus, list(selected)))
 
-    def case_of(path: str) -> EvaluatedRecording:
-        labels, row = truths[path].labels, scored.get(path)
-        if row is None:
-            return EvaluatedRecording(labels.person, truths[path].duration_s, labels.seizures)
-        epilepsy = isinstance(labels, LabelledRecording) and labels.epilepsy
-        probabilities = store.probabilities(row)
-        return evaluated_recording(
-            labels.person, labels.seizures, row.events, probabilities, epilepsy=epilepsy
-        )
+    def read(path: str) -> EvaluatedRecording:
+        return _pair(store, selected[path], scored.get(path))
 
-    cases = dict(zip(truths, map_in_threads(case_of, truths, store.folder.threads), strict=True))
-    return Comparison(
-        cases,
-        tuple(_not_scored(p, store.rows.get(p), cases[p]) for p in truths if p not in scored),
-        tuple(path for path, row in store.rows.items() if path not in labelled and not row.gone),
-        tuple(path for path, row in scored.items() if row.size_bytes != truths[path].file.size),
+    paired = map_in_threads(read, selected, store.folder.threads)
+    recordings = dict(zip(selected, paired, strict=True))
+    not_scored = [
+        _not_scored(path, store.rows.get(path), recording)
+        for path, recording in recordings.items()
+        if path not in scored
+    ]
+    unlabelled = [path for path, row in store.rows.items() if path not in labelled and not row.gone]
+    changed = [path for path, row in scored.items() if row.size_bytes != selected[path].file.size]
+    return Comparison(recordings, tuple(not_scored), tuple(unlabelled), tuple(changed))
+
+
+def _labelled_files(corpus: Corpus) -> Iterator[_LabelledFile]:
+    for item in corpus.recordings:
+        yield _LabelledFile(item.recording.file, item.recording.end_s, item)
+    for rejected in corpus.rejected:
+        if labels := corpus.rejected_labels.get(rejected.file.path):
+            yield _LabelledFile(rejected.file, rejected.duration_s or 0.0, labels)
+
+
+def _select(labelled: dict[str, _LabelledFile], reference: Reference) -> dict[str, _LabelledFile]:
+    people = sorted({item.labels.person for item in labelled.values()})
+    for person in reference.people:
+        if person not in people:
+            raise IctalError(unknown("person", person, people[:60]))
+    selected = {}
+    for path, item in sorted(labelled.items()):
+        person_fits = not reference.people or item.labels.person in reference.people
+        part_fits = reference.part is None or item.labels.part == reference.part
+        if person_fits and part_fits:
+            selected[path] = item
+    if labelled and not selected:
+        raise IctalError(f"no such recording is in the part {reference.part}; see `ictal inspect`")
+    return selected
+
+
+def _pair(
+    store: ResultsStore, item: _LabelledFile, scored_row: RecordingRow | None
+) -> EvaluatedRecording:
+    labels = item.labels
+    if scored_row is None:
+        return EvaluatedRecording(labels.person, item.duration_s, labels.seizures)
+    return evaluated_recording(
+        person=labels.person,
+        labels=labels.seizures,
+        detected=scored_row.events,
+        probabilities=store.probabilities(scored_row),
+        epilepsy=isinstance(labels, LabelledRecording) and labels.epilepsy,
     )
 
 
-def _truths(corpus: Corpus) -> Iterator[_Truth]:
-    for item in corpus.recordings:
-        yield _Truth(item.recording.file, item.recording.end_s, item)
-    for rejected in corpus.rejected:
-        if labels := corpus.rejected_labels.get(rejected.file.path):
-            yield _Truth(rejected.file, rejected.duration_s or 0.0, labels)
+def _not_scored(path: str, row: RecordingRow | None, recording: EvaluatedRecording) -> NotScored:
+    seizures = len(recording.reference)
+    if row is None:
+        return NotScored(path, "unscored", "not in the results", seizures)
+    return NotScored(path, row.status, row.reason, seizures)
 
 
-def _chosen(truths: dict[str, _Truth], reference: Reference) -> dict[str, _Truth]:
-    people = sorted({truth.labels.person for truth in truths.values()})
-    for person in set(reference.people) - set(people):
-        raise IctalError(unknown("person", person, people[:60]))
-    chosen = {
-        path: truth
-        for path, truth in sorted(truths.items())
-        if (not reference.people or truth.labels.person in reference.people)
-        and reference.part in (None, truth.labels.part)
-    }
-    if truths and not chosen:
-        raise IctalError(f"no such recording is in the part {reference.part}; see `ictal inspect`")
-    return chosen
-
-
-def _not_scored(path: str, row: RecordingRow | None, case: EvaluatedRecording) -> NotScored:
-    status, reason = (row.status, row.reason) if row else ("unscored", "not in the results")
-    return NotScored(path, status, reason, len(case.reference))
-
-
-def _nothing_in_common(store: ResultsStore, corpus: Corpus, labelled: list[str]) -> str:
+def _why_nothing_compares(store: ResultsStore, corpus: Corpus, labelled: list[str]) -> str:
     root = corpus.archive.root
     if not corpus.recordings:
         return f"no recording in {root} has labels; give --labels, and see `ictal inspect`"
-    scored = next((path for path, row in store.rows.items() if row.status == "scored"), None)
-    if scored is None:
+    scored = [path for path, row in store.rows.items() if row.status == "scored"]
+    if not scored:
         return f"{store.folder} has no scored recording; see the reasons in recordings.parquet"
     example = labelled[0] if labelled else corpus.recordings[0].recording.file.path
     return (
-        f"none of the recordings scored, such as {scored}, is among those to compare, such as "
+        f"none of the recordings scored, such as {scored[0]}, is among those to compare, such as "
         f"{example}; give as --reference the folder that was scored"
     )

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ import numpy as np
 from eeg.formats import FORMATS
 from eeg.metrics import summary
 from eeg.metrics.person_counts import PersonCounts
-from eeg.metrics.recording import EvaluatedRecording
+from eeg.metrics.recording import EvaluatedRecording, group_by_person
 from eeg.metrics.seconds import CLASS_NAMES
 from pipelines.evaluation.comparison import Comparison
 from pipelines.evaluation.staleness import RESULTS_KEY, results_state
@@ -21,86 +21,79 @@ from pipelines.results.store import ResultsStore
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The metrics of one results folder, overall and for each person."""
+
     comparison: Comparison
     person_counts: PersonCounts
     warnings: Sequence[str]
-    overall: summary.Figures
+    overall: summary.Metrics
     intervals: Mapping[str, tuple[float, float]]
-    people: Mapping[str, summary.Figures]
+    people: Mapping[str, summary.Metrics]
 
     @classmethod
     def of(
         cls, comparison: Comparison, person_counts: PersonCounts, warnings: Sequence[str]
     ) -> Self:
-        own: dict[str, list[EvaluatedRecording]] = {person: [] for person in person_counts.people}
-        for case in comparison.recordings.values():
-            own[case.person].append(case)
-        overall = _sizes(comparison.recordings.values()) | summary.overall(person_counts)
+        """Compute the metrics from the counts."""
+        recordings = comparison.recordings.values()
+        groups = group_by_person(recordings, person_counts.people)
         people = {
-            p: _sizes(own[p]) | found for p, found in summary.for_each_person(person_counts).items()
+            person: _totals(groups[person]) | metrics
+            for person, metrics in summary.for_each_person(person_counts).items()
         }
         return cls(
-            comparison, person_counts, warnings, overall, summary.intervals(person_counts), people
+            comparison=comparison,
+            person_counts=person_counts,
+            warnings=warnings,
+            overall=_totals(recordings) | summary.overall(person_counts),
+            intervals=summary.intervals(person_counts),
+            people=people,
         )
 
     @property
-    def recordings(self) -> dict[str, int]:
-        """`labelled` is the sum of the next four."""
+    def recording_counts(self) -> dict[str, int]:
+        """How many recordings there are of each kind. `labelled` is the sum of the next four."""
+        labelled = len(self.comparison.recordings)
         statuses = Counter(item.status for item in self.comparison.not_scored)
         return {
-            "labelled": len(self.comparison.recordings),
-            "scored": len(self.comparison.recordings) - statuses.total(),
-            **{status: statuses[status] for status in ("failed", "skipped", "unscored")},
+            "labelled": labelled,
+            "scored": labelled - statuses.total(),
+            "failed": statuses["failed"],
+            "skipped": statuses["skipped"],
+            "unscored": statuses["unscored"],
             "unlabelled": len(self.comparison.unlabelled),
         }
 
     def encode(self, store: ResultsStore) -> bytes:
+        """Return metrics.json for the results in `store`, which are those that were evaluated."""
         run = store.finished_run()
+        counts = self.person_counts
+        confusions = {
+            name: {
+                "classes": CLASS_NAMES[matrices.shape[1]],
+                "seconds": matrices.sum(axis=0).astype(int),
+            }
+            for name, matrices in counts.confusions.items()
+        }
         tree = {
             "format": FORMATS["metrics"],
             **{key: run[key] for key in ("model", "crossval") if key in run},
             RESULTS_KEY: results_state(store),
             "warnings": self.warnings,
-            "recordings": self.recordings,
-            **_nested(self.overall),
-            "confusion": {
-                name: {
-                    "classes": CLASS_NAMES[each.shape[1]],
-                    "seconds": each.sum(axis=0).astype(int),
-                }
-                for name, each in self.person_counts.confusions.items()
-            },
-            "intervals": _nested(self.intervals),
-            "people": {person: _nested(found) for person, found in self.people.items()},
-            "curve": {"threshold": self.person_counts.thresholds}
-            | summary.curve(self.person_counts),
+            "recordings": self.recording_counts,
+            **_nest_metrics(self.overall),
+            "confusion": confusions,
+            "intervals": _nest_metrics(self.intervals),
+            "people": {person: _nest_metrics(metrics) for person, metrics in self.people.items()},
+            "curve": {"threshold": counts.thresholds, **summary.curve(counts)},
             "not_scored": [asdict(item) for item in self.comparison.not_scored],
         }
-        return (json.dumps(_plain(tree), indent=1, allow_nan=False) + "\n").encode()
-
-
-def _sizes(cases: Iterable[EvaluatedRecording]) -> summary.Figures:
-    cases = list(cases)
-    return {
-        "hours": sum(case.recorded_s for case in cases) / 3600,
-        "seizures": sum(len(case.reference) for case in cases),
-        "detections": sum(len(case.detected) for case in cases),
-    }
-
-
-def _nested(flat: Mapping[str, object]) -> dict[str, Any]:
-    tree: dict[str, Any] = {}
-    for name, value in flat.items():
-        *groups, last = name.split("/")
-        branch = tree
-        for group in groups:
-            branch = branch.setdefault(group, {})
-        branch[last] = value
-    return tree
+        text = json.dumps(_to_json_types(tree), indent=1, allow_nan=False)
+        return f"{text}\n".encode()
 
 
 def flatten_metrics(tree: Mapping[str, Any]) -> dict[str, Any]:
-    """A part of metrics.json by the names that figures have here, with NaN for null."""
+    """Turn a part of metrics.json back into names such as `szcore/event/f1`, with NaN for null."""
     flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, dict):
@@ -112,12 +105,33 @@ def flatten_metrics(tree: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _plain(value: object) -> object:
-    """JSON has no NaN, so what is undefined becomes null."""
+def _nest_metrics(flat: Mapping[str, object]) -> dict[str, Any]:
+    tree: dict[str, Any] = {}
+    for name, value in flat.items():
+        *groups, last = name.split("/")
+        branch = tree
+        for group in groups:
+            branch = branch.setdefault(group, {})
+        branch[last] = value
+    return tree
+
+
+def _totals(recordings: Collection[EvaluatedRecording]) -> summary.Metrics:
+    return {
+        "hours": sum(recording.recorded_s for recording in recordings) / 3600,
+        "seizures": sum(len(recording.reference) for recording in recordings),
+        "detections": sum(len(recording.detected) for recording in recordings),
+    }
+
+
+def _to_json_types(value: object) -> object:
+    """Turn arrays into lists, and NaN, which JSON lacks, into null."""
     if isinstance(value, np.ndarray):
-        return _plain(value.tolist())
+        return _to_json_types(value.tolist())
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _to_json_types(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and math.isnan(value) else value
+        return [_to_json_types(item) for item in value]
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    return value

@@ -1,4 +1,4 @@
-"""An evaluation as pictures."""
+"""The plots of an evaluation."""
 
 from collections.abc import Callable, Iterator
 
@@ -12,64 +12,78 @@ from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
 from pipelines.evaluation.metrics_file import Evaluation
 
 _MOST_PEOPLE = 60
-_UNIT = (-0.02, 1.02)
+_UNIT_LIMITS = (-0.02, 1.02)
+_FALSE_ALARM_TICKS = (0, 1, 2.5, 10, 100, 1000)
 
 
 def draw_plots(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
-    """Each picture's file name and PNG."""
+    """Yield each plot's file name and PNG."""
     plots: dict[str, Callable[[Figure, Evaluation], None]] = {
-        "false-alarms": _false_alarms,
-        "seconds": _seconds,
-        "confusion": _confusion,
-        "people": _people,
+        "false-alarms": _draw_false_alarms,
+        "seconds": _draw_second_curves,
+        "confusion": _draw_confusion,
+        "people": _draw_people,
     }
     for name, draw in plots.items():
-        draw(figure := new_figure(), evaluation)
+        figure = new_figure()
+        draw(figure, evaluation)
         yield f"{name}.png", as_png(figure)
 
 
-def _false_alarms(figure: Figure, evaluation: Evaluation) -> None:
-    axes, points, found = figure.subplots(), curve(evaluation.person_counts), evaluation.overall
+def _draw_false_alarms(figure: Figure, evaluation: Evaluation) -> None:
+    axes = figure.subplots()
+    points = curve(evaluation.person_counts)
     order = np.lexsort((points["sensitivity"], points["false_alarms_per_day"]))
-    rate, sensitivity = points["false_alarms_per_day"][order], points["sensitivity"][order]
+    rate = points["false_alarms_per_day"][order]
+    sensitivity = points["sensitivity"][order]
     axes.plot(rate, sensitivity, ".", color=INK, alpha=0.35, label="Each threshold")
     best = np.maximum.accumulate(sensitivity)
     axes.step(rate, best, where="post", color=INK, label="The best within a rate")
-    own = found["szcore/event/false_alarms_per_day"], found["szcore/event/sensitivity"]
-    axes.plot(*own, "o", color=MARK, label="As scored", clip_on=False)
+
+    scored_rate = evaluation.overall["szcore/event/false_alarms_per_day"]
+    scored_sensitivity = evaluation.overall["szcore/event/sensitivity"]
+    axes.plot(scored_rate, scored_sensitivity, "o", color=MARK, label="As scored", clip_on=False)
     for limit in FALSE_ALARM_LIMITS:
         axes.axvline(limit, color="0.6", linestyle=":", linewidth=1)
+
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
-    axes.set_xlim(-0.1, 1.3 * max(20, own[0], *rate))
-    axes.set_xticks(ticks := [t for t in (0, 1, 2.5, 10, 100, 1000) if t < axes.get_xlim()[1]])
-    axes.set_xticklabels([f"{tick:g}" for tick in ticks])
-    title = f"SzCORE events, means over {len(evaluation.people)} people in {found['hours']:,.1f} h"
-    _finish(axes, title, "False alarms a day", "Sensitivity")
+    right = 1.3 * max(20, scored_rate, *rate)
+    axes.set_xlim(-0.1, right)
+    ticks = [tick for tick in _FALSE_ALARM_TICKS if tick < right]
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    hours = evaluation.overall["hours"]
+    title = f"SzCORE events, means over {len(evaluation.people)} people in {hours:,.1f} h"
+    _label_axes(axes, title, "False alarms a day", "Sensitivity")
     axes.legend(frameon=False, loc="lower right")
 
 
-def _seconds(figure: Figure, evaluation: Evaluation) -> None:
+def _draw_second_curves(figure: Figure, evaluation: Evaluation) -> None:
     roc, precision_recall = figure.subplots(1, 2)
-    histogram, found = evaluation.person_counts.histograms.sum(axis=0), evaluation.overall
+    histogram = evaluation.person_counts.histograms.sum(axis=0)
     false_rate, sensitivity, precision = binned_curves(histogram)
+
     roc.plot([0, 1], [0, 1], color="0.6", linestyle=":")
     roc.plot([0, *false_rate], [0, *sensitivity], color=INK)
-    precision_recall.axhline(histogram[1].sum() / histogram.sum(), color="0.6", linestyle=":")
+    auroc = evaluation.overall["classifier/auroc"]
+    _label_axes(roc, f"Seconds: AUROC {auroc:.3f}", "1 - specificity", "Sensitivity")
+
+    seizure_share = histogram[1].sum() / histogram.sum()
+    precision_recall.axhline(seizure_share, color="0.6", linestyle=":")
     precision_recall.plot(sensitivity, precision, color=INK)
-    auroc, auprc = found["classifier/auroc"], found["classifier/auprc"]
-    _finish(roc, f"Seconds: AUROC {auroc:.3f}", "1 - specificity", "Sensitivity")
-    _finish(precision_recall, f"Seconds: AUPRC {auprc:.3f}", "Sensitivity", "Precision")
-    precision_recall.set_xlim(*_UNIT)
+    auprc = evaluation.overall["classifier/auprc"]
+    _label_axes(precision_recall, f"Seconds: AUPRC {auprc:.3f}", "Sensitivity", "Precision")
+    precision_recall.set_xlim(_UNIT_LIMITS)
 
 
-def _confusion(figure: Figure, evaluation: Evaluation) -> None:
+def _draw_confusion(figure: Figure, evaluation: Evaluation) -> None:
     titles = {"classifier": "Seconds, by likeliest class", "seconds": "Seconds, by events"}
     for axes, (name, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
         matrix = evaluation.person_counts.confusions[name].sum(axis=0)
         shares = matrix / np.maximum(1, matrix.sum(axis=1, keepdims=True))
         axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
         for (row, column), share in np.ndenumerate(shares):
-            text, colour = f"{share:.1%}\n{matrix[row, column]:,.0f}", "w" if share > 0.6 else "k"
+            text = f"{share:.1%}\n{matrix[row, column]:,.0f}"
+            colour = "white" if share > 0.6 else "black"
             axes.text(column, row, text, color=colour, ha="center", va="center")
         names = CLASS_NAMES[len(matrix)]
         axes.set_xticks(range(len(names)), names)
@@ -77,32 +91,41 @@ def _confusion(figure: Figure, evaluation: Evaluation) -> None:
         axes.set(title=title, xlabel="Predicted", ylabel="Labelled")
 
 
-def _people(figure: Figure, evaluation: Evaluation) -> None:
+def _draw_people(figure: Figure, evaluation: Evaluation) -> None:
     people = evaluation.people
-    shown = sorted(people, key=lambda p: (not people[p]["seizures"], -people[p]["hours"]))
-    shown = sorted(shown[:_MOST_PEOPLE], key=lambda p: (not people[p]["seizures"], p))
+    shown = _people_to_show(evaluation)
+    rows = range(len(shown))
+    labels = [person[-30:] for person in shown]
     figure.set_figheight(1.4 + 0.19 * len(shown))
     columns = {
         "classifier/auroc": "AUROC per second",
         "szcore/event/sensitivity": "Event sensitivity",
         "szcore/event/false_alarms_per_day": "False alarms a day",
     }
-    for axes, (name, title) in zip(
-        figure.subplots(1, 3, sharey=True), columns.items(), strict=True
-    ):
-        axes.plot([people[p][name] for p in shown], range(len(shown)), "o", color=INK, ms=4)
+    panels = figure.subplots(1, len(columns), sharey=True)
+    for axes, (name, title) in zip(panels, columns.items(), strict=True):
+        axes.plot([people[person][name] for person in shown], rows, "o", color=INK, ms=4)
         axes.axvline(evaluation.overall[name], color=MARK, linewidth=1)
         if name in evaluation.intervals:
-            axes.axvspan(*evaluation.intervals[name], color=MARK, alpha=0.1, linewidth=0)
-        axes.set_yticks(range(len(shown)), [p[-30:] for p in shown], size=8, parse_math=False)
+            low, high = evaluation.intervals[name]
+            axes.axvspan(low, high, color=MARK, alpha=0.1, linewidth=0)
+        axes.set_yticks(rows, labels, size=8, parse_math=False)
         axes.set(title=title, ylim=(len(shown) - 0.5, -0.5))
         axes.grid(axis="y", color="0.92")
         if not name.endswith("per_day"):
             axes.set_xlim(-0.04, 1.04)
-    note = "Line and band: overall, with its 95% interval"
-    figure.supxlabel(f"{len(shown)} of {len(people)} people. {note}.", size=9)
+    legend = "Line and band: overall, with its 95% interval"
+    figure.supxlabel(f"{len(shown)} of {len(people)} people. {legend}.", size=9)
 
 
-def _finish(axes: Axes, title: str, across: str, up: str) -> None:
-    tidy(axes, title, across, up)
-    axes.set_ylim(*_UNIT)
+def _people_to_show(evaluation: Evaluation) -> list[str]:
+    """Choose people with seizures before others, and those with most hours. Sort them by name."""
+    people = evaluation.people
+    seizure_free = {person: not metrics["seizures"] for person, metrics in people.items()}
+    by_hours = sorted(people, key=lambda person: (seizure_free[person], -people[person]["hours"]))
+    return sorted(by_hours[:_MOST_PEOPLE], key=lambda person: (seizure_free[person], person))
+
+
+def _label_axes(axes: Axes, title: str, x_label: str, y_label: str) -> None:
+    tidy(axes, title, x_label, y_label)
+    axes.set_ylim(_UNIT_LIMITS)

@@ -12,7 +12,8 @@ from pipelines.evaluation.warnings import evaluation_warnings
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
 
-METRICS, PLOTS = "metrics.json", "plots"
+METRICS = "metrics.json"
+PLOTS = "plots"
 
 _WARNINGS_SHOWN = 8
 
@@ -27,9 +28,8 @@ def evaluate_results(
     comparison = compare(store, corpus, reference)
     postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
     person_counts = PersonCounts.of(list(comparison.recordings.values()), postprocessing)
-    evaluation = Evaluation.of(
-        comparison, person_counts, evaluation_warnings(comparison, store, corpus)
-    )
+    warnings = evaluation_warnings(comparison, store, corpus)
+    evaluation = Evaluation.of(comparison, person_counts, warnings)
     for name, image in draw_plots(evaluation):
         (results / PLOTS / name).write(image)
     (results / METRICS).write(evaluation.encode(store))
@@ -37,8 +37,10 @@ def evaluate_results(
 
 
 def read_reference(reference: Reference) -> Corpus:
+    """Read the headers and labels of the reference archive."""
     return read_corpus(list_archive(reference.archive), None, reference.labelling)
 
 
 def log_evaluation_warnings(evaluation: Evaluation) -> None:
+    """Log the first few warnings, and say where the rest are."""
     log_first_warnings(evaluation.warnings, _WARNINGS_SHOWN, f"{METRICS} has all %d warnings")

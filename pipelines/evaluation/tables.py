@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from eeg.metrics.summary import FALSE_ALARM_LIMITS, Figures
+from eeg.metrics.summary import FALSE_ALARM_LIMITS, Metrics
 from pipelines.common.text import aligned
 from pipelines.evaluation.metrics_file import Evaluation
 
@@ -33,72 +33,98 @@ _RULE_COLUMNS = {
     "F1": "f1",
     "False alarms a day": "false_alarms_per_day",
 }
-_SECONDS = {"classifier": "Likeliest class", "seconds": "Inside events"}
+_SECONDS_COLUMNS = {"classifier": "Likeliest class", "seconds": "Inside events"}
 _SECONDS_ROWS = ("Accuracy", "Sensitivity", "Specificity", "Precision", "F1", "AUROC", "AUPRC")
 
 
 @dataclass(frozen=True)
 class Tables:
-    """Each is rows of text, with a heading first."""
+    """Formats metrics as tables. A table is rows of text, with a heading first."""
 
-    overall: Figures
+    overall: Metrics
     intervals: Mapping[str, Sequence[float]]
-    people: Mapping[str, Figures]
-
-    def figure(self, name: str) -> str:
-        if name not in self.overall:
-            return ""
-        ends = [_number(name, end) for end in self.intervals.get(name, ())]
-        return _number(name, self.overall[name]) + (f" [{', '.join(ends)}]" if ends else "")
+    people: Mapping[str, Metrics]
 
     def by_person(self) -> list[list[str]]:
-        rows = [
-            [person, *(_number(name, found[name]) for name in _PERSON_COLUMNS.values())]
-            for person, found in self.people.items()
-        ]
-        return [["Person", *_PERSON_COLUMNS], *rows]
+        """Return a row for each person."""
+        rows = [["Person", *_PERSON_COLUMNS]]
+        for person, metrics in self.people.items():
+            cells = [_format_number(name, metrics[name]) for name in _PERSON_COLUMNS.values()]
+            rows.append([person, *cells])
+        return rows
 
     def by_rule(self) -> list[list[str]]:
-        rows = [
-            [title, *(self.figure(f"{rule}/{name}") for name in _RULE_COLUMNS.values())]
-            for rule, title in _RULES.items()
-        ]
-        return [["Rule", *_RULE_COLUMNS], *rows]
+        """Return a row for each rule of scoring."""
+        rows = [["Rule", *_RULE_COLUMNS]]
+        for rule, title in _RULES.items():
+            cells = [self._format_metric(f"{rule}/{name}") for name in _RULE_COLUMNS.values()]
+            rows.append([title, *cells])
+        return rows
 
     def by_second(self) -> list[list[str]]:
-        rows = [[r, *(self.figure(f"{g}/{r.lower()}") for g in _SECONDS)] for r in _SECONDS_ROWS]
-        return [["Seconds", *_SECONDS.values()], *rows]
+        """Return a row for each metric that classifies seconds."""
+        rows = [["Seconds", *_SECONDS_COLUMNS.values()]]
+        for title in _SECONDS_ROWS:
+            cells = [self._format_metric(f"{group}/{title.lower()}") for group in _SECONDS_COLUMNS]
+            rows.append([title, *cells])
+        return rows
 
     def size(self) -> str:
+        """Say how many people, hours and seizures were evaluated."""
+        hours = self._format_metric("hours")
+        seizures = self._format_metric("seizures")
         return (
-            f"{len(self.people)} people, {self.figure('hours')} h, {self.figure('seizures')} "
-            "seizures. In brackets: 95% intervals over people."
+            f"{len(self.people)} people, {hours} h, {seizures} seizures. "
+            "In brackets: 95% intervals over people."
         )
 
     def others(self) -> list[str]:
+        """Return a line for each metric that is in no table."""
         names = {
             "False detections an hour, by any overlap": "events/false_detections_per_hour",
             "Onset latency in seconds": "events/latency_s",
-        } | {
-            f"Sensitivity at up to {n:g} a day": f"sensitivity_at/{n:g}" for n in FALSE_ALARM_LIMITS
         }
-        return [f"{title}: {self.figure(name)}" for title, name in names.items()]
+        for limit in FALSE_ALARM_LIMITS:
+            names[f"Sensitivity at up to {limit:g} a day"] = f"sensitivity_at/{limit:g}"
+        return [f"{title}: {self._format_metric(name)}" for title, name in names.items()]
+
+    def _format_metric(self, name: str) -> str:
+        """Format an overall metric, with its interval if it has one."""
+        if name not in self.overall:
+            return ""
+        value = _format_number(name, self.overall[name])
+        if name not in self.intervals:
+            return value
+        low, high = self.intervals[name]
+        return f"{value} [{_format_number(name, low)}, {_format_number(name, high)}]"
 
 
 def describe(evaluation: Evaluation) -> Iterator[str]:
+    """Yield the lines that the terminal shows of an evaluation."""
     tables = Tables(evaluation.overall, evaluation.intervals, evaluation.people)
     if len(evaluation.people) <= _MOST_PEOPLE:
-        yield from ("For each person, with SzCORE's event rule:", *aligned(tables.by_person()), "")
-    counts = ", ".join(f"{count} {name}" for name, count in evaluation.recordings.items())
-    yield from (f"Recordings: {counts}.", tables.size())
-    yield from ("", *aligned(tables.by_rule()), "* False alarms in seconds.")
-    yield from ("", *aligned(tables.by_second()), "", *tables.others())
+        yield "For each person, with SzCORE's event rule:"
+        yield from aligned(tables.by_person())
+        yield ""
+    counts = ", ".join(f"{count} {name}" for name, count in evaluation.recording_counts.items())
+    yield f"Recordings: {counts}."
+    yield tables.size()
+    yield ""
+    yield from aligned(tables.by_rule())
+    yield "* False alarms in seconds."
+    yield ""
+    yield from aligned(tables.by_second())
+    yield ""
+    yield from tables.others()
 
 
-def _number(name: str, value: float) -> str:
+def _format_number(name: str, value: float) -> str:
     if math.isnan(value):
         return "-"
     if name == "seizures" or abs(value) >= 100:
         return f"{value:,.0f}"
-    digits = 1 if name.endswith(("per_day", "latency_s")) else 2 if name == "hours" else 3
-    return f"{value:.{digits}f}"
+    if name.endswith(("per_day", "latency_s")):
+        return f"{value:.1f}"
+    if name == "hours":
+        return f"{value:.2f}"
+    return f"{value:.3f}"

@@ -1,4 +1,4 @@
-"""MLflow's model registry. Unlike tracking, it was asked for, so its faults are errors."""
+"""MLflow's model registry. Unlike tracking, it was asked for, so its failures are errors."""
 
 import re
 import tempfile
@@ -11,7 +11,7 @@ from typing import Self
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.folder import Model, read_model
-from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, mlflow_client, tracked
+from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, error_code, mlflow_client, tracked
 
 REGISTRY_SCHEME = "models:/"
 
@@ -20,12 +20,14 @@ _CONTENT_TAG = "ictal.content"
 
 @dataclass(frozen=True)
 class Registration:
+    """The name to register a model under, and the alias to point at it."""
+
     name: str
     alias: str | None
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """`NAME`, or `NAME@alias` to point the alias at the new version."""
+        """Parse `NAME`, or `NAME@alias` to point the alias at the new version."""
         match = re.fullmatch(r"([\w.-]+)(?:@(?!latest$|v\d+$)([\w-]+))?", text, re.IGNORECASE)
         if not match:
             raise IctalError(
@@ -36,19 +38,24 @@ class Registration:
 
 
 def register_model(model: Model, target: Registration, run_id: str | None) -> str:
-    """Add the model that `run_id` logged (else log it now), unless it is there. Returns its URI."""
+    """Register the model, unless the same one is registered already, and return its URI.
+
+    `run_id` is the run that logged the model. Without one, the model is logged now.
+    """
     content = fingerprint(*model.files().values())
-    with _explained(f"register {target.name} (the model folder is whole; run the command again)"):
+    action = f"register {target.name} (the model folder is whole; run the command again)"
+    with _registry_errors(action):
         client = mlflow_client()
         if not client.search_registered_models(f"name = '{target.name}'"):
             client.create_registered_model(target.name)
-        same = f"name = '{target.name}' AND tag.`{_CONTENT_TAG}` = '{content}'"
-        version = next(iter(client.search_model_versions(same)), None)
-        if version is None:
-            run_id = run_id or _log_alone(model)
+        same_content = f"name = '{target.name}' AND tag.`{_CONTENT_TAG}` = '{content}'"
+        if versions := client.search_model_versions(same_content):
+            version = versions[0]
+        else:
+            run_id = run_id or _log_in_new_run(model)
             source = f"{client.get_run(run_id).info.artifact_uri}/{MODEL_ARTIFACT}"
             version = client.create_model_version(
-                target.name, source, run_id, {_CONTENT_TAG: content}
+                target.name, source, run_id=run_id, tags={_CONTENT_TAG: content}
             )
         if target.alias:
             client.set_registered_model_alias(target.name, target.alias, version.version)
@@ -56,12 +63,13 @@ def register_model(model: Model, target: Registration, run_id: str | None) -> st
 
 
 def fetch_model(uri: str) -> Model:
+    """Download `models:/NAME@alias` or `models:/NAME/VERSION`."""
     match = re.fullmatch(r"([^/@]+)(?:@([\w-]+)|/(\d+))", uri.removeprefix(REGISTRY_SCHEME))
     if not match:
         raise IctalError(f"cannot read {uri}; write models:/NAME@alias or models:/NAME/VERSION")
     name, alias, number = match.groups()
     with tempfile.TemporaryDirectory() as staging:
-        with _explained(f"fetch {uri}"):
+        with _registry_errors(f"fetch {uri}"):
             client = mlflow_client()
             from mlflow.artifacts import download_artifacts
 
@@ -72,7 +80,7 @@ def fetch_model(uri: str) -> Model:
     return read_model(files.get, uri)
 
 
-def _log_alone(model: Model) -> str:
+def _log_in_new_run(model: Model) -> str:
     with tracked("ictal-train", model.name) as run:
         run.log_files(model.files(), MODEL_ARTIFACT)
     if run.id is None:
@@ -81,12 +89,15 @@ def _log_alone(model: Model) -> str:
 
 
 @contextmanager
-def _explained(action: str) -> Iterator[None]:
-    """MLflow's own message is left out: it can quote an address that holds a password."""
+def _registry_errors(action: str) -> Iterator[None]:
+    """Turn MLflow's errors into one that says what to check.
+
+    MLflow's own message is left out: it can quote an address that holds a password.
+    """
     try:
         yield
     except Exception as error:
-        code = getattr(error, "error_code", type(error).__name__)
+        code = error_code(error)
         if code in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):
             cause = "the registry has no such name, alias or version; check them and"
         else:

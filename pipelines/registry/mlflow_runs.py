@@ -1,4 +1,4 @@
-"""MLflow runs. Tracking serves the work, so its faults are warnings and never stop a job."""
+"""MLflow runs. Tracking serves the work, so its failures are warnings and never stop a job."""
 
 import logging
 import math
@@ -34,7 +34,7 @@ _DEFAULTS = {
 
 
 def mlflow_client() -> "MlflowClient":
-    """For the store that MLFLOW_TRACKING_URI names, or else the one in the user's data folder."""
+    """Connect to the store that MLFLOW_TRACKING_URI names, or the one in the user's data folder."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     from mlflow import MlflowClient  # only now: it reads the settings above as it loads
@@ -42,11 +42,17 @@ def mlflow_client() -> "MlflowClient":
     uri = os.environ.get("MLFLOW_TRACKING_URI")
     if not uri:
         uri = f"sqlite:///{user_data_path('ictal', ensure_exists=True) / 'mlflow.db'}"
-    return MlflowClient(uri, os.environ.get("MLFLOW_REGISTRY_URI") or uri)
+    registry_uri = os.environ.get("MLFLOW_REGISTRY_URI") or uri
+    return MlflowClient(tracking_uri=uri, registry_uri=registry_uri)
+
+
+def error_code(error: Exception) -> str:
+    """Name an error without its message, which can quote an address that holds a password."""
+    return str(getattr(error, "error_code", type(error).__name__))
 
 
 class MlflowRun:
-    """One MLflow run. After its first fault it warns, and records nothing more."""
+    """One MLflow run. After its first failure it warns, and records nothing more."""
 
     def __init__(
         self,
@@ -56,68 +62,79 @@ class MlflowRun:
         parent: "MlflowRun | None" = None,
         resume: str | None = None,
     ) -> None:
-        """With `resume`, that run goes on, if the store still has it."""
+        """Start a run, or go on with the run `resume` if the store still has it."""
         self.id: str | None = None
         if parent and not parent.id:
             return
         try:
             self._client = mlflow_client()
             experiment_id = _experiment_id(self._client, experiment)
-            known = f"attributes.run_id = '{resume}'"
-            if resume and self._client.search_runs([experiment_id], known):
+            same_id = f"attributes.run_id = '{resume}'"
+            if resume and self._client.search_runs([experiment_id], same_id):
                 self._client.update_run(resume, "RUNNING")
                 self.id = resume
             else:
                 tags = {"mlflow.parentRunId": parent.id} if parent else None
-                self.id = self._client.create_run(experiment_id, None, tags, name).info.run_id
+                run = self._client.create_run(experiment_id, tags=tags, run_name=name)
+                self.id = run.info.run_id
         except Exception as error:
-            self._give_up(error)
+            self._stop_tracking(error)
 
     def log_parameters(self, tree: Mapping[str, Any]) -> None:
-        """Nested keys are joined with dots."""
-        if self.id:
-            from mlflow.entities import Param
+        """Log parameters, with nested keys joined by dots."""
+        if not self.id:
+            return
+        from mlflow.entities import Param
 
-            values = [Param(key, str(value)[:_LONGEST_PARAMETER]) for key, value in _flat(tree)]
-            self._attempt(lambda run: self._client.log_batch(run, params=values))
+        batch = [Param(key, str(value)[:_LONGEST_PARAMETER]) for key, value in _flatten(tree)]
+        self._try(lambda run_id: self._client.log_batch(run_id, params=batch))
 
     def log_metrics(self, metrics: Mapping[str, float | None], step: int = 0) -> None:
-        if self.id:
-            from mlflow.entities import Metric
+        """Log those of the metrics that are finite numbers."""
+        if not self.id:
+            return
+        from mlflow.entities import Metric
 
-            now_ms = int(time.time() * 1000)
-            known = {k: v for k, v in metrics.items() if v is not None and math.isfinite(v)}
-            values = [Metric(key, value, now_ms, step) for key, value in known.items()]
-            self._attempt(lambda run: self._client.log_batch(run, metrics=values))
+        now_ms = int(time.time() * 1000)
+        batch = [
+            Metric(key, value, timestamp=now_ms, step=step)
+            for key, value in metrics.items()
+            if value is not None and math.isfinite(value)
+        ]
+        self._try(lambda run_id: self._client.log_batch(run_id, metrics=batch))
 
     def log_files(self, files: Mapping[str, bytes], folder: str | None = None) -> None:
+        """Log files by name as artifacts, in `folder` if one is given."""
         with tempfile.TemporaryDirectory() as staging:
             for name, data in files.items():
                 Path(staging, name).write_bytes(data)
-            self._attempt(lambda run: self._client.log_artifacts(run, staging, folder))
+            self._try(lambda run_id: self._client.log_artifacts(run_id, staging, folder))
 
     def end(self, status: str) -> None:
-        self._attempt(lambda run: self._client.set_terminated(run, status))
+        """End the run as FINISHED, FAILED or KILLED."""
+        self._try(lambda run_id: self._client.set_terminated(run_id, status))
 
-    def _attempt(self, call: Callable[[str], object]) -> None:
+    def _try(self, call: Callable[[str], object]) -> None:
+        if not self.id:
+            return
         try:
-            if self.id:
-                call(self.id)
+            call(self.id)
         except Exception as error:
-            self._give_up(error)
+            self._stop_tracking(error)
 
-    def _give_up(self, error: Exception) -> None:
-        # The message is left out: it can quote a tracking address that holds a password.
+    def _stop_tracking(self, error: Exception) -> None:
         log.warning(
             "MLflow failed (%s), so this run goes on untracked; check MLFLOW_TRACKING_URI",
-            getattr(error, "error_code", type(error).__name__),
+            error_code(error),
         )
         self.id = None
 
 
 @contextmanager
 def tracked(experiment: str, name: str, resume: str | None = None) -> Iterator[MlflowRun]:
-    run, status = MlflowRun(experiment, name, resume=resume), "FAILED"
+    """Open an MLflow run, and end it with a status that says how the block ended."""
+    run = MlflowRun(experiment, name, resume=resume)
+    status = "FAILED"
     try:
         yield run
         status = "FINISHED"
@@ -132,15 +149,17 @@ def _experiment_id(client: "MlflowClient", default_name: str) -> str:
     name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or default_name
     if experiment := client.get_experiment_by_name(name):
         return str(experiment.experiment_id)
-    # Without a server, MLflow would keep artifacts under whichever folder the job ran in.
-    database = client.tracking_uri.removeprefix("sqlite:///")
-    beside = Path(database).absolute().with_name("mlflow-artifacts").as_uri()
-    return client.create_experiment(name, beside if database != client.tracking_uri else None)
+    artifact_location = None
+    if client.tracking_uri.startswith("sqlite:///"):
+        # Without a server, MLflow would keep artifacts under whichever folder the job ran in.
+        database = Path(client.tracking_uri.removeprefix("sqlite:///"))
+        artifact_location = database.absolute().with_name("mlflow-artifacts").as_uri()
+    return client.create_experiment(name, artifact_location)
 
 
-def _flat(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flatten(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in tree.items():
         if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from _flatten(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

@@ -18,11 +18,11 @@ from pipelines.storage.location import Location
 
 
 def load_model(name: str | None) -> Model:
-    """A shipped model, a model folder or a registry entry; without a name, the default model."""
+    """Load a shipped model, a model folder or a registry entry; without a name, the default."""
     name = name or DEFAULT_MODEL
     if name.startswith(REGISTRY_SCHEME):
         return fetch_model(name)
-    folder = _folder(name)
+    folder = _model_folder(name)
     if not any((folder / file).entry() for file in (MANIFEST, RECIPE, WEIGHTS)):
         raise IctalError(
             f"{unknown('model', name, shipped_models())}, a model folder, or models:/NAME@alias"
@@ -31,16 +31,21 @@ def load_model(name: str | None) -> Model:
 
 
 def load_history(name: str | None) -> bytes | None:
-    """The model's history.csv, where its folder has one."""
+    """Read the model's history.csv, if its folder has one."""
     name = name or DEFAULT_MODEL
-    return None if name.startswith(REGISTRY_SCHEME) else (_folder(name) / HISTORY).read()
+    if name.startswith(REGISTRY_SCHEME):
+        return None
+    return (_model_folder(name) / HISTORY).read()
 
 
 def save_model(model: Model, folder: Location) -> None:
+    """Write the model's files into `folder`, over those of any model that is there."""
     (folder / MANIFEST).remove()  # until it is back, no one takes a mix of two models for one
     for name, data in model.files().items():
         (folder / name).write(data)
 
 
-def _folder(name: str) -> Location:
-    return Location.parse(str(SHIPPED_MODELS / name) if name in shipped_models() else name)
+def _model_folder(name: str) -> Location:
+    if name in shipped_models():
+        return Location.parse(str(SHIPPED_MODELS / name))
+    return Location.parse(name)

@@ -74,12 +74,14 @@ def calibrate_model(job: CalibrationJob, progress: Progress = no_progress) -> Ca
     finalists = [
         _refined(sweep, job.objective, s) for s in (own, *(a.postprocessing for a in attempts[:3]))
     ]
-    postprocessing = max(finalists, key=lambda attempt: attempt.point.merit).postprocessing
+    postprocessing = max(finalists, key=lambda attempt: attempt.point.objective).postprocessing
     if job.per_person:
         postprocessing = _for_each_person(sweep, job.objective, postprocessing)
     postprocessing = with_confidence(postprocessing, cases)
     result = Calibration(
-        postprocessing, job.objective.at(sweep, own), job.objective.at(sweep, postprocessing)
+        postprocessing,
+        job.objective.measure(sweep, own),
+        job.objective.measure(sweep, postprocessing),
     )
     _refuse_unmet(job.objective, result.after)
     _publish(job, _calibrated(model, result, cases), result, attempts)

@@ -50,7 +50,7 @@ def search_postprocessing(
     )
     if not collector.attempts:
         raise IctalError("every trial failed; see Ray's logs, and check the cluster's memory")
-    return sorted(collector.attempts, key=lambda attempt: -attempt.point.merit)
+    return sorted(collector.attempts, key=lambda attempt: -attempt.point.objective)
 
 
 def _draw(trial: optuna.Trial) -> None:
@@ -60,7 +60,7 @@ def _draw(trial: optuna.Trial) -> None:
 
 def _trial(config: dict[str, Any], sweep: ThresholdSweep, objective: Objective) -> None:
     point = objective.best(sweep, Postprocessing(**config), _THRESHOLDS)
-    tune.report({OBJECTIVE: point.merit, "point": asdict(point)})
+    tune.report({OBJECTIVE: point.objective, "point": asdict(point)})
 
 
 class _Collector(StatelessCallback):

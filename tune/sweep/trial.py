@@ -116,7 +116,7 @@ def _train(recipe: Recipe, folder: Location, context: TrialContext) -> dict[str,
         first = first.with_sweep_threshold(point.threshold)
     save_trained_model(first, run_dir, command="sweep", warnings=context.notes)
     return {
-        OBJECTIVE: figures["auroc"] if context.goal == "auroc" else point.merit,
+        OBJECTIVE: figures["auroc"] if context.goal == "auroc" else point.objective,
         "figures": figures,
     }
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eeg.events import Event, Postprocessing, find_events
-from eeg.metrics.counts import known_mean, rates
+from eeg.metrics.counts import nan_mean, rates
 from eeg.metrics.objective import Objective
 from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.szcore import event_counts
@@ -43,11 +43,11 @@ def test_no_threshold_of_a_plain_grid_beats_the_chosen_one(limit):
 
     def merit(threshold):
         counts = by_timescoring(cases, sweep.people, Postprocessing(threshold=threshold))
-        means = {name: known_mean(values) for name, values in rates(counts).items()}
+        means = {name: nan_mean(values) for name, values in rates(counts).items()}
         if limit is None:
             return means["f1"]
         return means["sensitivity"] * (means["false_alarms_per_day"] <= limit)
 
     point = Objective(limit).best(sweep, Postprocessing(), 200)
-    assert merit(point.threshold) == pytest.approx(point.merit, abs=1e-3)
+    assert merit(point.threshold) == pytest.approx(point.objective, abs=1e-3)
     assert merit(point.threshold) >= max(map(merit, np.arange(1, 20) / 20)) > 0
