@@ -13,8 +13,9 @@ UInt32 = NDArray[np.uint32]
 
 
 def to_float16(values: Float32) -> Float16:
-    """NumPy converts one number at a time, and torch with vector instructions."""
+    """Convert with torch, which uses vector instructions; NumPy takes one number at a time."""
     import torch  # reading a recipe or a header does not need it
 
-    halves: Float16 = torch.from_numpy(np.require(values, requirements="W")).half().numpy()
-    return halves
+    writable = np.require(values, requirements="W")
+    converted: Float16 = torch.from_numpy(writable).half().numpy()
+    return converted

@@ -10,4 +10,4 @@ class DamagedRecordingError(IctalError):
 
 
 class UnusableRecordingError(IctalError):
-    """The file is sound, but holds no scalp EEG that the model can use."""
+    """The file is readable, but holds no scalp EEG that the model can use."""

@@ -1,4 +1,4 @@
-"""The base of every section of a recipe, and the way that a section offers a choice."""
+"""The base class of a recipe's sections, and validation of a section that is chosen by name."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 
 class Settings(BaseModel):
-    """Immutable, hashable, and strict about unknown keys."""
+    """A section of a recipe. It is immutable and hashable, and refuses unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -23,7 +23,7 @@ class Settings(BaseModel):
 
 
 def unknown(what: str, value: object, allowed: Iterable[str]) -> str:
-    """Say that `value` is none of `allowed`, and which was probably meant."""
+    """Return a message that `value` is none of `allowed`, with the one probably meant."""
     names = list(allowed)
     close = get_close_matches(str(value), names, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""

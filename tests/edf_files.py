@@ -1,5 +1,6 @@
 """EDF and BDF files built byte by byte, so that a test can put any fault into one."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,9 +11,9 @@ from eeg.excerpt import read_excerpt
 
 BANANA = MONTAGES["banana-18"]
 SCALP = (
-    *("Fp1", "F3", "C3", "P3", "O1", "F7", "T7", "P7", "Fz", "Cz", "Pz"),
-    *("Fp2", "F4", "C4", "P4", "O2", "F8", "T8", "P8"),
-)
+    "Fp1", "F3", "C3", "P3", "O1", "F7", "T7", "P7", "Fz", "Cz", "Pz",
+    "Fp2", "F4", "C4", "P4", "O2", "F8", "T8", "P8",
+)  # fmt: skip
 
 
 @dataclass
@@ -29,7 +30,7 @@ class Channel:
 
 @dataclass
 class MemorySource:
-    """A ByteSource that notes the length of each read."""
+    """A ByteSource that records the length of each read."""
 
     data: bytes
     reads: list = field(default_factory=list)
@@ -45,33 +46,36 @@ class MemorySource:
 
 
 def noise(seed, count):
+    """Return `count` random digital samples."""
     return np.random.default_rng(seed).integers(-500, 500, count)
 
 
 def scalp_channels(label="{}", count=640, names=SCALP):
-    """A channel of noise for each name. The defaults fill ten records at 64 Hz."""
+    """Make a channel of noise for each name. The defaults fill ten records at 64 Hz."""
     return [Channel(label.format(name), noise(seed, count)) for seed, name in enumerate(names)]
 
 
 def time_keeping(onsets_s):
-    """An annotation signal that gives only each record's onset."""
+    """Make an annotation signal that gives only each record's onset."""
     return [f"{onset_s:+.7f}\x14\x14\0".encode() for onset_s in onsets_s]
 
 
 def edf_bytes(channels, records=10, record_s=1, annotations=(), bdf=False, **fields):
-    """A file with each channel spread evenly over `records`.
+    """Build a file with each channel spread evenly over `records`.
 
     Each of `annotations` is a signal: a list of bytes, one for each record. `fields` replace
     those of the fixed header, by the names below.
     """
     width = 3 if bdf else 2
-    channels = [*channels]
+    variant = "BDF" if bdf else "EDF"
+    channels = list(channels)
     blocks = [_sample_bytes(channel.samples, width).reshape(records, -1) for channel in channels]
     for lists in annotations:
-        size = -(-max(map(len, lists)) // width) * width
+        longest = max(map(len, lists))
+        size = math.ceil(longest / width) * width
         padded = b"".join(text.ljust(size, b"\0") for text in lists)
         blocks.append(np.frombuffer(padded, np.uint8).reshape(records, size))
-        channels.append(Channel("BDF Annotations" if bdf else "EDF Annotations", None, "", (-1, 1)))
+        channels.append(Channel(f"{variant} Annotations", samples=None, unit="", physical=(-1, 1)))
 
     fixed = {
         "version": (8, b"\xffBIOSEMI" if bdf else "0"),
@@ -80,7 +84,7 @@ def edf_bytes(channels, records=10, record_s=1, annotations=(), bdf=False, **fie
         "date": (8, "02.03.20"),
         "time": (8, "10.20.30"),
         "header_bytes": (8, 256 * (len(channels) + 1)),
-        "reserved": (44, ("BDF+C" if bdf else "EDF+C") if annotations else ""),
+        "reserved": (44, f"{variant}+C" if annotations else ""),
         "record_count": (8, records),
         "duration": (8, record_s),
         "signal_count": (4, len(channels)),
@@ -88,16 +92,16 @@ def edf_bytes(channels, records=10, record_s=1, annotations=(), bdf=False, **fie
     header = [_pad(fields.pop(name, value), size) for name, (size, value) in fixed.items()]
     assert not fields, f"no such header fields: {list(fields)}"
     rows = [
-        (c.label, "", c.unit, *c.physical, *c.digital, "", _count(c, block, width), "")
-        for c, block in zip(channels, blocks, strict=True)
+        _signal_fields(channel, samples_per_record=block.shape[1] // width)
+        for channel, block in zip(channels, blocks, strict=True)
     ]
-    for column, size in enumerate((16, 80, 8, 8, 8, 8, 8, 80, 8, 32)):
-        header += [_pad(row[column], size) for row in rows]
+    for column in zip(*rows, strict=True):
+        header += column
     return b"".join(header) + np.hstack(blocks).tobytes()
 
 
 def open_recording(data, pairs=BANANA, min_pairs=1, aliases=None):
-    """The source, header, segments and montage map of a file's bytes."""
+    """Return the source, header, segments and montage map of a file's bytes."""
     source = MemorySource(data)
     header = read_header(source)
     segments = read_segments(source, header)
@@ -105,7 +109,7 @@ def open_recording(data, pairs=BANANA, min_pairs=1, aliases=None):
 
 
 def cut(data, start_s=0, stop_s=None, rate_hz=64, pairs=BANANA, segment=0):
-    """The pairs of one segment, all of it unless told, and which of them are live."""
+    """Return the pairs of one segment, all of it by default, and their channel mask."""
     source, header, segments, montage = open_recording(data, pairs)
     stop_s = segments[segment].duration_s if stop_s is None else stop_s
     excerpt = read_excerpt(source, header, segments[segment], montage, start_s, stop_s)
@@ -116,9 +120,21 @@ def _sample_bytes(samples, width):
     return np.ascontiguousarray(samples, "<i4").view(np.uint8).reshape(-1, 4)[:, :width]
 
 
-def _count(channel, block, width):
-    declared = channel.samples_per_record
-    return block.shape[1] // width if declared is None else declared
+def _signal_fields(channel, samples_per_record):
+    if channel.samples_per_record is not None:
+        samples_per_record = channel.samples_per_record
+    return [
+        _pad(channel.label, 16),
+        _pad("", 80),  # transducer
+        _pad(channel.unit, 8),
+        _pad(channel.physical[0], 8),
+        _pad(channel.physical[1], 8),
+        _pad(channel.digital[0], 8),
+        _pad(channel.digital[1], 8),
+        _pad("", 80),  # prefilter
+        _pad(samples_per_record, 8),
+        _pad("", 32),  # reserved
+    ]
 
 
 def _pad(value, size):

@@ -15,19 +15,19 @@ TABLE = "path,onset,duration,person\na.edf,12.5,30,P1\nb.edf,none,,P2\n"
 
 
 def summary(files):
-    """A CHB-MIT summary of {name: [(start, end)]}."""
-    return "Data Sampling Rate: 256 Hz\n\n" + "".join(
-        f"File Name: {name}\nFile Start Time: 23:30:00\nFile End Time: 24:30:00\n"
-        f"Number of Seizures in File: {len(times)}\n"
-        + "".join(
-            f"Seizure {n} Start Time: {start} seconds\nSeizure {n} End Time:  {end} seconds\n"
-            for n, (start, end) in enumerate(times, start=1)
-        )
-        for name, times in files.items()
-    )
+    """Format a CHB-MIT summary of {name: [(start, end)]}."""
+    text = "Data Sampling Rate: 256 Hz\n\n"
+    for name, times in files.items():
+        text += f"File Name: {name}\nFile Start Time: 23:30:00\nFile End Time: 24:30:00\n"
+        text += f"Number of Seizures in File: {len(times)}\n"
+        for number, (start, end) in enumerate(times, start=1):
+            text += f"Seizure {number} Start Time: {start} seconds\n"
+            text += f"Seizure {number} End Time:  {end} seconds\n"
+    return text
 
 
 def siena_block(name, registered, onset, end):
+    """Format one seizure of a Siena list, with the real lists' uneven spacing."""
     return (
         f"Seizure n 1 (in sleep):\r\nFile name: {name} \nRegistration start time:  {registered}\n"
         f"Registration end time: 23.59.00\nSeizure start time: {onset} \nSeizure end time:{end}\n\n"
@@ -35,22 +35,26 @@ def siena_block(name, registered, onset, end):
 
 
 def recording(annotations=None, **fields):
-    """100 s of scalp EEG. `annotations` are (onset, duration or None, text)."""
+    """Build an EDF of 100 s of scalp EEG. `annotations` are (onset, duration or None, text)."""
     signals = []
     if annotations is not None:
         signals = [time_keeping(range(0, 100, 10))]
         for onset, duration, text in annotations:
-            stamp = f"+{onset}" + (f"\x15{duration}" if duration else "")
-            signals[0][0] += f"{stamp}\x14{text}\x14\0".encode()
+            timestamp = f"+{onset}\x15{duration}" if duration else f"+{onset}"
+            signals[0][0] += f"{timestamp}\x14{text}\x14\0".encode()
     return edf_bytes(_CHANNELS, record_s=10, annotations=signals, **fields)
 
 
 def write(folder, files):
-    """None stands for a plain recording."""
+    """Write {path: text or bytes} into `folder`. None stands for a plain recording."""
     for path, content in files.items():
-        content = _PLAIN if content is None else content
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        (folder / path).write_bytes(content.encode() if isinstance(content, str) else content)
+        if content is None:
+            content = _PLAIN
+        elif isinstance(content, str):
+            content = content.encode()
+        file = folder / path
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
     return folder
 
 
@@ -60,6 +64,7 @@ def corpus_at(place, labels=None, unlabelled="skip", features=None):
 
 
 def spans(seizures):
+    """Return each seizure as (onset_s, end_s)."""
     return [(event.onset_s, event.end_s) for event in seizures]
 
 

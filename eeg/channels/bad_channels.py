@@ -1,54 +1,80 @@
-"""Seconds in which a channel carries no EEG."""
+"""Find and interpolate the seconds in which a channel carries no EEG."""
 
 import numpy as np
 
 from eeg.arrays import Bools, Float32
 
-_STUCK_SHARE = 0.25  # of a second's samples, at its highest or its lowest value
-_FLAT_UV = 1.0
-_WILD_UV = 8000.0
-_HUM_UV, _HUM_RATIO = 200.0, 10.0
-_MAINS_HZ = (50, 60)
+_SATURATED_SHARE = 0.25  # of a second's samples, at its highest or its lowest value
+_MIN_SATURATED_SAMPLES = 8
+_MIN_RANGE_UV = 1.0
+_MAX_RANGE_UV = 8000.0
+_MAX_LINE_NOISE_UV = 200.0
+_MAX_LINE_NOISE_RATIO = 10.0  # to that of the other signals
+_LINE_FREQUENCIES_HZ = (50, 60)
 
 
 def find_bad_seconds(counts: Float32, gains_uv: Float32) -> Bools:
-    """Which of (signals, seconds, samples) are flat, saturated or disconnected.
+    """Mark the seconds of (signals, seconds, samples) that are flat, saturated or disconnected.
 
-    A disconnected electrode swings further than any EEG, or hums far louder than the others. Hum
-    on every signal is therefore no fault. Mere noise is none either: muscle looks the same.
+    A disconnected electrode swings further than any EEG, or has far more line noise than the
+    others. Line noise on every signal is therefore not marked. Nor is mere noise, since muscle
+    looks the same.
     """
-    samples, sizes_uv = counts.shape[-1], np.abs(gains_uv[:, None])
-    low, high = counts.min(axis=-1), counts.max(axis=-1)
-    extreme = (counts == low[..., None]) | (counts == high[..., None])
-    stuck = np.bitwise_count(np.packbits(extreme, axis=-1)).sum(axis=-1)  # faster than a plain sum
-    range_uv = (high - low) * sizes_uv
-    dead = (stuck >= max(8, _STUCK_SHARE * samples)) | (range_uv < _FLAT_UV)
+    samples = counts.shape[-1]
+    step_uv = np.abs(gains_uv[:, None])
+    low = counts.min(axis=-1)
+    high = counts.max(axis=-1)
+    range_uv = (high - low) * step_uv
 
-    waves = np.exp(2j * np.pi * np.outer(np.arange(samples) / samples, _MAINS_HZ))
-    tones = (counts @ waves.astype(np.complex64).view(np.float32)).view(np.complex64)
-    hum_uv = np.abs(tones).max(axis=-1) * sizes_uv * 2 / samples
-    # The lower quartile of those that are not dead still stands for the sound ones if many fail.
-    ranked = np.sort(np.where(dead, np.inf, hum_uv), axis=0)
-    typical_uv = np.take_along_axis(ranked, (~dead).sum(axis=0, keepdims=True) // 4, axis=0)
-    humming = hum_uv > np.maximum(_HUM_UV, _HUM_RATIO * typical_uv)
-    faulty: Bools = dead | humming | (range_uv > _WILD_UV)
-    return faulty
+    at_extreme = (counts == low[..., None]) | (counts == high[..., None])
+    # Counting packed bits is faster than a plain sum.
+    extreme_count = np.bitwise_count(np.packbits(at_extreme, axis=-1)).sum(axis=-1)
+    saturated = extreme_count >= max(_MIN_SATURATED_SAMPLES, _SATURATED_SHARE * samples)
+    flat_or_saturated = saturated | (range_uv < _MIN_RANGE_UV)
 
-
-def dilate_bad_seconds(faulty: Bools) -> Bools:
-    """With the second on either side, in which the fault may begin or end."""
-    wider = faulty.copy()
-    wider[:, 1:] |= faulty[:, :-1]
-    wider[:, :-1] |= faulty[:, 1:]
-    return wider
+    line_noise_uv = _measure_line_noise_uv(counts, step_uv)
+    typical_uv = _lower_quartile(line_noise_uv, excluded=flat_or_saturated)
+    noisy = line_noise_uv > np.maximum(_MAX_LINE_NOISE_UV, _MAX_LINE_NOISE_RATIO * typical_uv)
+    bad: Bools = flat_or_saturated | noisy | (range_uv > _MAX_RANGE_UV)
+    return bad
 
 
-def interpolate_bad_seconds(signal: Float32, faulty: Bools) -> None:
-    """Replace faulty seconds of (pairs, samples) by a straight line, which no wavelet answers."""
-    per_second = signal.shape[1] // faulty.shape[1]
-    for pair in np.flatnonzero(faulty.any(axis=1)):
-        edges = np.flatnonzero(np.diff(faulty[pair], prepend=False, append=False)) * per_second
+def dilate_bad_seconds(bad: Bools) -> Bools:
+    """Add the second on either side of a bad one, in which the fault may begin or end."""
+    dilated = bad.copy()
+    dilated[:, 1:] |= bad[:, :-1]
+    dilated[:, :-1] |= bad[:, 1:]
+    return dilated
+
+
+def interpolate_bad_seconds(signal: Float32, bad: Bools) -> None:
+    """Replace the bad seconds of (pairs, samples) in place by a line, which excites no wavelet."""
+    samples_per_second = signal.shape[1] // bad.shape[1]
+    for pair in np.flatnonzero(bad.any(axis=1)):
+        changes = np.diff(bad[pair], prepend=False, append=False)
+        edges = np.flatnonzero(changes) * samples_per_second
         row = signal[pair]
         for first, stop in edges.reshape(-1, 2):
-            ends = [row[at] for at in (first - 1, stop) if 0 <= at < len(row)] or [0]
-            row[first:stop] = np.linspace(ends[0], ends[-1], stop - first)
+            neighbours = [row[index] for index in (first - 1, stop) if 0 <= index < len(row)]
+            if not neighbours:
+                neighbours = [0]
+            row[first:stop] = np.linspace(neighbours[0], neighbours[-1], stop - first)
+
+
+def _measure_line_noise_uv(counts: Float32, step_uv: Float32) -> Float32:
+    """Return the larger of the amplitudes at 50 and 60 Hz: (signals, seconds)."""
+    samples = counts.shape[-1]
+    times_s = np.arange(samples) / samples
+    waves = np.exp(2j * np.pi * np.outer(times_s, _LINE_FREQUENCIES_HZ))
+    # Real and imaginary parts side by side, so that the product needs no complex copy of `counts`.
+    wave_parts = waves.astype(np.complex64).view(np.float32)
+    coefficients = (counts @ wave_parts).view(np.complex64)
+    amplitude_uv: Float32 = np.abs(coefficients).max(axis=-1) * step_uv * 2 / samples
+    return amplitude_uv
+
+
+def _lower_quartile(values: Float32, excluded: Bools) -> Float32:
+    """Take the lower quartile over signals, which still stands for the good ones if many fail."""
+    ranked = np.sort(np.where(excluded, np.inf, values), axis=0)
+    included_count = (~excluded).sum(axis=0, keepdims=True)
+    return np.take_along_axis(ranked, included_count // 4, axis=0)

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise, permutations
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from itertools import compress
 
-from eeg.channels.electrodes import EARS, Lead, canonical_electrode, find_leads, mirror_electrode
+from eeg.channels.electrodes import Lead, canonical_electrode, find_leads, mirror_electrode
+from eeg.channels.lead_graph import LeadGraph, Term
 from eeg.edf import Header, Signal
 from eeg.errors import UnusableRecordingError
 
@@ -44,16 +44,9 @@ ANNOTATIONS_ONLY = "the file holds annotations only; use the recording that they
 _NAMES_SHOWN = 6
 
 
-class Term(NamedTuple):
-    """An index into the header's signals, and whether it is added (1) or subtracted (-1)."""
-
-    signal: int
-    sign: int
-
-
 @dataclass(frozen=True)
 class MontageMap:
-    """How one file yields a montage."""
+    """The signals of one file that make up each pair of a montage."""
 
     pairs: tuple[str, ...]
     terms: tuple[tuple[Term, ...], ...]
@@ -64,20 +57,28 @@ class MontageMap:
 
     @property
     def present(self) -> tuple[bool, ...]:
+        """Whether the file gives each pair."""
         return tuple(bool(terms) for terms in self.terms)
+
+    def without_missing_pairs(self) -> "MontageMap":
+        """Return a map of only the pairs that the file gives."""
+        pairs = tuple(compress(self.pairs, self.present))
+        terms = tuple(compress(self.terms, self.present))
+        return replace(self, pairs=pairs, terms=terms)
 
 
 def canonical_pair(text: str) -> str:
-    """The pair as this project spells it: "FP1-T3" gives "Fp1-T7"."""
-    first, _, second = text.partition("-")
-    names = canonical_electrode(first), canonical_electrode(second)
-    if None in names or names[0] == names[1]:
+    """Spell a pair as this project does: "FP1-T3" gives "Fp1-T7"."""
+    first_text, _, second_text = text.partition("-")
+    first = canonical_electrode(first_text)
+    second = canonical_electrode(second_text)
+    if first is None or second is None or first == second:
         raise ValueError(f"{text!r} is not a pair of two different 10-10 electrodes, like 'Fp1-F7'")
-    return f"{names[0]}-{names[1]}"
+    return f"{first}-{second}"
 
 
 def mirror_order(pairs: Sequence[str]) -> tuple[int, ...] | None:
-    """For each pair, the index of its left-right mirror image; None if one has none.
+    """Return the index of each pair's left-right mirror image; None if one has none.
 
     A pair that runs across the head mirrors with its sign flipped: C3-Cz gives Cz-C4.
     """
@@ -90,116 +91,108 @@ def mirror_order(pairs: Sequence[str]) -> tuple[int, ...] | None:
     return tuple(index[image] for image in images)
 
 
+def header_leads(header: Header, aliases: Mapping[str, str] | None) -> list[Lead]:
+    """Return the leads among a file's signals, usable or not, the preferred ones first."""
+    labels = [signal.label for signal in header.signals]
+    leads = find_leads(labels, aliases or {})
+    # Cz-Cz is the reference stored as zeros, and the other signals are already referenced to it.
+    return [lead for lead in leads if lead.electrode != lead.reference]
+
+
 def match_montage(
     header: Header, pairs: Sequence[str], min_pairs: int, aliases: Mapping[str, str] | None = None
 ) -> MontageMap:
     """Find each pair among the file's signals, by name. At least `min_pairs` must be there."""
     pairs = tuple(canonical_pair(pair) for pair in pairs)
-    if [(signal.label, signal.usable) for signal in header.signals] == [(SOLE_CHANNEL, True)]:
-        return _copies(header, pairs, max(min_pairs, 1))
-    leads = find_leads([signal.label for signal in header.signals], aliases or {})
-    # Cz-Cz is the reference stored as zeros, and the other signals already stand against it.
-    leads = [lead for lead in leads if lead.electrode != lead.reference]
-    wiring = Wiring([lead for lead in leads if header.signals[lead.signal].usable])
-    routes = [wiring.route(*pair.split("-")) for pair in pairs]
-    terms = tuple(wiring.terms(route) for route in routes)
+    min_pairs = max(min_pairs, 1)
+    if _has_sole_channel(header):
+        return _copy_sole_channel(header, pairs, min_pairs)
+    leads = header_leads(header, aliases)
+    graph = LeadGraph([lead for lead in leads if header.signals[lead.signal].usable])
+    paths = [graph.find_path(pair) for pair in pairs]
+    terms = tuple(graph.terms(path) for path in paths)
 
-    missing = [pair for pair, route in zip(pairs, routes, strict=True) if not route]
-    faults = _faults(header, leads, missing)
-    if len(pairs) - len(missing) < max(min_pairs, 1):
-        raise UnusableRecordingError(_refusal(header, pairs, missing, faults, min_pairs))
+    missing = [pair for pair, path in zip(pairs, paths, strict=True) if not path]
+    unusable = _describe_unusable_signals(header, leads, missing)
+    found_count = len(pairs) - len(missing)
+    if found_count < min_pairs:
+        if not header.signals:
+            raise UnusableRecordingError(ANNOTATIONS_ONLY)
+        shortfall = f"found {found_count} of {len(pairs)} electrode pairs and need {min_pairs}"
+        cause = _explain_shortfall(header, missing if found_count else [], unusable)
+        raise UnusableRecordingError(f"{shortfall} {cause}")
 
-    used = [header.signals[i] for i in sorted({term.signal for pair in terms for term in pair})]
-    doubts = _by_note((doubt, signal) for signal in used for doubt in signal.doubts)
-    quotable = all(signal.name == signal.label for signal in used)
-    absent = [f"missing pairs: {', '.join(missing)}"] if missing else []
+    used_indices = {term.signal for pair_terms in terms for term in pair_terms}
+    used = [header.signals[index] for index in sorted(used_indices)]
+    warnings = [f"missing pairs: {', '.join(missing)}"] if missing else []
+    warnings += unusable
+    warnings += _group_by_message((text, signal) for signal in used for text in signal.warnings)
+    nothing_withheld = all(signal.name == signal.label for signal in used)
     return MontageMap(
         pairs=pairs,
         terms=terms,
-        kind=_kind([route for route in routes if route], named=quotable),
+        kind=_describe_kind([path for path in paths if path], name_references=nothing_withheld),
         rates_hz=tuple(sorted({float(signal.rate_hz) for signal in used})),
-        warnings=(*absent, *faults, *doubts),
+        warnings=tuple(warnings),
     )
 
 
-def _copies(header: Header, pairs: tuple[str, ...], count: int) -> MontageMap:
-    """A lone channel stands in for as few pairs as the model needs."""
-    terms = tuple((Term(0, 1),) if index < count else () for index in range(len(pairs)))
-    warnings = (f"its one channel is copied to {count} pairs",) if count > 1 else ()
-    return MontageMap(pairs, terms, ONE_CHANNEL, (float(header.signals[0].rate_hz),), warnings)
+def _has_sole_channel(header: Header) -> bool:
+    signals = header.signals
+    return len(signals) == 1 and signals[0].label == SOLE_CHANNEL and signals[0].usable
 
 
-class Wiring:
-    """Electrodes and references as points, each signal a link between two of them.
-
-    A pair is the sum of the links on a route from its first electrode to its second.
-    """
-
-    def __init__(self, leads: Sequence[Lead]) -> None:
-        self._links: dict[str, dict[str, Term]] = defaultdict(dict)
-        for lead in leads:
-            self._links[lead.electrode].setdefault(lead.reference, Term(lead.signal, 1))
-        for lead in leads:
-            self._links[lead.reference].setdefault(lead.electrode, Term(lead.signal, -1))
-
-    def route(self, first: str, second: str) -> tuple[str, ...]:
-        """The points from `first` to `second`; none if the pair cannot be made."""
-        from_first, from_second = self._links[first], self._links[second]
-        if second in from_first:
-            return first, second
-        for reference in from_first:
-            if reference in from_second:
-                return first, reference, second
-        # Where each side stands against its own ear, only a signal between the ears joins them.
-        for near, far in permutations(EARS, 2):
-            if near in from_first and far in from_second and far in self._links[near]:
-                return first, near, far, second
-        return ()
-
-    def terms(self, route: Sequence[str]) -> tuple[Term, ...]:
-        return tuple(self._links[start][end] for start, end in pairwise(route))
+def _copy_sole_channel(header: Header, pairs: tuple[str, ...], count: int) -> MontageMap:
+    """Let a lone channel stand in for as few pairs as the model needs."""
+    sole_channel = (Term(signal=0, sign=1),)
+    return MontageMap(
+        pairs=pairs,
+        terms=tuple(sole_channel if index < count else () for index in range(len(pairs))),
+        kind=ONE_CHANNEL,
+        rates_hz=(float(header.signals[0].rate_hz),),
+        warnings=(f"its one channel is copied to {count} pairs",) if count > 1 else (),
+    )
 
 
-def _kind(routes: Sequence[tuple[str, ...]], *, named: bool) -> str:
-    references = {point for route in routes for point in route[1:-1]}
+def _describe_kind(paths: Sequence[tuple[str, ...]], *, name_references: bool) -> str:
+    references = {node for path in paths for node in path[1:-1]}
     if not references:
         return "bipolar"
-    if any(references.isdisjoint(route) for route in routes):
+    if any(references.isdisjoint(path) for path in paths):
         return "mixed"
     names = ", ".join(sorted(references - {""}))
-    return f"referential ({names})" if names and named else "referential"
+    return f"referential ({names})" if names and name_references else "referential"
 
 
-def _faults(header: Header, leads: Sequence[Lead], missing: Sequence[str]) -> list[str]:
-    """What is wrong with the signals that the missing pairs would have used."""
-    wiring = Wiring(leads)
-    routes = (wiring.route(*pair.split("-")) for pair in missing)
-    wanted = sorted({term.signal for route in routes for term in wiring.terms(route)})
-    signals = (header.signals[index] for index in wanted)
-    return _by_note((signal.fault, signal) for signal in signals if signal.fault)
+def _describe_unusable_signals(
+    header: Header, leads: Sequence[Lead], missing: Sequence[str]
+) -> list[str]:
+    """Say what is wrong with the signals that the missing pairs would have used."""
+    graph = LeadGraph(leads)
+    paths = [graph.find_path(pair) for pair in missing]
+    needed = {term.signal for path in paths for term in graph.terms(path)}
+    signals = [header.signals[index] for index in sorted(needed)]
+    return _group_by_message(
+        (signal.unusable_reason, signal) for signal in signals if signal.unusable_reason
+    )
 
 
-def _by_note(notes: Iterable[tuple[str, Signal]]) -> list[str]:
-    """One line for each distinct note, with the signals that it concerns."""
-    labels = defaultdict(list)
-    for note, signal in notes:
-        labels[note].append(signal.name)
-    return [f"{note}: {_abridge(names)}" for note, names in labels.items()]
+def _group_by_message(messages: Iterable[tuple[str, Signal]]) -> list[str]:
+    """Return one line for each distinct message, with the signals that it concerns."""
+    names_by_message = defaultdict(list)
+    for message, signal in messages:
+        names_by_message[message].append(signal.name)
+    return [f"{message}: {_abridge(names)}" for message, names in names_by_message.items()]
 
 
-def _refusal(
-    header: Header, pairs: Sequence[str], missing: Sequence[str], faults: list[str], min_pairs: int
-) -> str:
-    if not header.signals:
-        return ANNOTATIONS_ONLY
-    found = len(pairs) - len(missing)
-    count = f"found {found} of {len(pairs)} electrode pairs and need {max(min_pairs, 1)}"
-    if faults:
-        return f"{count} ({'; '.join(faults)}); export the file again"
+def _explain_shortfall(header: Header, missing: Sequence[str], unusable: Sequence[str]) -> str:
+    """Give the cause of having too few pairs, in brackets, and then the remedy."""
+    if unusable:
+        return f"({'; '.join(unusable)}); export the file again"
     labels = _abridge([signal.name for signal in header.signals])
-    lacking = f"missing {_abridge(missing)}; " if found else ""
+    lacking = f"missing {_abridge(missing)}; " if missing else ""
     return (
-        f"{count} ({lacking}its signals are {labels}); if this is scalp EEG under other names, "
+        f"({lacking}its signals are {labels}); if this is scalp EEG under other names, "
         "give their 10-20 names with --aliases"
     )
 

@@ -1,4 +1,4 @@
-"""EDF, EDF+ and BDF, read by byte range. `docs/recordings.md` says how faulty files are treated."""
+"""Read EDF, EDF+ and BDF by byte range. `docs/recordings.md` covers damaged files."""
 
 from eeg.edf.annotations import Annotation, read_annotations
 from eeg.edf.header import Header, read_header

@@ -1,4 +1,4 @@
-"""The events in the annotation signals of EDF+ and BDF+."""
+"""Read the events in the annotation signals of EDF+ and BDF+."""
 
 import re
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from eeg.edf.header import Header
 from eeg.edf.source import ByteSource
 from eeg.edf.timeline import read_onset_s
 
-_PIECE_BYTES = 8 * 2**20
-_LIST = re.compile(rb"[^\0]+")
-_STAMP = re.compile(rb"([+-]\d{1,20}(?:\.\d*)?)(?:\x15(\d{1,20}(?:\.\d*)?)?)?")
+_READ_BYTES = 8 * 2**20
+_ANNOTATION_LIST = re.compile(rb"[^\0]+")
+_TIMESTAMP = re.compile(rb"([+-]\d{1,20}(?:\.\d*)?)(?:\x15(\d{1,20}(?:\.\d*)?)?)?")
 
 
 @dataclass(frozen=True)
@@ -24,43 +24,47 @@ class Annotation:
 
 
 def read_annotations(source: ByteSource, header: Header) -> tuple[Annotation, ...]:
-    """Every event, by onset. They are spread over all records, so this passes over the file."""
+    """Read every event, sorted by onset. They are spread over all records, so all are read."""
     if not header.annotation_spans:
         return ()
-    origin_s = (read_onset_s(source, header, 0) if header.signals else None) or 0.0
-    annotations = [
-        annotation
-        for block in _read_blocks(source, header)
-        for stamped_list in _LIST.finditer(block)
-        for annotation in _parse_list(stamped_list[0], origin_s)
-    ]
+    origin_s = 0.0
+    if header.signals:
+        origin_s = read_onset_s(source, header, 0) or 0.0
+    annotations: list[Annotation] = []
+    for signal_bytes in _read_annotation_signals(source, header):
+        for annotation_list in _ANNOTATION_LIST.findall(signal_bytes):
+            annotations.extend(_parse_list(annotation_list, origin_s))
     return tuple(sorted(annotations, key=lambda annotation: annotation.onset_s))
 
 
-def _read_blocks(source: ByteSource, header: Header) -> Iterator[bytes]:
-    """The bytes of each annotation signal in each record."""
+def _read_annotation_signals(source: ByteSource, header: Header) -> Iterator[bytes]:
+    """Yield the bytes of each annotation signal in each record."""
     spans = header.annotation_spans
-    step = max(1, _PIECE_BYTES // header.record_bytes)
-    for first in range(0, header.record_count, step):
-        records = range(first, min(first + step, header.record_count))
+    records_per_read = max(1, _READ_BYTES // header.record_bytes)
+    for first in range(0, header.record_count, records_per_read):
+        records = range(first, min(first + records_per_read, header.record_count))
         start = header.record_offset(first) + spans[0].start
-        piece = source.read(start, header.record_offset(records[-1]) + spans[-1].stop)
+        stop = header.record_offset(records[-1]) + spans[-1].stop
+        data = source.read(start, stop)
         for record in records:
-            at = header.record_offset(record) - start
-            yield from (piece[at + span.start : at + span.stop] for span in spans)
+            offset = header.record_offset(record) - start
+            for span in spans:
+                yield data[offset + span.start : offset + span.stop]
 
 
-def _parse_list(stamped_list: bytes, origin_s: float) -> Iterator[Annotation]:
-    """The events of one time-stamped annotation list; none if its stamp is unreadable."""
-    head, *texts = stamped_list.rstrip(b"\x14").split(b"\x14")
-    stamp = _STAMP.fullmatch(head)
-    if stamp is None:
+def _parse_list(annotation_list: bytes, origin_s: float) -> Iterator[Annotation]:
+    """Yield the events of one time-stamped annotation list; none if its time is unreadable."""
+    head, *texts = annotation_list.rstrip(b"\x14").split(b"\x14")
+    timestamp = _TIMESTAMP.fullmatch(head)
+    if timestamp is None:
         return
-    # Nihon Kohden leaves out the NUL after the time-keeping list, so stamps turn up as texts.
-    run_together = texts[:1] == [b""]
+    # Nihon Kohden leaves out the NUL after the time-keeping list, so timestamps turn up as texts.
+    may_hold_timestamps = texts[:1] == [b""]
     for raw in texts:
-        if run_together and (next_stamp := _STAMP.fullmatch(raw)):
-            stamp = next_stamp
+        next_timestamp = _TIMESTAMP.fullmatch(raw) if may_hold_timestamps else None
+        if next_timestamp:
+            timestamp = next_timestamp
         elif text := parse_text(raw):
-            duration_s = float(stamp[2]) if stamp[2] else None
-            yield Annotation(round(float(stamp[1]) - origin_s, 7), duration_s, text)
+            onset_s = round(float(timestamp[1]) - origin_s, 7)
+            duration_s = float(timestamp[2]) if timestamp[2] else None
+            yield Annotation(onset_s, duration_s, text)

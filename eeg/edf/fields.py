@@ -1,4 +1,4 @@
-"""The header's fixed-width fields, parsed as leniently as real files need."""
+"""Parse the header's fixed-width fields, as leniently as real files need."""
 
 import re
 from datetime import datetime
@@ -12,12 +12,12 @@ _FULL_YEAR = re.compile(rb"Startdate +\d\d?-[^ -]+-(\d{4})\b", re.IGNORECASE)
 
 
 def unpad(field: bytes) -> bytes:
-    """The field without its padding, whether that is spaces or NULs."""
+    """Strip a field's padding, whether that is spaces or NULs."""
     return field.partition(b"\0")[0].strip()
 
 
 def parse_text(field: bytes) -> str:
-    """Any bytes as printable text, so that it is safe in a terminal or a TSV."""
+    """Decode any bytes to printable text, so that it is safe in a terminal or a TSV."""
     try:
         text = unpad(field).decode()
     except UnicodeDecodeError:
@@ -27,19 +27,19 @@ def parse_text(field: bytes) -> str:
 
 @lru_cache(maxsize=1024)  # headers repeat a few values, and exact ones are slow to make
 def parse_number(field: bytes) -> Fraction | None:
-    """The exact value, with a dot or a comma as the decimal mark; None if it is no number."""
+    """Parse an exact number with a decimal point or comma; None if it is no number."""
     text = unpad(field).replace(b",", b".")
     return Fraction(text.decode()) if _NUMBER.fullmatch(text) else None
 
 
 def parse_integer(field: bytes) -> int | None:
-    """The value; None if it is no whole number."""
+    """Parse a whole number; None if it is not one."""
     number = parse_number(field)
     return int(number) if number is not None and number.denominator == 1 else None
 
 
 def parse_start(date: bytes, time: bytes, recording: bytes) -> datetime | None:
-    """The start, or None if it is no valid date. `recording` gives the full year and no more."""
+    """Parse the start; None if it is no valid date. `recording` only gives the full year."""
     date_parts = _THREE_PARTS.fullmatch(unpad(date))
     time_parts = _THREE_PARTS.fullmatch(unpad(time))
     if not (date_parts and time_parts):

@@ -1,4 +1,4 @@
-"""The header of an EDF, EDF+ or BDF file.
+"""Read the header of an EDF, EDF+ or BDF file.
 
 The patient and recording fields hold names and birth dates, so they are neither kept nor quoted.
 """
@@ -34,7 +34,7 @@ _SIGNAL_COUNT = slice(252, 256)
 
 @dataclass(frozen=True)
 class Header:
-    """What a file holds, and where."""
+    """The signals that a file holds, and where its data records lie."""
 
     signals: tuple[Signal, ...]
     """In the file's order, without the annotation signals."""
@@ -51,53 +51,68 @@ class Header:
     marked_discontinuous: bool
 
     def record_offset(self, record: int) -> int:
-        """Where a data record begins in the file."""
+        """Return the byte offset at which a data record begins."""
         return self.header_bytes + record * self.record_bytes
 
 
 def read_header(source: ByteSource) -> Header:
     """Read and check the header, in one request unless it has more than 63 signals."""
     raw = source.read(0, min(source.size, _FIRST_READ_BYTES))
-    sample_bytes = _sample_bytes(raw)
-    signal_count = _signal_count(raw, source.size)
+    sample_bytes = _parse_sample_bytes(raw)
+    signal_count = _parse_signal_count(raw, source.size)
     header_bytes = _BLOCK_BYTES * (signal_count + 1)
     if header_bytes > len(raw):
         raw += source.read(len(raw), header_bytes)
 
     entries = split_table(raw[_BLOCK_BYTES:header_bytes], signal_count)
     spans = locate_signals(entries, sample_bytes)
-    record_bytes = _checked_record_bytes(spans[-1].stop)
+    record_bytes = spans[-1].stop
+    _check_record_bytes(record_bytes)
     record_count = (source.size - header_bytes) // record_bytes
-    located = list(zip(entries, spans, strict=True))
-    ordinary = [(entry, span) for entry, span in located if not entry.holds_annotations]
-    record_s = _record_s(raw, has_signals=bool(ordinary))
+    has_signals = any(not entry.holds_annotations for entry in entries)
+    record_s = _parse_record_s(raw, has_signals=has_signals)
     _check_length(record_count, record_s)
+
     private = PrivateText(raw[_PRIVATE])
+    signals = []
+    annotation_spans = []
+    for entry, span in zip(entries, spans, strict=True):
+        if not entry.holds_annotations:
+            signal = parse_signal(
+                entry, span, sample_bytes=sample_bytes, record_s=record_s, private=private
+            )
+            signals.append(signal)
+        elif span:
+            annotation_spans.append(span)
+
+    declared_count = parse_integer(raw[_RECORD_COUNT])
     return Header(
-        signals=tuple(parse_signal(*item, sample_bytes, record_s, private) for item in ordinary),
+        signals=tuple(signals),
         record_count=record_count,
         record_s=record_s,
         start=parse_start(raw[_DATE], raw[_TIME], raw[_RECORDING]),
-        warnings=_count_warnings(parse_integer(raw[_RECORD_COUNT]), record_count, record_s),
+        warnings=_record_count_warnings(declared_count, record_count, record_s),
         sample_bytes=sample_bytes,
         header_bytes=header_bytes,
         record_bytes=record_bytes,
-        annotation_spans=tuple(span for entry, span in located if entry.holds_annotations and span),
+        annotation_spans=tuple(annotation_spans),
         marked_discontinuous=raw[_KIND] in (b"EDF+D", b"BDF+D"),
     )
 
 
 def starts_with_header(data: bytes) -> bool:
-    """Whether these are the first bytes of a recording, sound or not."""
-    count = parse_integer(data[_SIGNAL_COUNT])
-    if count and parse_integer(data[_HEADER_BYTES]) == _BLOCK_BYTES * (count + 1):
+    """Tell whether these are the first bytes of a recording, damaged or not."""
+    signal_count = parse_integer(data[_SIGNAL_COUNT])
+    if signal_count and parse_integer(data[_HEADER_BYTES]) == _BLOCK_BYTES * (signal_count + 1):
         return True
+    has_version = data.startswith((b"0       ", b"\xffBIOSEMI"))
     # A row of labels may start with the same zero, but it ends sooner.
-    return data.startswith((b"0       ", b"\xffBIOSEMI")) and not {*data[_PRIVATE]} & {*b"\r\n"}
+    has_line_end = b"\r" in data[_PRIVATE] or b"\n" in data[_PRIVATE]
+    return has_version and not has_line_end
 
 
-def _sample_bytes(raw: bytes) -> int:
-    """Only the version tells: the suffix and the reserved field are wrong in real files."""
+def _parse_sample_bytes(raw: bytes) -> int:
+    """Go by the version alone: the suffix and the reserved field are wrong in real files."""
     if len(raw) < _BLOCK_BYTES:
         raise DamagedRecordingError(
             f"not an EDF or BDF file: {len(raw)} bytes are too few for a header; copy it again"
@@ -109,7 +124,7 @@ def _sample_bytes(raw: bytes) -> int:
     raise DamagedRecordingError("not an EDF or BDF file: unknown version field; export it as EDF")
 
 
-def _signal_count(raw: bytes, file_bytes: int) -> int:
+def _parse_signal_count(raw: bytes, file_bytes: int) -> int:
     count = parse_integer(raw[_SIGNAL_COUNT])
     if count is None or count < 1:
         raise DamagedRecordingError(
@@ -130,7 +145,7 @@ def _signal_count(raw: bytes, file_bytes: int) -> int:
     return count
 
 
-def _checked_record_bytes(record_bytes: int) -> int:
+def _check_record_bytes(record_bytes: int) -> None:
     if record_bytes == 0:
         raise DamagedRecordingError("no signal has any samples; export the file again")
     if record_bytes > MAX_RECORD_BYTES:
@@ -138,10 +153,9 @@ def _checked_record_bytes(record_bytes: int) -> int:
             f"a data record takes {record_bytes} bytes and the limit is "
             f"{MAX_RECORD_BYTES >> 20} MiB; export the file with shorter records"
         )
-    return record_bytes
 
 
-def _record_s(raw: bytes, *, has_signals: bool) -> Fraction:
+def _parse_record_s(raw: bytes, *, has_signals: bool) -> Fraction:
     record_s = parse_number(raw[_RECORD_S])
     if record_s is None or record_s < 0 or (record_s == 0 and has_signals):
         raise DamagedRecordingError(
@@ -162,7 +176,7 @@ def _check_length(record_count: int, record_s: Fraction) -> None:
         )
 
 
-def _count_warnings(declared: int | None, found: int, record_s: Fraction) -> tuple[str, ...]:
+def _record_count_warnings(declared: int | None, found: int, record_s: Fraction) -> tuple[str, ...]:
     if declared == found:
         return ()
     if declared is None or declared <= 0:

@@ -1,4 +1,4 @@
-"""An array as the data records of a BDF file, so that it takes the same path as a recording."""
+"""Present an array as the records of a BDF file, so that it takes the path of a recording."""
 
 import math
 from collections.abc import Sequence
@@ -13,8 +13,9 @@ from eeg.edf.header import Header
 from eeg.edf.signals import MAX_RATE_HZ, MIN_RATE_HZ, Signal
 from eeg.errors import IctalError
 
-_SAMPLE_BYTES, _LARGEST_COUNT = 3, 2**23 - 1
-_BLOCK = 1 << 16  # samples converted at a time
+_SAMPLE_BYTES = 3
+_DIGITAL_MAX = 2**23 - 1
+_SAMPLES_PER_CONVERSION = 2**16
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,20 @@ class ArrayRecording:
 
     @classmethod
     def of(cls, signals_uv: ArrayLike, rate_hz: float, labels: Sequence[str]) -> Self:
+        """Check and wrap `signals_uv`, (channels, samples), which has one label for each row."""
         samples = np.asarray(signals_uv)
         _check_layout(samples, rate_hz, labels)
         rate = Fraction(float(rate_hz)).limit_denominator(10**6)
         signals = tuple(
-            Signal(str(label), rate, 1, _SAMPLE_BYTES * at, _gain_uv(label, row), name=str(label))
-            for at, (label, row) in enumerate(zip(labels, samples, strict=True))
+            Signal(
+                label=str(label),
+                rate_hz=rate,
+                samples_per_record=1,
+                first_byte=_SAMPLE_BYTES * index,
+                gain_uv=_gain_uv(label, samples[index]),
+                name=str(label),
+            )
+            for index, label in enumerate(labels)
         )
         header = Header(
             signals=signals,
@@ -52,15 +61,21 @@ class ArrayRecording:
         return self.header.record_offset(self.header.record_count)
 
     def read(self, start: int, stop: int) -> bytes:
-        first, skip = divmod(start, self.header.record_bytes)
-        wanted = self.samples_uv[:, first : -(-stop // self.header.record_bytes)]
-        blocks = (wanted[:, at : at + _BLOCK] for at in range(0, wanted.shape[1], _BLOCK))
-        return b"".join(map(self._encode, blocks))[skip : skip + stop - start]
+        """Encode and return the bytes from `start` up to `stop`."""
+        first_record, skip = divmod(start, self.header.record_bytes)
+        stop_record = math.ceil(stop / self.header.record_bytes)
+        wanted_uv = self.samples_uv[:, first_record:stop_record]
+        data = b"".join(
+            self._encode(wanted_uv[:, first : first + _SAMPLES_PER_CONVERSION])
+            for first in range(0, wanted_uv.shape[1], _SAMPLES_PER_CONVERSION)
+        )
+        return data[skip : skip + stop - start]
 
     def _encode(self, block_uv: NDArray[np.number]) -> bytes:
         gains_uv = np.array([signal.gain_uv for signal in self.header.signals])
         counts = np.rint(block_uv.T / gains_uv).astype("<i4", order="C")
-        return bytes(counts[..., None].view(np.uint8)[..., :_SAMPLE_BYTES].tobytes())
+        count_bytes = counts[..., None].view(np.uint8)
+        return bytes(count_bytes[..., :_SAMPLE_BYTES].tobytes())
 
 
 def _check_layout(samples: np.ndarray, rate_hz: float, labels: Sequence[str]) -> None:
@@ -81,4 +96,4 @@ def _gain_uv(label: str, signal_uv: np.ndarray) -> float:
         raise IctalError(
             f"channel {label} holds NaN or infinity; put zeros there, which are masked as flat"
         )
-    return (peak_uv or 1.0) / _LARGEST_COUNT
+    return (peak_uv or 1.0) / _DIGITAL_MAX

@@ -1,4 +1,4 @@
-"""Keeping the patient out of messages, where a damaged header repeats them in other fields."""
+"""Keep the patient's details out of messages, where a damaged header repeats them elsewhere."""
 
 import re
 
@@ -7,8 +7,8 @@ from eeg.edf.fields import parse_text
 WITHHELD = "(withheld)"
 
 _WORD = re.compile(r"[^\W\d_]{3,}|\d{4,}")
-_EQUIPMENT = {"eeg", "pol", "ref"}  # as usual in a recording field as in a label
-_SHORTEST_PIECE = 4
+_EQUIPMENT_WORDS = {"eeg", "pol", "ref"}  # as usual in a recording field as in a label
+_MIN_SUBSTRING_CHARS = 4
 
 
 class PrivateText:
@@ -17,9 +17,11 @@ class PrivateText:
     def __init__(self, fields: bytes) -> None:
         self._text = parse_text(fields.replace(b"\0", b" ")).casefold()
 
-    def quotable(self, text: str) -> str:
-        """`text`, unless it is a piece of these fields or has a word that is."""
+    def redact(self, text: str) -> str:
+        """Return `text`, or WITHHELD if it or one of its words occurs in the private fields."""
         folded = text.casefold()
-        pieces = {*_WORD.findall(folded), folded if len(folded) >= _SHORTEST_PIECE else ""}
-        shared = any(piece in self._text for piece in pieces - _EQUIPMENT - {""})
-        return WITHHELD if shared else text
+        substrings = set(_WORD.findall(folded))
+        if len(folded) >= _MIN_SUBSTRING_CHARS:
+            substrings.add(folded)
+        is_private = any(substring in self._text for substring in substrings - _EQUIPMENT_WORDS)
+        return WITHHELD if is_private else text

@@ -1,4 +1,4 @@
-"""Resampling part of a signal onto a grid that is anchored at the start of the whole."""
+"""Resample part of a signal onto a grid that is anchored at the start of the whole."""
 
 import math
 from fractions import Fraction
@@ -9,11 +9,11 @@ import soxr
 from eeg.arrays import Float32
 
 _MAX_LEAD_IN = 4096
-_SHIFT_REACH = 16
+_SHIFT_HALF_WIDTH = 16
 
 
 def resample(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Float32:
-    """Samples number `wanted` at `ratio` times the rate: (signals, len(wanted)).
+    """Return the samples numbered `wanted` at `ratio` times the rate: (signals, len(wanted)).
 
     `samples` (signals, time) begin at number `first` and must reach well past `wanted` at both
     ends. Both rates have their sample 0 at the same instant.
@@ -27,12 +27,13 @@ def resample(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Fl
     position = wanted.start - (first - lead_in) * ratio
     skip = math.floor(position)
     if position != skip:
-        output = _advance(output, float(position - skip))
+        output = _fractional_shift(output, float(position - skip))
     return output[:, skip : skip + len(wanted)]
 
 
-def _advance(samples: Float32, fraction: float) -> Float32:
-    """The signals a fraction of a sample later, for odd rates whose grids hardly ever meet."""
-    offsets = np.arange(-_SHIFT_REACH, _SHIFT_REACH + 1) - fraction
-    taps = np.sinc(offsets) * np.cos(np.pi * offsets / (2 * _SHIFT_REACH + 2)) ** 2
+def _fractional_shift(samples: Float32, fraction: float) -> Float32:
+    """Advance by a fraction of a sample, for odd rates whose grids hardly ever meet."""
+    offsets = np.arange(-_SHIFT_HALF_WIDTH, _SHIFT_HALF_WIDTH + 1) - fraction
+    hann_window = np.cos(np.pi * offsets / (2 * _SHIFT_HALF_WIDTH + 2)) ** 2
+    taps = np.sinc(offsets) * hann_window
     return np.array([np.correlate(row, taps, "same") for row in samples], np.float32)

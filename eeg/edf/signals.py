@@ -1,9 +1,8 @@
-"""The header's table of signals: where each lies in a data record, and how it is scaled."""
+"""Parse the header's table of signals: where each lies in a record, and how it is scaled."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate
 from typing import NamedTuple
 
 from eeg.edf.fields import parse_integer, parse_number, parse_text, unpad
@@ -37,16 +36,17 @@ class Signal:
     """Where its samples begin within a data record."""
     gain_uv: float = 0.0
     offset_uv: float = 0.0
-    fault: str | None = None
-    """Why it cannot serve as EEG. This spoils no other signal."""
-    doubts: tuple[str, ...] = ()
+    unusable_reason: str | None = None
+    """Why it cannot serve as EEG. Other signals are not affected."""
+    warnings: tuple[str, ...] = ()
     """What had to be assumed to scale it."""
     name: str = ""
     """The label as messages may quote it."""
 
     @property
     def usable(self) -> bool:
-        return self.fault is None
+        """Whether its rate and scaling allow it to serve as EEG."""
+        return self.unusable_reason is None
 
 
 class SignalFields(NamedTuple):
@@ -65,22 +65,25 @@ class SignalFields(NamedTuple):
 
     @property
     def holds_annotations(self) -> bool:
+        """Whether this is an annotation signal of EDF+ or BDF+."""
         return unpad(self.label).lower() in (b"edf annotations", b"bdf annotations")
 
 
 def split_table(table: bytes, count: int) -> list[SignalFields]:
-    """The entries of `count` signals. The table stores one field at a time for all of them."""
-    starts = accumulate((count * width for width in _FIELD_BYTES), initial=0)
-    columns = [
-        [table[at : at + width] for at in range(start, start + count * width, width)]
-        for start, width in zip(starts, _FIELD_BYTES, strict=False)
-    ]
+    """Split the table into `count` entries. It stores one field at a time for all signals."""
+    columns = []
+    start = 0
+    for width in _FIELD_BYTES:
+        stop = start + count * width
+        columns.append([table[offset : offset + width] for offset in range(start, stop, width)])
+        start = stop
     return [SignalFields(*row) for row in zip(*columns, strict=True)]
 
 
 def locate_signals(entries: Sequence[SignalFields], sample_bytes: int) -> list[range]:
-    """The bytes that each signal takes within a data record."""
-    spans, start = [], 0
+    """Return the byte range of each signal within a data record."""
+    spans = []
+    start = 0
     for number, entry in enumerate(entries, start=1):
         samples = parse_integer(entry.samples_per_record)
         if samples is None or samples < 0:
@@ -93,35 +96,48 @@ def locate_signals(entries: Sequence[SignalFields], sample_bytes: int) -> list[r
 
 
 def parse_signal(
-    entry: SignalFields, span: range, sample_bytes: int, record_s: Fraction, private: PrivateText
+    entry: SignalFields, span: range, *, sample_bytes: int, record_s: Fraction, private: PrivateText
 ) -> Signal:
-    """The signal that `entry` describes, marked unusable if its rate or scaling is senseless."""
-    samples, label = len(span) // sample_bytes, parse_text(entry.label)
-    signal = Signal(label, samples / record_s, samples, span.start, name=private.quotable(label))
+    """Parse one entry. The signal is marked unusable if its rate or scaling is invalid."""
+    samples_per_record = len(span) // sample_bytes
+    label = parse_text(entry.label)
+    signal = Signal(
+        label=label,
+        rate_hz=samples_per_record / record_s,
+        samples_per_record=samples_per_record,
+        first_byte=span.start,
+        name=private.redact(label),
+    )
     if not MIN_RATE_HZ <= signal.rate_hz <= MAX_RATE_HZ:
         limits = f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
-        return replace(signal, fault=f"rate of {float(signal.rate_hz):g} Hz is outside {limits}")
-    return _scale(signal, entry, private)
+        reason = f"rate of {float(signal.rate_hz):g} Hz is outside {limits}"
+        return replace(signal, unusable_reason=reason)
+    return _add_scaling(signal, entry, private)
 
 
-def _scale(signal: Signal, entry: SignalFields, private: PrivateText) -> Signal:
-    low, high = parse_number(entry.physical_min), parse_number(entry.physical_max)
-    digital_low, digital_high = parse_number(entry.digital_min), parse_number(entry.digital_max)
+def _add_scaling(signal: Signal, entry: SignalFields, private: PrivateText) -> Signal:
+    low = parse_number(entry.physical_min)
+    high = parse_number(entry.physical_max)
+    digital_low = parse_number(entry.digital_min)
+    digital_high = parse_number(entry.digital_max)
     if low is None or high is None or digital_low is None or digital_high is None:
-        return replace(signal, fault="physical or digital range is not a number")
+        return replace(signal, unusable_reason="physical or digital range is not a number")
     if low == high or digital_low == digital_high:
-        return replace(signal, fault="physical or digital range is empty")
+        return replace(signal, unusable_reason="physical or digital range is empty")
 
-    doubts = []
+    warnings = []
     unit_uv = _UNIT_UV.get(unpad(entry.unit).lower())
     if unit_uv is None:
-        unit_uv, unit = Fraction(1), private.quotable(parse_text(entry.unit))
-        doubts.append(f"unknown unit '{unit}' taken as uV" if unit else "blank unit taken as uV")
+        unit_uv = Fraction(1)
+        unit = private.redact(parse_text(entry.unit))
+        warnings.append(f"unknown unit '{unit}' taken as uV" if unit else "blank unit taken as uV")
     if digital_low > digital_high:
-        doubts.append("digital minimum above maximum, so the sign may be wrong")
+        warnings.append("digital minimum above maximum, so the sign may be wrong")
 
     gain_uv = unit_uv * (high - low) / (digital_high - digital_low)
     if abs(gain_uv) > MAX_GAIN_UV:
-        return replace(signal, fault="range gives more than 10 V a step")
+        return replace(signal, unusable_reason="range gives more than 10 V a step")
     offset_uv = unit_uv * low - gain_uv * digital_low
-    return replace(signal, gain_uv=float(gain_uv), offset_uv=float(offset_uv), doubts=tuple(doubts))
+    return replace(
+        signal, gain_uv=float(gain_uv), offset_uv=float(offset_uv), warnings=tuple(warnings)
+    )

@@ -1,4 +1,4 @@
-"""Where a recording's bytes come from."""
+"""Read a recording's bytes by range."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,7 +13,7 @@ class ByteSource(Protocol):
     def size(self) -> int: ...
 
     def read(self, start: int, stop: int) -> bytes:
-        """The bytes from `start` up to `stop`, or an OSError."""
+        """Return the bytes from `start` up to `stop`, or raise an OSError."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class FileSource:
     size: int
 
     def read(self, start: int, stop: int) -> bytes:
+        """Read up to the listed size at most. Raise an OSError if the file has shrunk."""
         stop = min(stop, self.size)
         if stop <= start:  # HTTP has no empty range
             return b""

@@ -15,7 +15,7 @@ _LABEL_CHARS = 16
 # What EDFlib leaves of the 80-character recording field; it cuts the rest without a word.
 _NOTE_CHARS = 39
 # The header gives a physical limit eight characters, its sign included.
-_LARGEST_UV = 9_999_999
+_MAX_UV = 9_999_999
 
 
 def write_edf(
@@ -52,18 +52,19 @@ def write_edf(
         for label, limit_uv in zip(labels, limits_uv, strict=True)
     ]
     steps_per_uv = digital_max / np.array(limits_uv)[:, None]
-    with _open(path, len(labels), bdf) as writer:
+    with _open_writer(path, len(labels), bdf) as writer:
         writer.setSignalHeaders(headers)
         writer.setStartdatetime(start.replace(microsecond=0))
         writer.setRecordingAdditional(note)
         for first in range(0, signals_uv.shape[1], rate_hz):
             # EDFlib would truncate physical values, which doubles the error of rounding.
             record = np.rint(signals_uv[:, first : first + rate_hz] * steps_per_uv)
-            if writer.blockWriteDigitalSamples(record.astype(np.int32).ravel()) < 0:
+            status = writer.blockWriteDigitalSamples(record.astype(np.int32).ravel())
+            if status < 0:
                 raise IctalError(f"Could not finish writing {path}: check that the disk has room.")
 
 
-def _open(path: Path, channels: int, bdf: bool) -> pyedflib.EdfWriter:
+def _open_writer(path: Path, channels: int, bdf: bool) -> pyedflib.EdfWriter:
     file_type = pyedflib.FILETYPE_BDFPLUS if bdf else pyedflib.FILETYPE_EDFPLUS
     try:
         return pyedflib.EdfWriter(str(path), channels, file_type)
@@ -86,19 +87,19 @@ def _check_shape(labels: Sequence[str], signals_uv: Float32, rate_hz: int) -> No
         )
 
 
-def _check_text(text: str, most_chars: int) -> None:
-    if len(text) > most_chars or not (text.isascii() and text.isprintable()):
+def _check_text(text: str, max_chars: int) -> None:
+    if len(text) > max_chars or not (text.isascii() and text.isprintable()):
         raise IctalError(
-            f"{text!r} does not fit an EDF header: use at most {most_chars} ASCII characters."
+            f"{text!r} does not fit an EDF header: use at most {max_chars} ASCII characters."
         )
 
 
 def _limit_uv(label: str, signal_uv: Float32) -> int:
-    """The smallest whole number of microvolts that holds the signal; the header keeps it exact."""
+    """Return the peak, rounded up to whole microvolts so that the header keeps it exact."""
     peak_uv = float(np.abs(signal_uv).max())
-    if not math.isfinite(peak_uv) or peak_uv > _LARGEST_UV:
+    if not math.isfinite(peak_uv) or peak_uv > _MAX_UV:
         raise IctalError(
             f"Channel {label} reaches {peak_uv:g} uV: "
-            f"give finite samples within {_LARGEST_UV} uV of zero."
+            f"give finite samples within {_MAX_UV} uV of zero."
         )
     return max(1, math.ceil(peak_uv))

@@ -1,4 +1,4 @@
-"""What labels say of a recording, and the three places where a format can keep them."""
+"""The labels of a recording, and the three places where a format can keep them."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -36,11 +36,13 @@ class Timing:
 
     @property
     def start_clock_s(self) -> int | None:
-        """Seconds since midnight."""
-        start = self.start
-        return None if start is None else 3600 * start.hour + 60 * start.minute + start.second
+        """The start, in seconds since midnight."""
+        if self.start is None:
+            return None
+        return 3600 * self.start.hour + 60 * self.start.minute + self.start.second
 
     def holds(self, time_s: float) -> bool:
+        """Tell whether a time comes before the recording's end. An unknown end allows any."""
         return self.end_s is None or time_s < self.end_s
 
 

@@ -1,4 +1,4 @@
-"""Seizures annotated inside an EDF+ or BDF+ recording."""
+"""Read the seizures annotated inside an EDF+ or BDF+ recording."""
 
 from collections.abc import Callable
 
@@ -9,10 +9,15 @@ from eeg.labels.marks import labels_from_marks
 
 
 def read_labels(path: str, open_source: Callable[[], ByteSource]) -> Labels | None:
-    """Nearly every EDF+ file has annotations, so having none of a seizure proves nothing."""
+    """Read the annotated seizures; None if the file is damaged or says nothing of seizures.
+
+    Nearly every EDF+ file has annotations, so having none of a seizure proves nothing.
+    """
     try:
         source = open_source()
         header = read_header(source)
     except DamagedRecordingError:
         return None
-    return labels_from_marks(read_annotations(source, header)) if header.signals else None
+    if not header.signals:
+        return None
+    return labels_from_marks(read_annotations(source, header))

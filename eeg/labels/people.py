@@ -1,4 +1,4 @@
-"""Whose recording a file is, from its path alone."""
+"""Tell whose recording a file is, from its path alone."""
 
 import re
 from pathlib import PurePosixPath
@@ -17,7 +17,7 @@ _SAME_PERSON = {"chb21": "chb01"}
 
 
 def named_person(path: str) -> str | None:
-    """The person that a corpus's naming gives. Bonn names none, so each segment stands for one."""
+    """Return the person that a corpus's naming gives. Each Bonn segment stands for one."""
     for pattern in _PATTERNS:
         if match := pattern.search(path):
             return _SAME_PERSON.get(match[1], match[1])
@@ -25,6 +25,8 @@ def named_person(path: str) -> str | None:
 
 
 def person_of(path: str) -> str:
-    """The person that a corpus's naming gives; otherwise the file's folder, or its own name."""
+    """Return the person that a corpus's naming gives, else the file's folder, else its name."""
+    if person := named_person(path):
+        return person
     file = PurePosixPath(path)
-    return named_person(path) or (str(file.parent) if file.parent.name else file.stem)
+    return str(file.parent) if file.parent.name else file.stem

@@ -1,4 +1,4 @@
-"""Labelled seizures: made from their times, and fitted to their recording."""
+"""Make labelled seizures from their times, and fit them to their recording."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,6 +13,7 @@ _ROUNDING_S = 1.0
 
 
 def seizure_between(onset_s: float, end_s: float) -> Event:
+    """Make a seizure from its onset and its end, which must come later."""
     if end_s <= onset_s:
         raise IctalError(
             f"a seizure ends at {end_s:g} s, which is not after its onset at {onset_s:g} s; "
@@ -22,27 +23,33 @@ def seizure_between(onset_s: float, end_s: float) -> Event:
 
 
 def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
-    """Only what lies within the recording, with a note on whatever does not."""
+    """Keep only what lies within the recording, with a warning about whatever does not."""
     end_s = segments[-1].start_s + segments[-1].duration_s
-    notes, kept = list(labels.warnings), []
+    warnings = list(labels.warnings)
+    kept = []
     if labels.duration_s is not None and abs(labels.duration_s - end_s) > _ROUNDING_S:
-        notes.append(f"its labels are for {labels.duration_s:g} s, but it lasts {end_s:g} s")
+        warnings.append(f"its labels are for {labels.duration_s:g} s, but it lasts {end_s:g} s")
     for event in merge_events(labels.seizures):
         seizure = f"the seizure at {event.onset_s:g} to {event.end_s:g} s"
         if event.onset_s >= end_s or event.end_s <= 0:
-            notes.append(f"{seizure} lies beyond the recording's end at {end_s:g} s; left out")
+            warnings.append(f"{seizure} lies beyond the recording's end at {end_s:g} s; left out")
             continue
         if event.end_s > end_s + _ROUNDING_S:
-            notes.append(f"{seizure} runs past the recording's end at {end_s:g} s; cut there")
+            warnings.append(f"{seizure} runs past the recording's end at {end_s:g} s; cut there")
         if not any(map(event.overlaps, segments)):
-            notes.append(f"{seizure} lies in a gap of the recording")
-        onset_s = max(event.onset_s, 0.0)
-        inside = Event(onset_s, min(event.end_s, end_s) - onset_s)
-        kept.append(event if event.onset_s >= 0 and event.end_s <= end_s else inside)
+            warnings.append(f"{seizure} lies in a gap of the recording")
+        kept.append(_clip(event, end_s))
     if labels.seizures and not kept:
         # More likely the labels of another file, or on another clock, than a calm recording.
         raise IctalError(
             f"every labelled seizure lies beyond the recording's end at {end_s:g} s, the first at "
             f"{merge_events(labels.seizures)[0].onset_s:g} s; check the times, and that the file is whole"
         )
-    return replace(labels, seizures=tuple(kept), warnings=tuple(notes))
+    return replace(labels, seizures=tuple(kept), warnings=tuple(warnings))
+
+
+def _clip(event: Event, end_s: float) -> Event:
+    if event.onset_s >= 0 and event.end_s <= end_s:
+        return event
+    onset_s = max(event.onset_s, 0.0)
+    return Event(onset_s, min(event.end_s, end_s) - onset_s)

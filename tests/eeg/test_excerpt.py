@@ -73,7 +73,8 @@ def test_what_the_new_rate_cannot_hold_does_not_alias():
 
 
 def test_each_electrode_has_its_own_gain_and_a_huge_offset_costs_no_precision():
-    first, second = noise(0, 640), noise(1, 640)
+    first = noise(0, 640)
+    second = noise(1, 640)
     channels = [
         Channel("Fp1", first, physical=(200_000, 200_020), digital=(-1000, 1000)),
         Channel("F7", second, "mV", physical=(-170.03, -170), digital=(-500, 500)),
@@ -98,11 +99,14 @@ MIXED = open_recording(
 @given(st.floats(-40, 70), st.floats(0, 20), st.sampled_from([128, 100, 173.61]))
 def test_a_span_has_the_same_bits_from_any_excerpt(start_s, length_s, rate_hz):
     source, header, (segment,), montage = MIXED
-    span = start_s, start_s + length_s
-    tight = read_excerpt(source, header, segment, montage, *span).cut(*span, rate_hz)
-    whole = read_excerpt(source, header, segment, montage, -40, 90).cut(*span, rate_hz)
-    assert tight[0].shape == (18, round((span[1] - span[0]) * rate_hz))
-    assert [array.tobytes() for array in tight] == [array.tobytes() for array in whole]
+    stop_s = start_s + length_s
+    tight = read_excerpt(source, header, segment, montage, start_s=start_s, stop_s=stop_s)
+    whole = read_excerpt(source, header, segment, montage, start_s=-40, stop_s=90)
+    tight_pairs, tight_mask = tight.cut(start_s, stop_s, rate_hz)
+    whole_pairs, whole_mask = whole.cut(start_s, stop_s, rate_hz)
+    assert tight_pairs.shape == (18, round((stop_s - start_s) * rate_hz))
+    assert tight_pairs.tobytes() == whole_pairs.tobytes()
+    assert tight_mask.tobytes() == whole_mask.tobytes()
 
 
 def test_an_excerpt_is_one_read_of_its_own_records():
@@ -128,9 +132,9 @@ def test_nothing_reaches_across_a_gap(segment):
     onsets = time_keeping([*range(5), *range(100, 105)])
     data = edf_bytes([Channel("Fp1-F7", np.concatenate(halves))], annotations=[onsets])
     alone = edf_bytes([Channel("Fp1-F7", halves[segment])], records=5)
-    np.testing.assert_array_equal(
-        cut(data, -2, 7, 100, segment=segment)[0], cut(alone, -2, 7, 100)[0]
-    )
+    pairs, _ = cut(data, start_s=-2, stop_s=7, rate_hz=100, segment=segment)
+    expected, _ = cut(alone, start_s=-2, stop_s=7, rate_hz=100)
+    np.testing.assert_array_equal(pairs, expected)
 
 
 def with_onsets(onsets_s):
@@ -159,5 +163,7 @@ def test_no_pair_is_built_from_an_electrode_while_it_is_flat(rate_hz):
     assert cut(edf_bytes(channels), 4, 9, rate_hz)[1].all()
 
 
-def test_two_identical_electrodes_make_no_live_pair():
-    assert not cut(edf_bytes([Channel(name, noise(0, 640)) for name in ("Fp1", "F7")]))[1].any()
+def test_two_identical_electrodes_make_no_valid_pair():
+    channels = [Channel(name, noise(0, 640)) for name in ("Fp1", "F7")]
+    _, channel_mask = cut(edf_bytes(channels))
+    assert not channel_mask.any()

@@ -1,4 +1,4 @@
-"""From the table's rows to the recordings that they mean."""
+"""Match a label table's rows to the recordings that they mean."""
 
 import re
 import unicodedata
@@ -9,61 +9,78 @@ from dataclasses import dataclass, replace
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import DAY_S, Labels, Timing
-from eeg.labels.table.rows import Row
+from eeg.labels.table.rows import LabelRow
 from eeg.labels.text import on_line, quoted
 
 _SUFFIX = re.compile(r"\.[eb]df\Z")
-_BLANK_NOTE = "its row has no times, so it is taken as seizure-free; write none as the onset"
-_CLOCK_NOTE = (
+_BLANK_WARNING = "its row has no times, so it is taken as seizure-free; write none as the onset"
+_CLOCK_WARNING = (
     "hh:mm:ss is read as time since the first sample; for times of day, head the column onset_clock"
 )
 
 
 @dataclass(frozen=True)
 class TableLabels:
+    """What a label table says about the recordings of an archive."""
+
     labels: dict[str, Labels]
     people: dict[str, str]
     """Both by the recording's path."""
-    absent: tuple[Row, ...]
+    absent: tuple[LabelRow, ...]
     """The rows that name no recording."""
 
 
-def match_rows(rows: Sequence[Row], recordings: Mapping[str, Timing], root: str) -> TableLabels:
-    """`recordings` are by their paths below the folder `root`."""
-    finder, absent = _Finder(recordings, root), list[Row]()
-    by_path, spellings = defaultdict[str, list[Row]](list), dict[str, str]()
+def match_rows(
+    rows: Sequence[LabelRow], recordings: Mapping[str, Timing], root: str
+) -> TableLabels:
+    """Match each row to one of `recordings`, which are keyed by their paths below `root`."""
+    index = _PathIndex(recordings, root)
+    rows_by_path: dict[str, list[LabelRow]] = defaultdict(list)
+    absent = []
+    first_spellings: dict[str, str] = {}
     for row in rows:
         with on_line(row.line):
-            path = finder.find(row.path)
-        person = spellings.setdefault(row.person.casefold(), row.person)
-        (absent if path is None else by_path[path]).append(replace(row, person=person))
-    people = {path: person for path, own in by_path.items() if (person := _person(own))}
-    labels = {path: _labels(own, recordings[path]) for path, own in by_path.items()}
+            path = index.find(row.path)
+        person = first_spellings.setdefault(row.person.casefold(), row.person)
+        respelt = replace(row, person=person)
+        if path is None:
+            absent.append(respelt)
+        else:
+            rows_by_path[path].append(respelt)
+
+    people = {}
+    for path, own_rows in rows_by_path.items():
+        if person := _person_of_rows(own_rows):
+            people[path] = person
+    labels = {
+        path: _labels_of_rows(own_rows, recordings[path]) for path, own_rows in rows_by_path.items()
+    }
     return TableLabels(labels, people, tuple(absent))
 
 
-class _Finder:
-    """A path may have any case, either slash and no suffix, and start at any folder."""
+class _PathIndex:
+    """Finds a path that is typed in any case, with either slash, no suffix or other parents."""
 
     def __init__(self, paths: Iterable[str], root: str) -> None:
-        self._root = _steps(root)
+        self._root = _path_parts(root)
         self._by_name: dict[str, list[str]] = defaultdict(list)
         for path in paths:
-            self._by_name[_steps(path)[-1]].append(path)
+            name = _path_parts(path)[-1]
+            self._by_name[name].append(path)
 
     def find(self, text: str) -> str | None:
-        steps = _steps(text)
-        named = self._by_name.get(steps[-1], []) if steps else []
+        """Return the recording that `text` means, or None. Refuse a text that fits several."""
+        parts = _path_parts(text)
+        same_name = self._by_name.get(parts[-1], [])
         typed = text.replace("\\", "/")
-        matches = (
-            [path for path in named if path == typed]
-            or [path for path in named if _steps(path) == steps]
-            or [path for path in named if self._ends_alike(_steps(path), steps)]
-        )
-        if len(matches) > 1:
-            matches = [
-                path for path in matches if path[-4:].lower() == text[-4:].lower()
-            ] or matches
+        matches = [path for path in same_name if path == typed]
+        if not matches:
+            matches = [path for path in same_name if _path_parts(path) == parts]
+        if not matches:
+            matches = [path for path in same_name if self._ends_alike(_path_parts(path), parts)]
+        same_suffix = [path for path in matches if path[-4:].lower() == text[-4:].lower()]
+        if same_suffix:
+            matches = same_suffix
         if len(matches) > 1:
             raise IctalError(
                 f"{quoted(text)} could be {matches[0]} or {matches[1]}; give its whole path"
@@ -76,13 +93,16 @@ class _Finder:
         return (self._root + path)[-depth:] == typed[-depth:]
 
 
-def _steps(path: str) -> tuple[str, ...]:
-    folded = _SUFFIX.sub("", unicodedata.normalize("NFC", path).casefold())
-    steps = [step.strip() for step in re.split(r"[\\/]", folded)]
-    return (*(step for step in steps[:-1] if step not in ("", ".", "..")), steps[-1])
+def _path_parts(path: str) -> tuple[str, ...]:
+    """Split a path into its folders and its name, in lower case and without the suffix."""
+    folded = unicodedata.normalize("NFC", path).casefold()
+    without_suffix = _SUFFIX.sub("", folded)
+    *folders, name = (part.strip() for part in re.split(r"[\\/]", without_suffix))
+    named_folders = [folder for folder in folders if folder not in ("", ".", "..")]
+    return (*named_folders, name)
 
 
-def _person(rows: Sequence[Row]) -> str:
+def _person_of_rows(rows: Sequence[LabelRow]) -> str:
     named = [row for row in rows if row.person]
     for row in named:
         if row.person != named[0].person:
@@ -93,24 +113,28 @@ def _person(rows: Sequence[Row]) -> str:
     return named[0].person if named else ""
 
 
-def _labels(rows: Sequence[Row], timing: Timing) -> Labels:
-    seizures, notes = [], []
+def _labels_of_rows(rows: Sequence[LabelRow], timing: Timing) -> Labels:
+    seizures = []
+    warnings = []
     for row in rows:
         if row.seizure:
             with on_line(row.line):
-                seizures.append(_placed(row, row.seizure, timing))
-            notes += [_CLOCK_NOTE] if _could_be_clock(row, row.seizure, timing) else []
+                seizures.append(_on_recording_clock(row, row.seizure, timing))
+            if _could_be_clock(row, row.seizure, timing):
+                warnings.append(_CLOCK_WARNING)
     for row in rows:
         if row.seizure_free and seizures:
             raise IctalError(
                 f"line {row.line} gives {row.path} no seizure, but other rows do; "
                 "fill it in or delete it"
             )
-        notes += [_BLANK_NOTE] if row.seizure_free == "implied" else []
-    return Labels(tuple(seizures), warnings=tuple(dict.fromkeys(notes)))
+        if row.seizure_free == "implied":
+            warnings.append(_BLANK_WARNING)
+    return Labels(tuple(seizures), warnings=tuple(dict.fromkeys(warnings)))
 
 
-def _placed(row: Row, seizure: Event, timing: Timing) -> Event:
+def _on_recording_clock(row: LabelRow, seizure: Event, timing: Timing) -> Event:
+    """Return the seizure timed from the first sample, where the row gives a time of day."""
     if not row.on_clock:
         if _could_be_clock(row, seizure, timing) and not timing.holds(seizure.onset_s):
             raise IctalError(
@@ -130,7 +154,8 @@ def _placed(row: Row, seizure: Event, timing: Timing) -> Event:
     return replace(seizure, onset_s=round(onset_s, 7))
 
 
-def _could_be_clock(row: Row, seizure: Event, timing: Timing) -> bool:
+def _could_be_clock(row: LabelRow, seizure: Event, timing: Timing) -> bool:
+    """Tell whether an hh:mm:ss onset would also fit the recording as a time of day."""
     if row.on_clock or not row.with_colons or not timing.start_clock_s or seizure.onset_s >= DAY_S:
         return False
     return timing.holds((seizure.onset_s - timing.start_clock_s) % DAY_S)

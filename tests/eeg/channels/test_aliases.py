@@ -39,7 +39,7 @@ def test_a_table_means_the_same_however_it_is_typed_or_saved(data):
         (b"PK\x03\x04", "workbook"),
     ],
 )
-def test_a_faulty_table_is_refused_with_its_line(data, message):
+def test_an_invalid_table_is_refused_with_its_line(data, message):
     with pytest.raises(IctalError, match=message):
         parse_aliases(data)
 

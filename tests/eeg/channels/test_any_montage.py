@@ -8,9 +8,9 @@ from tests.edf_files import BANANA, SCALP, MemorySource, edf_bytes, scalp_channe
 
 
 def pairs_of(names, label="{}"):
-    return match_any(
-        read_header(MemorySource(edf_bytes(scalp_channels(label, names=names)))), 4
-    ).pairs
+    data = edf_bytes(scalp_channels(label, names=names))
+    header = read_header(MemorySource(data))
+    return match_any(header, min_pairs=4).pairs
 
 
 def test_a_full_head_gives_the_longitudinal_pairs_alone():
@@ -22,7 +22,7 @@ def test_a_full_head_gives_the_longitudinal_pairs_alone():
     "stored", [MONTAGES["tcp-22"], BANANA[:4], ("Fp1-T7", "T7-O1", "Fp2-T8", "T8-O2")]
 )
 def test_stored_pairs_are_all_used(stored):
-    assert {*stored} <= {*pairs_of(stored)}
+    assert set(stored) <= set(pairs_of(stored))
 
 
 @pytest.mark.parametrize(
@@ -31,8 +31,9 @@ def test_stored_pairs_are_all_used(stored):
 )
 def test_each_of_a_few_electrodes_is_paired_with_its_neighbours(electrodes):
     pairs = pairs_of(electrodes, "{}-Ref")
-    assert {name for pair in pairs for name in pair.split("-")} == {*electrodes}
-    assert not {"Fp1-O2", "Fp2-O1"} & {*pairs}
+    assert {name for pair in pairs for name in pair.split("-")} == set(electrodes)
+    assert "Fp1-O2" not in pairs
+    assert "Fp2-O1" not in pairs
     assert len(pairs) >= 4
 
 

@@ -4,10 +4,11 @@ import pytest
 from eeg.channels.bad_channels import find_bad_seconds, interpolate_bad_seconds
 
 TIME_S = np.arange(256) / 256
-HUM = np.sin(2 * np.pi * 50 * TIME_S)
+LINE_NOISE = np.sin(2 * np.pi * 50 * TIME_S)
 
 
-def faults_with(second, everywhere=0):
+def bad_seconds_with(second, everywhere=0):
+    """Change second 1 of signal 2 by the function `second`, and list the bad (signal, second)."""
     counts = np.random.default_rng(0).normal(0, 30, (6, 4, 256)) + everywhere
     counts[2, 1] = second(counts[2, 1])
     found = find_bad_seconds((counts * 10).round().astype(np.float32), np.full(6, 0.1, np.float32))
@@ -21,21 +22,21 @@ def faults_with(second, everywhere=0):
         lambda x: x / 500,
         lambda x: (40 * x).clip(-800, 800),
         lambda x: np.where(TIME_S < 0.4, 2000, x),
-        lambda x: x + 900 * HUM,
+        lambda x: x + 900 * LINE_NOISE,
         lambda x: x + 9000 * TIME_S,
     ],
 )
-def test_a_dead_saturated_or_disconnected_second_is_found_and_no_other(second):
-    assert faults_with(second) == [[2, 1]]
+def test_a_flat_saturated_or_disconnected_second_is_found_and_no_other(second):
+    assert bad_seconds_with(second) == [[2, 1]]
 
 
-def test_a_large_seizure_muscle_and_hum_on_every_signal_are_no_fault():
-    assert faults_with(lambda x: x + 900 * np.sin(2 * np.pi * 3 * TIME_S)) == []
-    assert faults_with(lambda x: 15 * x) == []
-    assert faults_with(lambda x: x, everywhere=500 * HUM) == []
+def test_a_large_seizure_muscle_and_line_noise_on_every_signal_are_not_bad():
+    assert bad_seconds_with(lambda x: x + 900 * np.sin(2 * np.pi * 3 * TIME_S)) == []
+    assert bad_seconds_with(lambda x: 15 * x) == []
+    assert bad_seconds_with(lambda x: x, everywhere=500 * LINE_NOISE) == []
 
 
-def test_a_bridge_leaves_no_step():
+def test_interpolation_leaves_no_step():
     signal = np.array([[9, 9, 1, 2, 9, 9, 4, 5]], np.float32)
     interpolate_bad_seconds(signal, np.array([[True, False, True, False]]))
     assert signal.tolist() == [[1, 1, 1, 2, 2, 4, 4, 5]]

@@ -39,11 +39,12 @@ def montage_of(channels, **options):
 
 
 def assert_yields_the_head(channels, pairs=BANANA, missing=()):
-    assert montage_of(channels, pairs=pairs).present == tuple(p not in missing for p in pairs)
+    present = [pair not in missing for pair in pairs]
+    assert list(montage_of(channels, pairs=pairs).present) == present
     expected = np.array([between(pair).samples * (pair not in missing) for pair in pairs]) / 10
     signals, channel_mask = cut(edf_bytes(channels), pairs=pairs)
     np.testing.assert_allclose(signals, expected - expected.mean(axis=1, keepdims=True), atol=1e-4)
-    assert list(channel_mask) == [pair not in missing for pair in pairs]
+    assert list(channel_mask) == present
 
 
 BIPOLAR = [between(pair, pair.upper()) for pair in BANANA]
@@ -73,7 +74,9 @@ def test_every_layout_yields_the_same_pairs(layout):
     channels, kind = LAYOUTS[layout]
     assert_yields_the_head(channels)
     montage = montage_of(channels)
-    assert (montage.kind, montage.rates_hz, montage.warnings) == (kind, (64,), ())
+    assert montage.kind == kind
+    assert montage.rates_hz == (64,)
+    assert montage.warnings == ()
 
 
 def test_a_pair_across_two_ears_needs_a_signal_between_them():
@@ -131,7 +134,8 @@ def test_unknown_labels_are_refused_until_aliases_name_them():
     channels = scalp_channels("E{}", names=range(19))
     with pytest.raises(UnusableRecordingError, match=r"signals are E0, E1.* 13 more.*10-20"):
         montage_of(channels)
-    assert all(montage_of(channels, aliases={f"E{i}": n for i, n in enumerate(SCALP)}).present)
+    aliases = {f"E{index}": name for index, name in enumerate(SCALP)}
+    assert all(montage_of(channels, aliases=aliases).present)
 
 
 def test_a_file_of_annotations_only_is_unusable():
@@ -140,7 +144,8 @@ def test_a_file_of_annotations_only_is_unusable():
 
 
 def test_pairs_are_spelt_one_way():
-    assert [canonical_pair(text) for text in ("FP1-T3", "t6 - cz")] == ["Fp1-T7", "P8-Cz"]
+    assert canonical_pair("FP1-T3") == "Fp1-T7"
+    assert canonical_pair("t6 - cz") == "P8-Cz"
 
 
 @pytest.mark.parametrize("text", ["", "Fp1", "Fp1-REF", "T3-T7", "Fp1-F7-T7"])

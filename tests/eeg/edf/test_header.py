@@ -11,7 +11,7 @@ from tests.edf_files import Channel, MemorySource, cut, edf_bytes, noise, scalp_
 
 CHANNELS = scalp_channels()
 CLEAN = edf_bytes(CHANNELS)
-RECORD_BYTES = 19 * 64 * 2
+RECORD_SAMPLES = 19 * 64
 
 
 def header_of(data):
@@ -46,7 +46,8 @@ def test_a_missing_record_count_is_taken_from_the_file_size(count):
 
 @pytest.mark.parametrize("bdf", [False, True])
 def test_a_truncated_file_keeps_its_whole_records_and_says_what_is_lost(bdf):
-    data = edf_bytes(CHANNELS, bdf=bdf)[: -(RECORD_BYTES * (3 if bdf else 2) // 2) - 7]
+    record_bytes = RECORD_SAMPLES * (3 if bdf else 2)
+    data = edf_bytes(CHANNELS, bdf=bdf)[: -record_bytes - 7]
     assert_reads_as_clean(data, stop_s=8)
     assert header_of(data).warnings == ("truncated: 8 of 10 records are there, 2 s are lost",)
 
@@ -91,7 +92,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("reason", REFUSED)
-def test_a_senseless_header_is_refused_from_its_first_bytes(reason):
+def test_an_invalid_header_is_refused_from_its_first_bytes(reason):
     source = MemorySource(REFUSED[reason])
     with pytest.raises(DamagedRecordingError, match=reason):
         read_header(source)
@@ -156,8 +157,14 @@ def test_the_start_is_optional_and_read_leniently(fields, start):
 @pytest.mark.parametrize(
     ("fields", "factor"),
     [
-        *(({"unit": unit}, 1) for unit in (b"\xb5V", b"\xc2\xb5V", b"\xce\xbcV", b"\x83\xcaV")),
-        *(({"unit": unit}, 1) for unit in ("uv", "UV", "", "counts")),
+        ({"unit": b"\xb5V"}, 1),
+        ({"unit": b"\xc2\xb5V"}, 1),
+        ({"unit": b"\xce\xbcV"}, 1),
+        ({"unit": b"\x83\xcaV"}, 1),
+        ({"unit": "uv"}, 1),
+        ({"unit": "UV"}, 1),
+        ({"unit": ""}, 1),
+        ({"unit": "counts"}, 1),
         ({"unit": "mV"}, 1e3),
         ({"unit": "V"}, 1e6),
         ({"unit": "nV"}, 1e-3),

@@ -9,7 +9,7 @@ from tests.edf_files import Channel, MemorySource, edf_bytes, time_keeping
 
 
 def segments_of(lists, rate_hz=64, **fields):
-    """The segments, and the lengths of the reads that found them."""
+    """Return the segments, and the lengths of the reads that found them."""
     channel = Channel("Fp1-F7", np.zeros(len(lists) * rate_hz, np.int32))
     source = MemorySource(edf_bytes([channel], len(lists), annotations=[lists], **fields))
     header = read_header(source)
@@ -33,7 +33,9 @@ def test_a_file_without_gaps_takes_two_small_reads(reserved):
 
 
 def test_plain_edf_takes_no_read():
-    assert segments_of([b""] * 10) == ((Segment(0, 10, 0, 10),), [])
+    segments, reads = segments_of([b""] * 10)
+    assert segments == (Segment(0, 10, 0, 10),)
+    assert reads == []
 
 
 def test_a_gap_in_a_large_file_is_found_from_a_small_part_of_it():

@@ -1,5 +1,6 @@
-"""From bytes to pairs: files that pyedflib wrote, real files, and files damaged at random."""
+"""From bytes to pairs: files that pyedflib wrote, real files, and files damaged offset random."""
 
+from dataclasses import astuple
 from datetime import datetime
 
 import numpy as np
@@ -49,10 +50,11 @@ def test_everything_agrees_with_pyedflib(tmp_path, kind, bits):
         for index, signal in enumerate(header.signals):
             scaled = signal.gain_uv * oracle.readSignal(index, digital=True) + signal.offset_uv
             np.testing.assert_allclose(scaled, oracle.readSignal(index), atol=1e-9)
-        events = [(a.onset_s, a.duration_s, a.text) for a in read_annotations(source, header)]
+        events = [astuple(annotation) for annotation in read_annotations(source, header)]
         assert events == list(zip(*oracle.readAnnotations(), strict=True))
         expected = centred((oracle.readSignal(0) - oracle.readSignal(1))[130:870])
-    np.testing.assert_allclose(cut(source.data, 0.65, 4.35, 200)[0][0], expected, atol=2e-4)
+    pairs, _ = cut(source.data, start_s=0.65, stop_s=4.35, rate_hz=200)
+    np.testing.assert_allclose(pairs[0], expected, atol=2e-4)
 
 
 USABLE = {
@@ -79,7 +81,7 @@ REFUSED = {
 
 
 @needs_real_data
-def test_every_real_sample_has_a_verdict():
+def test_every_real_sample_is_listed_as_usable_or_refused():
     assert {path.name for path in SAMPLES.iterdir()} == {*USABLE, *REFUSED}
 
 
@@ -88,8 +90,12 @@ def test_every_real_sample_has_a_verdict():
 def test_real_scalp_recordings_yield_every_pair(name):
     data = (SAMPLES / name).read_bytes()
     _, header, segments, montage = open_recording(data, min_pairs=18)
-    assert (montage.kind, *montage.rates_hz) == USABLE[name]
-    assert (len(segments), header.warnings, montage.warnings) == (1, (), ())
+    kind, rate_hz = USABLE[name]
+    assert montage.kind == kind
+    assert montage.rates_hz == (rate_hz,)
+    assert len(segments) == 1
+    assert header.warnings == ()
+    assert montage.warnings == ()
     pairs, channel_mask = cut(data, rate_hz=256)
     assert channel_mask.all()
     assert 0.5 < np.median(pairs.std(axis=1)) < 2000
@@ -115,7 +121,7 @@ def test_a_real_pair_agrees_with_pyedflib(name, rate_hz, first, second):
     np.testing.assert_allclose(pairs[0], expected, atol=1e-4)
 
 
-SOUND = edf_bytes(
+INTACT = edf_bytes(
     scalp_channels("EEG {}-REF", count=192, names=["Fp1", "F7"]),
     records=3,
     annotations=[[text + b"+1\x152\x14x\x14\0" for text in time_keeping([0, 1, 5])]],
@@ -124,7 +130,7 @@ SOUND = edf_bytes(
 )
 # Where the fields that are parsed begin: of the fixed header, the signals and the annotations.
 FIELDS = [0, 168, 176, 184, 192, 236, 244, 252, 256, 272, 288, *range(544, 664, 8), 904, 912, 920]
-FIELDS += range(1280, len(SOUND), (len(SOUND) - 1024) // 3)
+FIELDS += range(1280, len(INTACT), (len(INTACT) - 1024) // 3)
 NUMBERS = ["0", "-1", "1", "3", ".7", "0.001", "99999999", "9e99", "1e-99", "nan", "inf", "EDF+D"]
 PATCHES = st.sampled_from([text.encode().ljust(8) for text in NUMBERS]) | st.binary(max_size=8)
 
@@ -132,9 +138,9 @@ PATCHES = st.sampled_from([text.encode().ljust(8) for text in NUMBERS]) | st.bin
 @settings(derandomize=True, max_examples=200, deadline=None, database=None)
 @given(st.dictionaries(st.sampled_from(FIELDS), PATCHES, max_size=3), st.integers(0, 900))
 def test_a_mutated_file_is_read_or_refused_in_one_line_that_names_nobody(patches, lost_bytes):
-    data = bytearray(SOUND)
-    for at, patch in patches.items():
-        data[at : at + len(patch)] = patch
+    data = bytearray(INTACT)
+    for offset, patch in patches.items():
+        data[offset : offset + len(patch)] = patch
     try:
         source, header, segments, montage = open_recording(bytes(data[: len(data) - lost_bytes]))
         texts = [annotation.text for annotation in read_annotations(source, header)]
@@ -145,4 +151,6 @@ def test_a_mutated_file_is_read_or_refused_in_one_line_that_names_nobody(patches
             assert np.isfinite(pairs).all()
     except IctalError as error:
         texts = [str(error)]
-    assert all(text.isprintable() and "Doe" not in text for text in texts)
+    for text in texts:
+        assert text.isprintable()
+        assert "Doe" not in text

@@ -1,4 +1,4 @@
-"""Whatever is done to a label file, its parser gives sound labels or an IctalError."""
+"""Whatever is done to a label file, its parser gives valid labels or an IctalError."""
 
 import math
 import random
@@ -16,45 +16,50 @@ from eeg.labels.table import match_rows, read_rows
 from eeg.labels.text import decode_text
 from tests.label_files import CSV_BI, TABLE, TSE, TSV, siena_block, summary
 
-AT_HAND = dict.fromkeys(["a.edf", "b.edf", "pn99-1.edf"], Timing(datetime(2020, 1, 1, 9), 900))
-DEBRIS = [
-    *(bytes([byte]) for byte in b'\0\t\n\r ",;:.-+#/\\\x85\xff'),
-    *(word.encode() for word in ("", "nan", "inf", "1e999", "1e99", "\u00b2", "\u0663", "none")),
-    *(b"9" * 5000, b"\xff\xfe", b"clock", b"25:61:00", b"1,250", b"0", b"n/a"),
-]
+RECORDINGS = dict.fromkeys(["a.edf", "b.edf", "pn99-1.edf"], Timing(datetime(2020, 1, 1, 9), 900))
+JUNK = [bytes([byte]) for byte in b'\0\t\n\r ",;:.-+#/\\\x85\xff']
+JUNK += [word.encode() for word in ("", "nan", "inf", "1e999", "1e99", "\u00b2", "\u0663", "none")]
+JUNK += [b"9" * 5000, b"\xff\xfe", b"clock", b"25:61:00", b"1,250", b"0", b"n/a"]
 
 
-def one(parse):
+def as_sidecar(parse):
     return lambda data: [parse(decode_text(data))]
 
 
-def many(parse):
-    return lambda data: parse(decode_text(data), AT_HAND).values()
+def as_shared_list(parse):
+    return lambda data: parse(decode_text(data), RECORDINGS).values()
 
 
 def table(data):
-    return match_rows(read_rows(data), AT_HAND, "/data").labels.values()
+    return match_rows(read_rows(data), RECORDINGS, "/data").labels.values()
 
 
-def damaged(sample, seeded):
-    pieces = re.split(rb"(\W)", sample.encode())
-    for _ in range(seeded.randint(1, 3)):
-        at = seeded.randrange(len(pieces))
-        pieces[at : at + seeded.choice([0, 1, 1, 3, 99])] = [seeded.choice(DEBRIS + pieces)]
-    return b"".join(pieces)
+def damaged(sample, rng):
+    """Replace, insert or delete a few of the sample's tokens."""
+    tokens = re.split(rb"(\W)", sample.encode())
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(tokens))
+        replacement = rng.choice(JUNK + tokens)
+        length = rng.choice([0, 1, 1, 3, 99])
+        tokens[start : start + length] = [replacement]
+    return b"".join(tokens)
 
 
 @pytest.mark.parametrize(
     ("sample", "parse"),
     [
-        pytest.param(CSV_BI, one(tusz.parse_any_csv), id="csv"),
-        pytest.param(TSE, one(tusz.parse_tse), id="tse"),
-        pytest.param(TSV, one(szcore.parse_labels), id="szcore"),
-        pytest.param(TSV.replace("eventType", "trial_type"), one(szcore.parse_labels), id="bids"),
-        pytest.param(summary({"a.edf": [(1, 9)]}), many(chbmit.parse_summary), id="chbmit"),
+        pytest.param(CSV_BI, as_sidecar(tusz.parse_any_csv), id="csv"),
+        pytest.param(TSE, as_sidecar(tusz.parse_tse), id="tse"),
+        pytest.param(TSV, as_sidecar(szcore.parse_labels), id="szcore"),
+        pytest.param(
+            TSV.replace("eventType", "trial_type"), as_sidecar(szcore.parse_labels), id="bids"
+        ),
+        pytest.param(
+            summary({"a.edf": [(1, 9)]}), as_shared_list(chbmit.parse_summary), id="chbmit"
+        ),
         pytest.param(
             siena_block("PN99-1.edf", "9.00.00", "9.01.00", "9.02.00"),
-            many(siena.parse_list),
+            as_shared_list(siena.parse_list),
             id="siena",
         ),
         pytest.param(TABLE, table, id="table"),
@@ -62,14 +67,16 @@ def damaged(sample, seeded):
     ],
 )
 def test_a_damaged_file_gives_labels_or_a_message(sample, parse):
-    seeded, outcomes = random.Random(0), set()
+    rng = random.Random(0)
+    outcomes = set()
     for _ in range(300):
         try:
-            results = parse(damaged(sample, seeded))
+            results = parse(damaged(sample, rng))
         except IctalError:
             outcomes.add("refused")
             continue
-        for event in (event for labels in results if labels for event in labels.seizures):
+        seizures = [event for labels in results if labels for event in labels.seizures]
+        for event in seizures:
             assert 0 <= event.onset_s <= event.end_s < math.inf
             outcomes.add("read")
     assert outcomes == {"read", "refused"}
@@ -79,25 +86,26 @@ def test_a_damaged_file_gives_labels_or_a_message(sample, parse):
     ("parse", "data", "message"),
     [
         (table, b"path,onset,duration\na.edf,e50,1\n", "line 2: 'e50' is not a time"),
-        (many(chbmit.parse_summary), b"File Name: a\x7f\n", r"^'a\\x7f': it has no"),
+        (as_shared_list(chbmit.parse_summary), b"File Name: a\x7f\n", r"^'a\\x7f': it has no"),
         (
-            many(siena.parse_list),
+            as_shared_list(siena.parse_list),
             b"File name: a\x14\nStart time: 9.01.00\nEnd time: 9.02.00\n",
             r"^'a\\x14': neither",
         ),
     ],
     ids=["exponent-alone", "chbmit-control-character", "siena-control-character"],
 )
-def test_debris_is_quoted_in_a_printable_message(parse, data, message):
+def test_junk_is_quoted_in_a_printable_message(parse, data, message):
     with pytest.raises(IctalError, match=message):
         parse(data)
 
 
 def test_a_damaged_alias_table_gives_known_names_or_a_message():
-    seeded, outcomes = random.Random(0), set()
+    rng = random.Random(0)
+    outcomes = set()
     for _ in range(200):
         try:
-            aliases = parse_aliases(damaged("label,electrode\nCh 1,Fp1\nCh 2,F7-T3\n", seeded))
+            aliases = parse_aliases(damaged("label,electrode\nCh 1,Fp1\nCh 2,F7-T3\n", rng))
         except IctalError:
             outcomes.add("refused")
             continue

@@ -25,9 +25,9 @@ def test_the_stated_number_of_seizures_is_checked():
         parse_summary(text, {})
 
 
-def test_only_chb24_s_known_gaps_are_taken_as_seizure_free_and_with_a_note():
-    at_hand = dict.fromkeys(["chb24_01.edf", "chb24_02.edf", "chb24_03.edf"], Timing())
-    labels = parse_summary(summary({"chb24_01.edf": [(1, 2)]}), at_hand)
+def test_only_chb24_s_known_gaps_are_taken_as_seizure_free_and_with_a_warning():
+    recordings = dict.fromkeys(["chb24_01.edf", "chb24_02.edf", "chb24_03.edf"], Timing())
+    labels = parse_summary(summary({"chb24_01.edf": [(1, 2)]}), recordings)
     assert list(labels) == ["chb24_01.edf", "chb24_02.edf"]
     assert labels["chb24_02.edf"].warnings
 
@@ -41,4 +41,6 @@ def test_the_real_summaries_label_every_record_and_give_198_seizures():
         labels |= parse_summary(file.read_text(), records)
     durations_s = [event.duration_s for entry in labels.values() for event in entry.seizures]
     assert labels.keys() == records.keys()
-    assert (len(labels), len(durations_s), sum(durations_s)) == (686, 198, 11_611)
+    assert len(labels) == 686
+    assert len(durations_s) == 198
+    assert sum(durations_s) == 11_611

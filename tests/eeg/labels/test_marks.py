@@ -18,9 +18,12 @@ def test_a_seizure_with_a_duration_is_read(text):
 
 def test_starts_and_ends_are_paired_and_repeats_belong_to_one_seizure():
     labels = read(
-        *((10, None, "EEG seizure onset"), (14, None, "clinical seizure onset")),
-        *((40, None, "Sz end"), (45, None, "end of clinical seizure")),
-        *((500, None, "seizure"), (530, None, "Seizure_Stop")),
+        (10, None, "EEG seizure onset"),
+        (14, None, "clinical seizure onset"),
+        (40, None, "Sz end"),
+        (45, None, "end of clinical seizure"),
+        (500, None, "seizure"),
+        (530, None, "Seizure_Stop"),
     )
     assert spans(labels.seizures) == [(10, 45), (500, 530)]
 
@@ -36,12 +39,13 @@ def test_a_recording_can_be_stated_seizure_free(text):
 
 
 @pytest.mark.parametrize("text", ["seizure?", "Jane Doe had a seizure", "seizure p=0.93"])
-def test_doubtful_wording_is_neither_counted_nor_quoted(text):
+def test_ambiguous_wording_is_neither_counted_nor_quoted(text):
     with pytest.raises(IctalError, match="the first at 10 s") as refusal:
         read((10, 5, text))
     assert text not in str(refusal.value)
     labels = read((10, 5, text), (50, 5, "seizure"))
-    assert (spans(labels.seizures), len(labels.warnings)) == ([(50, 55)], 1)
+    assert spans(labels.seizures) == [(50, 55)]
+    assert len(labels.warnings) == 1
 
 
 @pytest.mark.parametrize(
@@ -52,7 +56,7 @@ def test_doubtful_wording_is_neither_counted_nor_quoted(text):
         [(10, None, "seizure onset"), (900, None, "seizure onset"), (950, None, "seizure end")],
     ],
 )
-def test_half_a_seizure_is_refused(marks):
+def test_a_seizure_without_a_start_or_an_end_is_refused(marks):
     with pytest.raises(IctalError, match="at 10 s has no"):
         read(*marks)
 

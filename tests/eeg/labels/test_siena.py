@@ -55,7 +55,7 @@ def test_the_header_s_start_wins_unless_no_seizure_fits_it(header, onset_s, used
     assert f"the {used} is used" in labels.warnings[0]
 
 
-def test_an_end_an_hour_past_the_recording_is_repaired_with_a_note():
+def test_an_end_an_hour_past_the_recording_is_repaired_with_a_warning():
     text = siena_block("PN99-3.edf", "8.00.00", "8.10.00", "9.11.00")
     labels = parse_list(text, {"pn99-3.edf": starting("8.00.00", 2400)})["pn99-3.edf"]
     assert spans(labels.seizures) == [(600, 660)]
@@ -63,7 +63,7 @@ def test_an_end_an_hour_past_the_recording_is_repaired_with_a_note():
 
 
 @pytest.mark.parametrize("end", ["soon", "9.00.30", "9.02.00\nSeizure start time: 9.05.00"])
-def test_a_seizure_without_a_sound_end_is_refused(end):
+def test_a_seizure_without_a_valid_end_is_refused(end):
     with pytest.raises(IctalError):
         parse_list(siena_block("PN99-1.edf", "9.00.00", "9.01.00", end), {})
 

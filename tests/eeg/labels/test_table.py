@@ -20,14 +20,26 @@ def read(content):
     return match_rows(read_rows(data), RECORDINGS, "/data/eeg")
 
 
+ENCODINGS = [PLAIN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")]
+SEPARATORS = [PLAIN.replace(",", separator) for separator in (";", "\t", "|", " , ")]
+LINE_ENDS = [PLAIN.replace("\n", end) for end in ("\r\n", "\r", "\n\n,,,\n", ",,\n")]
+TIMES = [
+    PLAIN.replace("75.5", time) for time in ('"75,5"', "00:01:15.5", "12:01:15.5 AM", "75.5 s")
+]
+FOLDERS = [
+    PLAIN.replace("ward/", folder) for folder in ("", "./ward/", "D:\\EEG\\ward\\", "eeg/ward/")
+]
+
+
 @pytest.mark.parametrize(
     "content",
     [
-        *(PLAIN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
-        *(PLAIN.replace(",", separator) for separator in (";", "\t", "|", " , ")),
-        *(PLAIN.replace("\n", end) for end in ("\r\n", "\r", "\n\n,,,\n", ",,\n")),
+        *ENCODINGS,
+        *SEPARATORS,
+        *LINE_ENDS,
+        *TIMES,
+        *FOLDERS,
         PLAIN.replace(",", ";").replace("75.5", "75,5"),
-        *(PLAIN.replace("75.5", t) for t in ('"75,5"', "00:01:15.5", "12:01:15.5 AM", "75.5 s")),
         PLAIN.replace("75.5", "\uff17\uff15.\uff15"),
         PLAIN.upper(),
         'Seizures, "ward 3\nsep=,\n\n' + PLAIN + "Total,,30\n",
@@ -38,17 +50,16 @@ def read(content):
         PLAIN.replace(HEAD, HEAD + ",(s),(min),\n").replace("30", "0.5"),
         PLAIN.replace("onset", "onset (mm:ss)").replace("75.5", "1:15.5"),
         PLAIN.replace("onset", "onset_clock").replace("75.5", "23:21:15.5"),
-        *(PLAIN.replace("ward/", at) for at in ("", "./ward/", "D:\\EEG\\ward\\", "eeg/ward/")),
         PLAIN.replace(".edf", ""),
         PLAIN.replace("é", "e\u0301"),
     ],
 )
 def test_however_it_is_saved_the_table_says_the_same(content):
     table = read(content)
-    assert {path: (spans(x.seizures), x.warnings) for path, x in table.labels.items()} == {
-        "ward/réveil.edf": ([(75.5, 105.5)], ()),
-        "ward/calm.edf": ([], ()),
-    }
+    seizures = {path: spans(labels.seizures) for path, labels in table.labels.items()}
+    assert seizures == {"ward/réveil.edf": [(75.5, 105.5)], "ward/calm.edf": []}
+    for labels in table.labels.values():
+        assert labels.warnings == ()
     assert [person.lower() for person in table.people.values()] == ["zoë", "p2"]
     assert not table.absent
 
@@ -86,7 +97,8 @@ def test_what_is_unclear_is_refused_with_its_cause(content, cause):
 @pytest.mark.parametrize(("other", "onset_s"), [("30,5", 1250), ("30.5", 1.25)])
 def test_another_cell_settles_what_a_point_means(other, onset_s):
     seizure = read(f"path;onset;duration\ncalm;1.250;{other}").labels["ward/calm.edf"].seizures[0]
-    assert (seizure.onset_s, seizure.duration_s) == (onset_s, 30.5)
+    assert seizure.onset_s == onset_s
+    assert seizure.duration_s == 30.5
 
 
 def test_times_of_day_run_over_midnight():
@@ -94,7 +106,7 @@ def test_times_of_day_run_over_midnight():
     assert spans(table.labels["ward/calm.edf"].seizures) == [(2390, 2420), (2430, 2440)]
 
 
-def test_a_time_that_also_fits_as_a_time_of_day_is_noted():
+def test_a_time_that_also_fits_as_a_time_of_day_gives_a_warning():
     labels = read(HEAD + "calm,00:00:30,5,P1").labels["ward/calm.edf"]
     assert spans(labels.seizures) == [(30, 35)]
     assert "onset_clock" in labels.warnings[0]
@@ -112,4 +124,5 @@ def test_letter_case_does_not_make_two_people_of_one():
 
 def test_the_same_name_in_another_folder_is_another_file():
     table = read(HEAD + "c/calm.edf,1,2,P1")
-    assert (table.labels, [row.line for row in table.absent]) == ({}, [2])
+    assert table.labels == {}
+    assert [row.line for row in table.absent] == [2]

@@ -11,7 +11,8 @@ def test_a_csv_bi_may_list_only_its_seizures():
 
 def test_the_length_comes_from_the_comment_and_not_from_the_rows():
     labels = parse_csv(CSV_HEAD + "TERM,0.0000,1.0000,bckg,1.0000\n")
-    assert (labels.seizures, labels.duration_s) == ((), 100)
+    assert labels.seizures == ()
+    assert labels.duration_s == 100
 
 
 def test_a_csv_gives_the_union_over_channels_and_types():
@@ -28,7 +29,7 @@ def test_another_kind_of_csv_is_not_labels():
 
 
 @pytest.mark.parametrize("row", ["", "TERM,1,2,spsw,1", "TERM,5,2,seiz,1", "TERM,1", "T,a,2,seiz"])
-def test_a_faulty_csv_is_refused(row):
+def test_an_invalid_csv_is_refused(row):
     with pytest.raises(IctalError):
         parse_csv(CSV_HEAD + row)
 
