@@ -1,4 +1,4 @@
-"""From files on storage to each one's verdict, in this process, under both kinds of network."""
+"""Score odd files in this process, with a window classifier or a dense network."""
 
 from dataclasses import replace
 from functools import cache
@@ -24,7 +24,7 @@ KINDS = ("windows", "dense")
 
 @cache
 def model_of(kind):
-    """The default model, and beside it one of the other kind."""
+    """Return the default model if it is of this kind, and otherwise one that is."""
     default = load_model(None)
     if default.recipe.features.dense == (kind == "dense"):
         return default
@@ -37,37 +37,54 @@ def model_of(kind):
 
 
 def predictions(archive, kind, aliases=None):
-    """A ScoredRecording or a Rejection for each path."""
+    """Score an archive, and return a ScoredRecording or a FileError for each path."""
     model = model_of(kind)
-    listing = list_archive(Location.parse(str(archive)), aliases and Location.parse(str(aliases)))
+    alias_table = Location.parse(str(aliases)) if aliases else None
+    listing = list_archive(Location.parse(str(archive)), alias_table)
     headers = list(read_headers(listing.archive, listing.recordings, model.recipe.features))
     found = {item.file.path: item for item in headers}
-    sound = [item for item in headers if isinstance(item, Recording)]
-    for result in predict_recordings(listing.archive, sound, model, on_ray=False):
+    readable = [item for item in headers if isinstance(item, Recording)]
+    for result in predict_recordings(listing.archive, readable, model, on_ray=False):
         found[getattr(result, "recording", result).file.path] = result
     return found
 
 
 def said(prediction):
-    """Its reason, or its warnings."""
+    """Return the reason why a file was not scored, or else its warnings."""
     return getattr(prediction, "reason", None) or "; ".join(prediction.recording.warnings)
 
 
 def publish(found, out):
-    """Write verdicts to a results folder, with one event in each scored recording."""
+    """Write predictions to a results folder, with one event in each scored recording."""
     store = ResultsStore(Location.parse(str(out)))
     for name, prediction in found.items():
-        path, status = as_text(name), getattr(prediction, "status", "scored")
+        path = as_text(name)
+        status = getattr(prediction, "status", "scored")
         row = RecordingRow(
-            path, status, as_text(said(prediction)), "", "someone", 1.0, "m", 1, "stamp", "id"
+            path=path,
+            status=status,
+            reason=as_text(said(prediction)),
+            warnings="",
+            person="someone",
+            duration_s=1.0,
+            model="m",
+            size_bytes=1,
+            stamp="stamp",
+            model_id="id",
         )
         if status == "scored":
             segments = tuple(
                 (series.start_s, series.duration_s) for series in prediction.probabilities
             )
-            events = (Event(0, 1, 0.5, prediction.probabilities[0].pairs[:1]),)
-            row = replace(row, segments=segments, events=events, start=prediction.recording.start)
-            row = replace(row, annotation=store.annotation_for(path))
+            channels = prediction.probabilities[0].pairs[:1]
+            event = Event(onset_s=0, duration_s=1, confidence=0.5, channels=channels)
+            row = replace(
+                row,
+                segments=segments,
+                events=(event,),
+                start=prediction.recording.start,
+                annotation=store.annotation_for(path),
+            )
             store.files.write(row, prediction.probabilities)
         store.record(row)
     store.write_tables()

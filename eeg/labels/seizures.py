@@ -41,9 +41,10 @@ def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:
         kept.append(_clip(event, end_s))
     if labels.seizures and not kept:
         # More likely the labels of another file, or on another clock, than a calm recording.
+        first_onset_s = min(event.onset_s for event in labels.seizures)
         raise IctalError(
             f"every labelled seizure lies beyond the recording's end at {end_s:g} s, the first at "
-            f"{merge_events(labels.seizures)[0].onset_s:g} s; check the times, and that the file is whole"
+            f"{first_onset_s:g} s; check the times, and that the file is whole"
         )
     return replace(labels, seizures=tuple(kept), warnings=tuple(warnings))
 
