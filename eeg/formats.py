@@ -8,7 +8,7 @@ Stored = Literal["results", "model", "recipe", "checkpoint", "space", "run", "me
 
 # "run" is the JSON file that a cross-validation, a sweep, a trial or an export keeps.
 FORMATS: dict[Stored, int] = {
-    "results": 1,
+    "results": 2,  # 2 added the columns `archive` and `content_id`
     "model": 1,
     "recipe": 1,
     "checkpoint": 1,

@@ -46,7 +46,8 @@ class Scores:
         import mne
 
         onsets_s = [event.onset_s for event in self.events]
-        return mne.Annotations(onsets_s, [event.duration_s for event in self.events], "seizure")
+        durations_s = [event.duration_s for event in self.events]
+        return mne.Annotations(onsets_s, durations_s, "seizure")
 
 
 def score_file(path: _Path, *, model: _Path | None = None, aliases: _Path | None = None) -> Scores:
@@ -55,22 +56,24 @@ def score_file(path: _Path, *, model: _Path | None = None, aliases: _Path | None
     `model` is a shipped name, a model folder or models:/NAME@alias, and `aliases` a table of your
     own channel names, both as for `ictal score`.
     """
-    with _inside():
+    with _internal_packages():
         from pipelines.archive.listing import list_recording
         from pipelines.storage.location import Location
 
         table = Location.parse(fspath(aliases)) if aliases else None
-        return _score(*list_recording(Location.parse(fspath(path)), table), model)
+        archive, file = list_recording(Location.parse(fspath(path)), table)
+        return _score(archive, file, model)
 
 
 def score_array(
     signals_uv: "ArrayLike", rate_hz: float, channels: Sequence[str], *, model: _Path | None = None
 ) -> Scores:
     """Score (channels, samples) in microvolts. `channels` names electrodes or pairs."""
-    with _inside():
+    with _internal_packages():
         from pipelines.archive.in_memory import array_as_archive
 
-        return _score(*array_as_archive(signals_uv, rate_hz, channels), model)
+        archive, file = array_as_archive(signals_uv, rate_hz, channels)
+        return _score(archive, file, model)
 
 
 def score_raw(raw: Any, *, model: _Path | None = None) -> Scores:
@@ -88,7 +91,8 @@ def score_raw(raw: Any, *, model: _Path | None = None) -> Scores:
 
 
 @contextmanager
-def _inside() -> Iterator[None]:
+def _internal_packages() -> Iterator[None]:
+    """Import from our own packages, and turn their errors into the public IctalError."""
     with own_packages_first():
         from eeg import errors
 
@@ -102,13 +106,13 @@ def _score(archive: "Archive", file: "Entry", name: _Path | None) -> Scores:
     import numpy as np
 
     from pipelines.registry.model_store import load_model
-    from pipelines.scoring.single import events_of, score_one
+    from pipelines.scoring.single import score_recording
 
     model = load_model(fspath(name) if name else None)
-    scored = score_one(archive, file, model)
+    scored, events = score_recording(archive, file, model)
     return Scores(
         time_s=np.concatenate([series.time_s for series in scored.probabilities]),
         probability=np.concatenate([series.probability for series in scored.probabilities]),
-        events=tuple(Event(**asdict(event)) for event in events_of(scored, model)),
+        events=tuple(Event(**asdict(event)) for event in events),
         warnings=scored.recording.warnings,
     )

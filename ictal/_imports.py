@@ -14,11 +14,11 @@ _PACKAGES = frozenset({"eeg", "jobs", "models", "pipelines", "tune"})
 _HOME = Path(__file__).parents[1]
 
 _set_aside: dict[str, ModuleType] = {}  # our modules, while the user's have their names
-_turn = threading.RLock()
+_lock = threading.RLock()
 
 
 @dataclass
-class _OwnPackages:
+class _OwnPackageFinder:
     names: Container[str]
 
     def find_spec(
@@ -29,24 +29,26 @@ class _OwnPackages:
 
 def install_import_hook() -> None:
     """From now on, import those names from beside this package, whatever `sys.path` says."""
-    if (finder := _OwnPackages(_PACKAGES)) not in sys.meta_path:
+    finder = _OwnPackageFinder(_PACKAGES)
+    if finder not in sys.meta_path:
         sys.meta_path.insert(0, finder)
 
 
 @contextmanager
 def own_packages_first() -> Iterator[None]:
-    """The same within a block, after which a program has its own modules back."""
-    with _turn:
+    """Do so within a block only, after which the program has its own modules back."""
+    with _lock:
         clashing = {name for name in _PACKAGES if not _is_ours(name)}
         if clashing:
-            finder, theirs = _OwnPackages(clashing), _take(sys.modules, clashing)
-            sys.modules.update(_take(_set_aside, clashing))
+            finder = _OwnPackageFinder(clashing)
+            theirs = _pop_packages(sys.modules, clashing)
+            sys.modules.update(_pop_packages(_set_aside, clashing))
             sys.meta_path.insert(0, finder)
             try:
                 yield
             finally:
                 sys.meta_path.remove(finder)
-                _set_aside.update(_take(sys.modules, clashing))
+                _set_aside.update(_pop_packages(sys.modules, clashing))
                 sys.modules.update(theirs)
             return
     yield
@@ -60,6 +62,8 @@ def _is_ours(name: str) -> bool:
     return bool(spec and spec.origin and Path(spec.origin).parent == _HOME / name)
 
 
-def _take(modules: dict[str, ModuleType], packages: Container[str]) -> dict[str, ModuleType]:
+def _pop_packages(
+    modules: dict[str, ModuleType], packages: Container[str]
+) -> dict[str, ModuleType]:
     names = [name for name in list(modules) if name.partition(".")[0] in packages]
     return {name: modules.pop(name) for name in names}

@@ -36,7 +36,8 @@ def score(
         retry_failed: Read damaged files again, though they have not changed.
         dry_run: Say what would be done and why, and do nothing.
         report: Bring the report up to date afterwards, as `ictal report` does.
-        max_failed: Exit with 3 if more than this share of the files is damaged or unreadable.
+        max_failed: Exit with 3 if more than this share of the files is damaged or unreadable,
+            or if most of those that this run read are. 1 turns both off.
         placement: fused: each actor does both steps. split: CPU actors feed network actors.
             auto: split where there are GPUs.
         chunk_s: Seconds of EEG in a unit of work; otherwise a few seconds of a core's work.
@@ -72,7 +73,11 @@ def score(
         from pipelines.report.run import ReportJob, write_report
 
         show(str(write_report(ReportJob(job.out, anonymous=reading.anonymous), progress)))
-    return 3 if run.failed > max_failed * run.found else 0
+    failure = run.too_many_failed(max_failed)
+    if failure:
+        show(failure)
+        return 3
+    return 0
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Tell whose recording a file is, from its path alone."""
 
 import re
+from collections.abc import Container
 from pathlib import PurePosixPath
 
 from eeg.labels.bonn import segment_name
@@ -30,3 +31,17 @@ def person_of(path: str) -> str:
         return person
     file = PurePosixPath(path)
     return str(file.parent) if file.parent.name else file.stem
+
+
+def known_person_of(full_path: str, known: Container[str]) -> str:
+    """Return the person of a file that was given by itself, outside any archive.
+
+    The person depends on which of the folders above the file is the archive. Each is tried, the
+    outermost first, and the first person among `known` is taken. Otherwise the name alone decides.
+    """
+    parts = full_path.strip("/").split("/")
+    for first in range(len(parts)):
+        person = person_of("/".join(parts[first:]))
+        if person in known:
+            return person
+    return person_of(parts[-1])

@@ -9,7 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from pipelines.common.text import from_csv
 
-INK, MARK = "#1f5f8b", "#c8442c"
+INK = "#1f5f8b"  # the colour of data
+MARK = "#c8442c"  # and of what is pointed out in it
 
 _MEASURES = {"loss": "Loss", "accuracy": "Accuracy", "auroc": "AUROC"}
 _MOST_NAMED = 10  # histories, each in its own colour
@@ -31,11 +32,12 @@ def tidy(axes: Axes, title: str, across: str, up: str = "") -> None:
 
 
 def training_curves(histories: Mapping[str, bytes]) -> Figure:
-    """From the history.csv of one model or of several, by name. The first lie on top."""
+    """Plot the history.csv of one model or of several, by name. The first lie on top."""
     figure = new_figure(11, 3.8)
     panels = figure.subplots(1, len(_MEASURES))
     for number, (name, data) in reversed(list(enumerate(histories.items()))):
-        epochs, named = from_csv(data), number < _MOST_NAMED
+        epochs = from_csv(data)
+        named = number < _MOST_NAMED
         style = {"color": f"C{number}" if named else "0.8", "marker": ".", "markersize": 4}
         for axes, measure in zip(panels, _MEASURES, strict=True):
             label = name if named else None

@@ -1,11 +1,12 @@
-"""How long work tells whoever is watching how far it is."""
+"""The progress bar that a job gives to a pipeline."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
+# Moves the bar on by some seconds of EEG.
 Advance = Callable[[float], None]
 
-# Given what is being done and to how many seconds of EEG, opens a way to count them off.
+# Opens a bar, given its label and its total in seconds of EEG.
 Progress = Callable[[str, float], AbstractContextManager[Advance]]
 
 

@@ -1,4 +1,4 @@
-"""Where the time goes."""
+"""Adding up the time that each stage of a run takes."""
 
 import time
 from collections import defaultdict
@@ -23,8 +23,9 @@ class Stopwatch:
             self.seconds[stage] += spent_s
 
     def take(self) -> dict[str, float]:
-        """What has been timed since the last call."""
-        taken, self.seconds = dict(self.seconds), defaultdict(float)
+        """Return what has been timed since the last call, and start again from zero."""
+        taken = dict(self.seconds)
+        self.seconds = defaultdict(float)
         return taken
 
     def rounded(self) -> dict[str, float]:

@@ -17,33 +17,41 @@ def some_of(names: Sequence[str]) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The first column to the left, and the others to the right."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    lines = ([name.ljust(first), *map(str.rjust, cells, widths)] for name, *cells in rows)
-    return ["  ".join(cells).rstrip() for cells in lines]
+    """Lay out a table as lines, with the first column to the left and the others to the right."""
+    first_width, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for name, *cells in rows:
+        padded = [name.ljust(first_width), *map(str.rjust, cells, widths)]
+        lines.append("  ".join(padded).rstrip())
+    return lines
 
 
 def as_csv(records: Sequence[Mapping[str, object]], digits: int = 8) -> bytes:
-    """Every key of any record is a column."""
+    """Write records as CSV, with a column for every key of any record."""
     names = dict.fromkeys(key for record in records for key in record)
-    return columns_as_csv({name: [r.get(name) for r in records] for name in names}, digits)
+    columns = {name: [record.get(name) for record in records] for name in names}
+    return columns_as_csv(columns, digits)
 
 
 def columns_as_csv(columns: Mapping[str, Sequence[object]], digits: int) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
-    writer.writerows(zip(*(_cells(column, digits) for column in columns.values()), strict=True))
+    cells = [_cells(column, digits) for column in columns.values()]
+    writer.writerows(zip(*cells, strict=True))
     return text.getvalue().encode()
 
 
 def from_csv(data: bytes) -> list[dict[str, str]]:
-    """The text of each cell that `as_csv` wrote."""
-    records = csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace"), newline=""))
-    return [{key: _unguarded(text or "") for key, text in r.items() if key} for r in records]
+    """Read back the text of each cell that `as_csv` wrote."""
+    text = data.decode("utf-8-sig", "replace")
+    records = []
+    for record in csv.DictReader(io.StringIO(text, newline="")):
+        records.append({key: _unescaped(cell or "") for key, cell in record.items() if key})
+    return records
 
 
-def _unguarded(text: str) -> str:
+def _unescaped(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA) else text
 
 
@@ -52,5 +60,7 @@ def _cells(column: Sequence[object], digits: int) -> Iterator[object]:
     for value in column:
         if isinstance(value, float):
             yield round(value, digits)
+        elif isinstance(value, str) and value.startswith(_FORMULA):
+            yield f"'{value}"
         else:
-            yield f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value
+            yield value

@@ -10,17 +10,17 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-def map_in_threads(function: Callable[[T], R], items: Iterable[T], ahead: int) -> Iterator[R]:
-    """Like `map`, with up to `ahead` calls under way. Memory does not grow with `items`."""
-    if not ahead:
+def map_in_threads(function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
+    """Like `map`, with up to `threads` calls under way. Memory does not grow with `items`."""
+    if not threads:
         yield from map(function, items)
         return
-    pool = ThreadPoolExecutor(ahead)
+    pool = ThreadPoolExecutor(threads)
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
             pending.append(pool.submit(function, item))
-            if len(pending) > ahead:
+            if len(pending) > threads:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -32,8 +32,10 @@ class PeriodicThread:
     """Within its `with` block, calls `action` now and then. A failure is kept for `check`."""
 
     def __init__(self, action: Callable[[], None], interval_s: float) -> None:
-        self._action, self._interval_s = action, interval_s
-        self._stop, self._error = threading.Event(), list[Exception]()
+        self._action = action
+        self._interval_s = interval_s
+        self._stop = threading.Event()
+        self._error: Exception | None = None
         self._thread = threading.Thread(target=self._repeat, daemon=True)
 
     def __enter__(self) -> None:
@@ -44,12 +46,13 @@ class PeriodicThread:
         self._thread.join()
 
     def check(self) -> None:
+        """Raise the error that ended the thread, if one did."""
         if self._error:
-            raise self._error[0]
+            raise self._error
 
     def _repeat(self) -> None:
         try:
             while not self._stop.wait(self._interval_s):
                 self._action()
         except Exception as error:
-            self._error.append(error)
+            self._error = error

@@ -1,4 +1,4 @@
-"""Saying a few of many warnings, and where the rest are."""
+"""Logging a few of many warnings."""
 
 import logging
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ log = logging.getLogger(__name__)
 
 
 def log_first_warnings(warnings: Sequence[str], most: int, rest: str) -> None:
-    """`rest` is said if any are left out, with the number of them all for its %d."""
+    """Log the first `most`. If there are more, also log `rest`, whose %d is the total."""
     for warning in warnings[:most]:
         log.warning("%s", warning)
     if len(warnings) > most:

@@ -1,15 +1,15 @@
 """Writing the tests of all folds as one results folder."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from models.recipe import Recipe
 from pipelines.archive.corpus import Corpus
 from pipelines.crossval.predictions import FoldPrediction
 from pipelines.results.names import as_text
-from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import RecordingWriter, count_recordings, describe_setup
 from pipelines.storage.location import Location
 
 
@@ -24,58 +24,51 @@ class Outcome:
 
 
 def publish(out: Location, outcome: Outcome, corpus: Corpus, seconds: float) -> None:
-    store, recipe = ResultsStore(out), outcome.recipe
-    files = {item.file.path: item.file for item in corpus.rejected}
-    files |= {item.recording.file.path: item.recording.file for item in corpus.recordings}
-    starts = {item.recording.file.path: item.recording.start for item in corpus.recordings}
-    for prediction in (*outcome.predictions, *_unfit(corpus, outcome.predictions)):
-        path, file = as_text(prediction.path), files[prediction.path]
-        row = RecordingRow(
-            *(
-                path,
-                prediction.status,
-                as_text(prediction.reason),
-                "",
-                as_text(corpus.people[file.path]),
-            ),
-            duration_s=sum(series.duration_s for series in prediction.probabilities) or None,
-            model=recipe.name,
-            size_bytes=file.size,
-            stamp=file.version,
-            model_id=outcome.identity,
-            start=starts.get(file.path),
-            annotation=store.annotation_for(path) if prediction.probabilities else "",
-            segments=tuple(
-                (series.start_s, series.duration_s) for series in prediction.probabilities
-            ),
-            events=prediction.events,
-        )
-        if prediction.probabilities:
-            store.files.write(row, prediction.probabilities)
+    """Write the predictions of all folds into `out`, as `ictal score` writes its results."""
+    store = ResultsStore(out)
+    writer = RecordingWriter(store.files, corpus.archive, outcome.recipe.name, outcome.identity)
+    recordings = {item.recording.file.path: item.recording for item in corpus.recordings}
+    for prediction in outcome.predictions:
+        recording = recordings[prediction.path]
+        person = corpus.people[prediction.path]
+        if prediction.status == "scored":
+            row = writer.write_scored(
+                recording.file,
+                person=person,
+                probabilities=prediction.probabilities,
+                events=prediction.events,
+                annotation=store.annotation_for(as_text(prediction.path)),
+                start=recording.start,
+            )
+        else:
+            row = writer.row(
+                recording.file, person=person, status=prediction.status, reason=prediction.reason
+            )
         store.record(row)
+
+    # Recordings that the recipe cannot use count against it, unless their person only trained.
+    tested = {corpus.people[prediction.path] for prediction in outcome.predictions}
+    for error in corpus.rejected:
+        person = corpus.people[error.file.path]
+        if person in tested:
+            row = writer.row(error.file, person=person, status=error.status, reason=error.reason)
+            store.record(row)
     store.write_tables()
-    statuses = Counter(row.status for row in store.rows.values())
-    store.write_run(
-        {
-            "found": len(store.rows),
-            **{name: statuses[name] for name in ("scored", "skipped", "failed")},
-            "unchanged": 0,
-            "hours": sum(row.duration_s or 0 for row in store.rows.values()) / 3600,
-            "seconds": round(seconds, 2),
-            "model": {"name": recipe.name, "id": outcome.identity},
-            "crossval": {key: getattr(outcome, key) for key in ("protocol", "folds", "notes")},
-            "settings": {
-                "archive": as_text(corpus.archive.root.url),
-                "aliases": corpus.archive.aliases,
-                "postprocessing": recipe.postprocessing.model_dump(),
-            },
-        }
+    store.write_run(_summary(store, outcome, corpus, seconds))
+
+
+def _summary(
+    store: ResultsStore, outcome: Outcome, corpus: Corpus, seconds: float
+) -> dict[str, Any]:
+    rows = list(store.rows.values())
+    scored = [row for row in rows if row.status == "scored"]
+    setup = describe_setup(
+        corpus.archive.root,
+        corpus.archive.aliases,
+        model_name=outcome.recipe.name,
+        model_id=outcome.identity,
+        postprocessing=outcome.recipe.postprocessing,
     )
-
-
-def _unfit(corpus: Corpus, predictions: Sequence[FoldPrediction]) -> Iterator[FoldPrediction]:
-    """Recordings that the recipe cannot use count against it, unless their person only trained."""
-    tested = {corpus.people[prediction.path] for prediction in predictions}
-    for item in corpus.rejected:
-        if corpus.people[item.file.path] in tested:
-            yield FoldPrediction(item.file.path, status=item.status, reason=item.reason)
+    crossval = {"protocol": outcome.protocol, "folds": outcome.folds, "notes": outcome.notes}
+    own = {"seconds": round(seconds, 2), "crossval": crossval}
+    return count_recordings(rows, scored) | own | setup

@@ -17,23 +17,26 @@ _REPORTED = "runs/reported-events.parquet"
 
 
 def write_changes(store: ResultsStore) -> dict[str, int]:
-    """Returns how many `appeared` and `vanished`. One that overlaps an earlier one only moved."""
-    file = store.folder / _REPORTED
-    data = file.read()
-    before = decode_table(data, file.url) if data else EVENTS.empty_table()
+    """Write changes.csv, and count the events that `appeared` and `vanished`.
+
+    An event that overlaps an earlier one has only moved, and is not listed.
+    """
+    before = _reported_events(store)
     now = events_table(store.rows.values())
-    kinds = {"appeared": _unmatched(now, before), "vanished": _unmatched(before, now)}
-    changes = pa.concat_tables(
-        events.add_column(0, "change", pa.repeat(kind, len(events)))
-        for kind, events in kinds.items()
-    ).sort_by([("path", "ascending"), ("onset_s", "ascending")])
+    changed = {"appeared": _unmatched(now, before), "vanished": _unmatched(before, now)}
+    tables = [
+        events.add_column(0, "change", pa.repeat(change, len(events)))
+        for change, events in changed.items()
+    ]
+    changes = pa.concat_tables(tables).sort_by([("path", "ascending"), ("onset_s", "ascending")])
     (store.folder / CHANGES).write(columns_as_csv(changes.to_pydict(), digits=4))
-    return {kind: len(events) for kind, events in kinds.items()}
+    return {change: len(events) for change, events in changed.items()}
 
 
 def read_changes(store: ResultsStore, change: str) -> dict[str, list[float]]:
-    """The onsets of the events that `appeared` or `vanished`, by path."""
-    file, onsets_s = store.folder / CHANGES, defaultdict(list)
+    """Return the onsets of the events that `appeared` or `vanished`, by path."""
+    file = store.folder / CHANGES
+    onsets_s = defaultdict(list)
     try:
         for record in from_csv(file.read() or b""):
             if record["change"] == change:
@@ -44,23 +47,34 @@ def read_changes(store: ResultsStore, change: str) -> dict[str, list[float]]:
 
 
 def mark_reported(store: ResultsStore) -> None:
-    """Last of all, so that a run killed earlier has its changes told again and never lost."""
-    (store.folder / _REPORTED).write(encode_table(events_table(store.rows.values())))
+    """Save the events for the next run to compare with.
+
+    Call it last, so that the changes of a run that is killed are listed again and never lost.
+    """
+    events = events_table(store.rows.values())
+    (store.folder / _REPORTED).write(encode_table(events))
+
+
+def _reported_events(store: ResultsStore) -> pa.Table:
+    file = store.folder / _REPORTED
+    data = file.read()
+    return decode_table(data, file.url) if data else EVENTS.empty_table()
 
 
 def _unmatched(events: pa.Table, others: pa.Table) -> pa.Table:
-    spans = defaultdict(list)
-    for path, first_s, last_s in _spans(others):
-        spans[path].append((first_s, last_s))
-    alone = [
-        path not in spans
-        or not any(first_s < end_s and onset_s < last_s for first_s, last_s in spans[path])
-        for path, onset_s, end_s in _spans(events)
-    ]
-    return events.filter(pa.array(alone, pa.bool_()))
+    """Return the events that overlap none of `others`."""
+    spans_by_path = defaultdict(list)
+    for path, onset_s, end_s in _spans(others):
+        spans_by_path[path].append((onset_s, end_s))
+    unmatched = []
+    for path, onset_s, end_s in _spans(events):
+        spans = spans_by_path.get(path, ())
+        overlaps = any(first_s < end_s and onset_s < last_s for first_s, last_s in spans)
+        unmatched.append(not overlaps)
+    return events.filter(pa.array(unmatched, pa.bool_()))
 
 
 def _spans(events: pa.Table) -> Iterator[tuple[str, float, float]]:
-    onsets_s, durations_s = events["onset_s"].to_numpy(), events["duration_s"].to_numpy()
-    ends_s = onsets_s + durations_s
+    onsets_s = events["onset_s"].to_numpy()
+    ends_s = onsets_s + events["duration_s"].to_numpy()
     return zip(events["path"].to_pylist(), onsets_s.tolist(), ends_s.tolist(), strict=True)

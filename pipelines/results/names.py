@@ -8,24 +8,25 @@ from collections.abc import Container
 from eeg.labels.szcore import events_path
 from pipelines.storage.location import Location
 
-SWEEP_PLAN, LEADERBOARD = "sweep.json", "leaderboard.csv"
+SWEEP_PLAN = "sweep.json"
+LEADERBOARD = "leaderboard.csv"
 
 _LONGEST_NAME_BYTES = 255
 _LONGEST_PATH_BYTES = 700  # leaves room for the results folder in S3's 1,024 and macOS's
 
 
 def as_text(path: str) -> str:
-    """A path as results hold it: bytes that are not UTF-8 are written as escapes."""
+    """Return a path as results hold it, with escapes for bytes that are not UTF-8."""
     return os.fsencode(path).decode(errors="backslashreplace")
 
 
 def scores_name(path: str) -> str:
-    """One name for each recording, so that scoring it again replaces its seconds."""
+    """Name the recording's file in `scores/`. Scoring it again replaces that file."""
     return f"{_digest(path)}.parquet"
 
 
 def page_name(path: str) -> str:
-    """Of its page in the report. No name of a file can make it an unsafe link."""
+    """Name the recording's page in the report, so that no path can make an unsafe link."""
     return _digest(path)[:20]
 
 
@@ -45,7 +46,7 @@ def annotation_name(path: str, taken: Container[str]) -> str:
     if longest_bytes > _LONGEST_NAME_BYTES or len(name.encode()) > _LONGEST_PATH_BYTES:
         return annotation_name(f"{_digest(path)}.edf", taken)
     # macOS takes both ways to write an accent for one name.
-    spellings = (name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD")))
+    spellings = (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name))
     if any(spelling.lower() in taken for spelling in spellings):
         return annotation_name(f"{path}-{_digest(path)[:8]}.edf", taken)
     return name

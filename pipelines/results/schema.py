@@ -1,18 +1,18 @@
-"""What the results folder knows of each recording, and its Parquet form."""
+"""The row that a results folder keeps for each recording, and the Parquet form of its tables."""
 
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from eeg.errors import IctalError
 from eeg.events import Event
+from eeg.formats import FORMATS, check_format
 
-RESULTS_FORMAT = 1
 _FORMAT_KEY = b"ictal.format"
 
 Status = Literal["scored", "skipped", "failed"]
@@ -20,6 +20,8 @@ Status = Literal["scored", "skipped", "failed"]
 
 @dataclass(frozen=True)
 class RecordingRow:
+    """One row of recordings.parquet. The fields are named as its columns are."""
+
     path: str
     status: Status
     reason: str
@@ -28,7 +30,7 @@ class RecordingRow:
     duration_s: float | None
     model: str
     size_bytes: int
-    stamp: str
+    stamp: str  # the file's version: its modification time, or its ETag
     model_id: str  # of the weights and the features; empty if the file is to be read again
     events_id: str = ""  # of the post-processing
     gone: bool = False
@@ -36,94 +38,116 @@ class RecordingRow:
     annotation: str = ""  # the TSV's path below annotations/
     segments: tuple[tuple[float, float], ...] = ()  # start_s and duration_s of each
     events: tuple[Event, ...] = ()
+    archive: str = ""  # the folder that `path` was last found in
+    content_id: str = ""  # a digest of some of the file's samples
 
     @property
     def end_s(self) -> float:
-        """On the recording's clock, so gaps count. Only a row with segments has one."""
-        return sum(self.segments[-1])
+        """The end of the last segment, on the recording's clock. Only a scored row has one."""
+        start_s, duration_s = self.segments[-1]
+        return start_s + duration_s
 
     @property
     def surest_events(self) -> list[Event]:
-        """All of them, the most confident first."""
-        return sorted(self.events, key=lambda event: -(event.confidence or 0))
+        """All the events, the most confident first."""
+        return sorted(self.events, key=lambda event: event.confidence or 0, reverse=True)
 
 
-_EVENT = [
+_EVENT_FIELDS = [
     ("onset_s", pa.float64()),
     ("duration_s", pa.float64()),
     ("confidence", pa.float64()),
     ("channels", pa.string()),
 ]
-EVENTS = pa.schema([("path", pa.string()), *_EVENT])
+_SEGMENT_FIELDS = [("start_s", pa.float64()), ("duration_s", pa.float64())]
+
+EVENTS = pa.schema([("path", pa.string()), *_EVENT_FIELDS])
 RECORDINGS = pa.schema(
     [
-        *((name, pa.string()) for name in ("path", "status", "reason", "warnings", "person")),
+        ("path", pa.string()),
+        ("status", pa.string()),
+        ("reason", pa.string()),
+        ("warnings", pa.string()),
+        ("person", pa.string()),
         ("duration_s", pa.float64()),
         ("model", pa.string()),
         ("size_bytes", pa.int64()),
-        *((name, pa.string()) for name in ("stamp", "model_id", "events_id")),
+        ("stamp", pa.string()),
+        ("model_id", pa.string()),
+        ("events_id", pa.string()),
         ("gone", pa.bool_()),
         ("start", pa.timestamp("ms")),
         ("annotation", pa.string()),
-        (
-            "segments",
-            pa.list_(pa.struct([("start_s", pa.float64()), ("duration_s", pa.float64())])),
-        ),
-        ("events", pa.list_(pa.struct(_EVENT))),
+        ("segments", pa.list_(pa.struct(_SEGMENT_FIELDS))),
+        ("events", pa.list_(pa.struct(_EVENT_FIELDS))),
+        ("archive", pa.string()),
+        ("content_id", pa.string()),
     ]
 )
 
 
 def encode_rows(rows: Sequence[RecordingRow]) -> bytes:
-    columns = {name: [getattr(row, name) for row in rows] for name in RECORDINGS.names}
-    columns["events"] = [[_event_fields(event) for event in row.events] for row in rows]
+    columns = {}
+    for name in RECORDINGS.names:
+        columns[name] = [getattr(row, name) for row in rows]
+    columns["events"] = [list(map(_encode_event, row.events)) for row in rows]
     return encode_table(pa.Table.from_pydict(columns, RECORDINGS))
 
 
-def decode_rows(data: bytes, origin: str) -> list[RecordingRow]:
+def decode_rows(data: bytes, origin: str, *, last_archive: str) -> list[RecordingRow]:
+    """Read a table of any format. Rows of format 1 name no archive, and get `last_archive`."""
     rows = []
     for record in decode_table(data, origin).to_pylist():
         record["segments"] = tuple((s["start_s"], s["duration_s"]) for s in record["segments"])
-        record["events"] = tuple(
-            Event(**event | {"channels": tuple(filter(None, event["channels"].split(",")))})
-            for event in record["events"]
-        )
+        record["events"] = tuple(map(_decode_event, record["events"]))
+        record.setdefault("archive", last_archive)
         rows.append(RecordingRow(**record))
     return rows
 
 
 def events_table(rows: Iterable[RecordingRow]) -> pa.Table:
-    records = [(row.path, *_event_fields(event)) for row in rows for event in row.events]
-    return pa.Table.from_arrays(pa.array(records, pa.struct(EVENTS)).flatten(), schema=EVENTS)
+    """Return the events of all rows as the table that events.parquet holds."""
+    records = [(row.path, *_encode_event(event)) for row in rows for event in row.events]
+    columns = pa.array(records, pa.struct(EVENTS)).flatten()
+    return pa.Table.from_arrays(columns, schema=EVENTS)
 
 
 def encode_table(table: pa.Table) -> bytes:
+    """Return `table` as Parquet, with the format version in its metadata."""
+    metadata = dict(table.schema.metadata or {})
+    metadata[_FORMAT_KEY] = str(FORMATS["results"])
     buffer = io.BytesIO()
-    notes = (table.schema.metadata or {}) | {_FORMAT_KEY: str(RESULTS_FORMAT)}
-    marked = table.replace_schema_metadata(notes)
-    pq.write_table(marked, buffer, compression="zstd")
+    pq.write_table(table.replace_schema_metadata(metadata), buffer, compression="zstd")
     return buffer.getvalue()
 
 
 def decode_table(data: bytes, origin: str) -> pa.Table:
+    """Read what `encode_table` wrote. `origin` names the file in errors."""
     try:
         table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
-        version = int((table.schema.metadata or {})[_FORMAT_KEY])
+        metadata = table.schema.metadata or {}
+        version = int(metadata[_FORMAT_KEY])
     except (pa.ArrowException, OSError, KeyError):
         raise IctalError(
             f"{origin} is damaged or was not written by ictal; restore it, or use another folder"
         ) from None
-    refuse_newer_format(version, origin)
+    check_format("results", version, origin)
     return table
 
 
-def refuse_newer_format(version: int, origin: str) -> None:
-    if version > RESULTS_FORMAT:
-        raise IctalError(
-            f"{origin} has format {version}, and this ictal reads up to {RESULTS_FORMAT}; "
-            "upgrade ictal"
-        )
-
-
-def _event_fields(event: Event) -> tuple[float, float, float | None, str]:
+def _encode_event(event: Event) -> tuple[Any, ...]:
     return event.onset_s, event.duration_s, event.confidence, ",".join(event.channels)
+
+
+def _decode_event(record: dict[str, Any]) -> Event:
+    return Event(
+        onset_s=record["onset_s"],
+        duration_s=record["duration_s"],
+        confidence=record["confidence"],
+        channels=split_names(record["channels"]),
+    )
+
+
+def split_names(text: str) -> tuple[str, ...]:
+    """Return the names in a comma list, which may be empty."""
+    return tuple(text.split(",")) if text else ()

@@ -1,47 +1,56 @@
-"""Reading and writing a results folder.
+"""A results folder: its rows, their journal, and the tables that are made from them.
 
-A recording's own files are written as soon as it is scored, and its row goes to a journal within
+A recording's own files are written as soon as it is scored, and its row goes to the journal within
 seconds. The tables are rewritten when a run ends, so a killed run loses only work under way.
 """
 
-import json
+import posixpath
 import re
 import threading
+from collections.abc import Mapping
 from typing import Any
 
 from eeg.errors import IctalError
 from eeg.events import ProbabilitySeries
 from models.folder import MANIFEST, Manifest, Model, parse_manifest
-from pipelines.common.text import columns_as_csv
+from pipelines.archive.listing import RECORDING_SUFFIXES
+from pipelines.common.text import columns_as_csv, some_of
 from pipelines.registry.model_store import save_model
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import annotation_name, scores_name
 from pipelines.results.schema import (
-    RESULTS_FORMAT,
     RecordingRow,
     decode_rows,
     encode_rows,
     encode_table,
     events_table,
-    refuse_newer_format,
 )
 from pipelines.storage.location import Location
+from pipelines.storage.run_manifest import read_run_manifest, write_run_manifest
+
+_RECORDING_FILE = re.compile(r"scores/[0-9a-f]{32}\.parquet|annotations/.*_events\.tsv")
+_HALF_WRITTEN_FILE = re.compile(r"(.*/)?\.[0-9a-f]{32}\.partial")
 
 
 class ResultsStore:
+    """Loads the rows of a results folder, and records new ones from any thread."""
+
     def __init__(self, folder: Location) -> None:
-        self.folder, self.files = folder, RecordingFiles(folder)
-        self.last_run = _read_run(folder / "run.json")
+        self.folder = folder
+        self.files = RecordingFiles(folder)
+        self.last_run = read_run_manifest(folder / "run.json", "results")
+        self._table = folder / "recordings.parquet"
         self._journal = folder / "journal"
-        self._pages = [f.path for f in self._journal.files(missing_ok=True) if f.path[0] != "."]
-        self.rows: dict[str, RecordingRow] = {}
-        for table in (folder / "recordings.parquet", *(self._journal / p for p in self._pages)):
-            if (data := table.read()) is not None:
-                self.rows |= {row.path: row for row in decode_rows(data, table.url)}
-        self._annotations = {row.annotation.lower() for row in self.rows.values()}
-        self._named = {row.path: row.annotation for row in self.rows.values() if row.annotation}
-        self._unsaved: list[RecordingRow] = []
-        self._appending, self._saving = threading.Lock(), threading.Lock()
+        journal_files = self._journal.files(missing_ok=True)
+        self._journal_pages = [f.path for f in journal_files if not f.path.startswith(".")]
+        self.rows = self._read_rows()
+        self._annotation_by_path = {
+            row.path: row.annotation for row in self.rows.values() if row.annotation
+        }
+        self._taken_annotations = {name.lower() for name in self._annotation_by_path.values()}
+        self._unsaved_rows: list[RecordingRow] = []
+        self._rows_lock = threading.Lock()
+        self._journal_lock = threading.Lock()
 
     @property
     def model_folder(self) -> Location:
@@ -49,6 +58,7 @@ class ResultsStore:
         return self.folder / "model"
 
     def finished_run(self) -> dict[str, Any]:
+        """Return the content of run.json, and raise if no run has finished here."""
         if self.last_run is None:
             raise IctalError(
                 f"{self.folder} has no run.json; give the --out of an `ictal score` or "
@@ -56,85 +66,110 @@ class ResultsStore:
             )
         return self.last_run
 
-    def keep_model(self, model: Model) -> None:
-        if any((self.model_folder / name).read() != data for name, data in model.files().items()):
-            save_model(model, self.model_folder)
-
     def manifest(self) -> Manifest | None:
+        """Return the manifest of the model that last scored here, if one did."""
         data = (self.model_folder / MANIFEST).read()
         return None if data is None else parse_manifest(data, self.model_folder.url)
-
-    def annotation_for(self, path: str) -> str:
-        """The recording's TSV name, which stays its own from now on."""
-        if path not in self._named:
-            self._named[path] = name = annotation_name(path, self._annotations)
-            self._annotations.add(name.lower())
-        return self._named[path]
 
     def probabilities(self, row: RecordingRow) -> tuple[ProbabilitySeries, ...]:
         return self.files.probabilities(row)
 
+    def keep_model(self, model: Model) -> None:
+        """Copy `model` into the folder, unless that would replace one that was trained there."""
+        files = model.files()
+        if all((self.model_folder / name).read() == data for name, data in files.items()):
+            return
+        names = self.model_folder.names()
+        others = [name for name in names if name not in files and not name.startswith(".")]
+        if others:
+            raise IctalError(
+                f"{self.model_folder} holds files that `ictal score` did not write "
+                f"({some_of(others)}), and its model would be replaced; move that folder elsewhere"
+            )
+        if not self._table.entry():  # from now on, the table shows whose folder this is
+            self._table.write(encode_rows([]))
+        save_model(model, self.model_folder)
+
+    def annotation_for(self, path: str) -> str:
+        """Return the name of the recording's TSV, which stays its own from now on."""
+        if path not in self._annotation_by_path:
+            name = annotation_name(path, self._taken_annotations)
+            self._annotation_by_path[path] = name
+            self._taken_annotations.add(name.lower())
+        return self._annotation_by_path[path]
+
     def record(self, row: RecordingRow) -> None:
-        """Take a row whose files are written. One that is no longer scored loses its files."""
+        """Add a row whose files are written. A recording that is no longer scored loses its own."""
         earlier = self.rows.get(row.path)
         if earlier and earlier.status == "scored" and row.status != "scored":
             self.files.remove(earlier)
-        with self._appending:
+        with self._rows_lock:
             self.rows[row.path] = row
-            self._unsaved.append(row)
+            self._unsaved_rows.append(row)
 
     def save_journal(self) -> None:
-        with self._saving:
-            if not (count := len(self._unsaved)):
+        """Write the rows that were recorded since the last call as one more page."""
+        with self._journal_lock:
+            count = len(self._unsaved_rows)
+            if not count:
                 return
-            number = int(self._pages[-1].removesuffix(".parquet")) + 1 if self._pages else 0
-            page = f"{number:08d}.parquet"
-            (self._journal / page).write(encode_rows(self._unsaved[:count]))
-            self._pages.append(page)
-            with self._appending:
-                del self._unsaved[:count]
+            page = self._next_journal_page()
+            (self._journal / page).write(encode_rows(self._unsaved_rows[:count]))
+            self._journal_pages.append(page)
+            with self._rows_lock:
+                del self._unsaved_rows[:count]
 
     def remove_strays(self) -> None:
-        """Files that a killed run was writing, or wrote without living to record their rows."""
+        """Delete the files that a killed run was writing, or wrote without recording their rows."""
         scored = [row for row in self.rows.values() if row.status == "scored"]
         known = {f"scores/{scores_name(row.path)}" for row in scored}
         known |= {f"annotations/{row.annotation}" for row in scored}
-        for path in (file.path for file in self.folder.files() if file.path not in known):
-            ours = re.fullmatch(r"scores/[0-9a-f]{32}\.parquet|annotations/.*_events\.tsv", path)
-            if ours or re.search(r"(^|/)\.[0-9a-f]{32}\.partial$", path):
-                (self.folder / path).remove()
+        for file in self.folder.files():
+            if file.path in known:
+                continue
+            if _RECORDING_FILE.fullmatch(file.path) or _HALF_WRITTEN_FILE.fullmatch(file.path):
+                (self.folder / file.path).remove()
 
     def write_tables(self) -> None:
-        """Fold the journal into the tables."""
+        """Write all rows into the tables, and empty the journal."""
         self.save_journal()
-        if not self._pages and (self.folder / "recordings.parquet").entry():
+        if not self._journal_pages and self._table.entry():
             return
         rows = [self.rows[path] for path in sorted(self.rows)]
         events = events_table(rows)
         (self.folder / "events.parquet").write(encode_table(events))
         (self.folder / "events.csv").write(columns_as_csv(events.to_pydict(), digits=4))
-        (self.folder / "recordings.parquet").write(encode_rows(rows))
-        # Oldest first: replaying the newest pages over the table changes nothing.
-        while self._pages:
-            (self._journal / self._pages.pop(0)).remove()
+        self._table.write(encode_rows(rows))
+        # The oldest go first, since replaying the newest pages over the table changes nothing.
+        while self._journal_pages:
+            oldest = self._journal_pages.pop(0)
+            (self._journal / oldest).remove()
         self._journal.remove_folder()
 
-    def write_run(self, summary: dict[str, Any]) -> None:
-        text = json.dumps({"format": RESULTS_FORMAT} | summary, indent=2)
-        if started := summary.get("started"):
-            stamp = re.sub(r"[-:]|\+.*", "", started)
-            (self.folder / "runs" / f"{stamp}Z.json").write(f"{text}\n".encode())
-        (self.folder / "run.json").write(f"{text}\n".encode())
+    def write_run(self, summary: Mapping[str, Any]) -> None:
+        """Write run.json, and a copy in runs/ if `summary` says when the run started."""
+        if "started" in summary:
+            time = re.sub(r"[-:]|\+.*", "", summary["started"])
+            write_run_manifest(self.folder / "runs" / f"{time}Z.json", summary, "results")
+        write_run_manifest(self.folder / "run.json", summary, "results")
 
+    def _read_rows(self) -> dict[str, RecordingRow]:
+        settings = (self.last_run or {}).get("settings", {})
+        last_archive = settings.get("archive", "")
+        if last_archive.lower().endswith(RECORDING_SUFFIXES):  # one file was scored
+            last_archive = posixpath.dirname(last_archive)
+        pages = [self._journal / page for page in self._journal_pages]
+        rows = {}
+        for file in [self._table, *pages]:
+            data = file.read()
+            if data is None:
+                continue
+            for row in decode_rows(data, file.url, last_archive=last_archive):
+                rows[row.path] = row
+        return rows
 
-def _read_run(file: Location) -> dict[str, Any] | None:
-    if (data := file.read()) is None:
-        return None
-    try:
-        run: dict[str, Any] = json.loads(data)
-        refuse_newer_format(run["format"], file.url)
-    except (ValueError, KeyError, TypeError):
-        raise IctalError(
-            f"{file} is damaged or was not written by ictal; remove it, or use another folder"
-        ) from None
-    return run
+    def _next_journal_page(self) -> str:
+        number = 0
+        if self._journal_pages:
+            number = int(self._journal_pages[-1].removesuffix(".parquet")) + 1
+        return f"{number:08d}.parquet"

@@ -1,8 +1,12 @@
-"""What a run has to do, from the listing and the results alone. It opens no recording."""
+"""What a run has to do, from the listing and the stored rows.
+
+It opens no recording, unless the archive is at another location than last time.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from typing import Self
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
@@ -10,78 +14,110 @@ from models.folder import Model
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
+from pipelines.scoring.identity import find_moved
 from pipelines.storage.location import Entry
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Patterns match a whole path, a file's name or a folder above it. `*` crosses folders."""
+    """Which of an archive's files a run looks at.
+
+    A pattern matches a whole path, a file's name or a folder above it, and `*` crosses folders.
+    """
 
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     retry_failed: bool = False
 
-    def takes(self, path: str) -> bool:
-        included = not self.include or any(_matches(path, pattern) for pattern in self.include)
-        return included and not any(_matches(path, pattern) for pattern in self.exclude)
+    def selects(self, path: str) -> bool:
+        if any(_matches(path, pattern) for pattern in self.exclude):
+            return False
+        return not self.include or any(_matches(path, pattern) for pattern in self.include)
 
 
 @dataclass(frozen=True)
 class Version:
-    """What a row must have been computed from to be current."""
+    """What a row must have been computed from to be up to date."""
 
     model_id: str
     events_id: str
 
     @classmethod
-    def of(cls, model: Model, archive: Archive) -> "Version":
-        aliased = fingerprint(model.id, repr(sorted(archive.aliases)))
-        return cls(
-            aliased if archive.aliases else model.id, fingerprint(model.recipe.postprocessing)
-        )
+    def of(cls, model: Model, archive: Archive) -> Self:
+        model_id = model.id
+        if archive.aliases:
+            model_id = fingerprint(model.id, repr(sorted(archive.aliases)))
+        return cls(model_id, events_id=fingerprint(model.recipe.postprocessing))
 
 
 @dataclass(frozen=True)
 class Plan:
+    version: Version
     found: tuple[Entry, ...]
-    due: Mapping[Entry, str]  # to be read, and why
+    due: Mapping[Entry, str]  # the files to read, each with the reason
     stale_events: tuple[Entry, ...]  # only their post-processing has changed
-    gone: tuple[str, ...]  # newly so
-    back: tuple[str, ...]
+    gone: tuple[str, ...]  # paths that have left the archive since the last run
+    back: tuple[str, ...]  # paths that had left it, and are there again
+    moved: tuple[str, ...]  # paths that were scored when the archive was somewhere else
 
 
 def make_plan(
-    listing: Listing, rows: Mapping[str, RecordingRow], version: Version, selection: Selection
+    listing: Listing, rows: Mapping[str, RecordingRow], model: Model, selection: Selection
 ) -> Plan:
-    found = {path: f for f in listing.recordings if selection.takes(path := as_text(f.path))}
-    if not found:
+    """Compare the listed files with the stored rows."""
+    version = Version.of(model, listing.archive)
+    found = _selected_files(listing, selection)
+    due = {}
+    stale_events = []
+    back = []
+    for path, file in found.items():
+        row = rows.get(path)
+        reason = _why_due(file, row, version, selection.retry_failed)
+        if reason:
+            due[file] = reason
+        elif row and row.status == "scored" and row.events_id != version.events_id:
+            stale_events.append(file)
+        if row and row.gone:
+            back.append(path)
+    gone = []
+    if listing.whole:
+        missing = [path for path, row in rows.items() if path not in found and not row.gone]
+        gone = [path for path in missing if selection.selects(path)]
+    return Plan(
+        version=version,
+        found=tuple(found.values()),
+        due=due,
+        stale_events=tuple(stale_events),
+        gone=tuple(gone),
+        back=tuple(back),
+        moved=find_moved(listing, rows),
+    )
+
+
+def _selected_files(listing: Listing, selection: Selection) -> dict[str, Entry]:
+    by_path = {as_text(file.path): file for file in listing.recordings}
+    selected = {path: file for path, file in by_path.items() if selection.selects(path)}
+    if not selected:
         raise IctalError(
             f"the patterns leave none of the {len(listing.recordings)} recordings, such as "
             f"{listing.recordings[0].path}; check --include and --exclude"
         )
-    due, stale_events = {}, []
-    for path, file in found.items():
-        row = rows.get(path)
-        if reason := _why_due(file, row, version, selection.retry_failed):
-            due[file] = reason
-        elif row and row.status == "scored" and row.events_id != version.events_id:
-            stale_events.append(file)
-    missing = (path for path, row in rows.items() if path not in found and not row.gone)
-    gone = tuple(filter(selection.takes, missing)) if listing.whole else ()
-    back = tuple(path for path in found if path in rows and rows[path].gone)
-    return Plan(tuple(found.values()), due, tuple(stale_events), gone, back)
+    return selected
 
 
 def _why_due(file: Entry, row: RecordingRow | None, version: Version, retry_failed: bool) -> str:
+    """Return why the file must be read, or "" if its row is up to date."""
     if row is None:
         return "new"
-    if (row.size_bytes, row.stamp) != (file.size, file.version):
+    if row.size_bytes != file.size or row.stamp != file.version:
         return "changed"
     if not row.model_id:
         return "left unfinished by an earlier run"
     if row.status == "failed":  # damage is the same under any model
         return "failed before" if retry_failed else ""
-    return "another model or other aliases" if row.model_id != version.model_id else ""
+    if row.model_id != version.model_id:
+        return "another model or other aliases"
+    return ""
 
 
 def _matches(path: str, pattern: str) -> bool:

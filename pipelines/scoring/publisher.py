@@ -1,111 +1,129 @@
-"""Turning what became of each file into its files and its row. It can run in any process."""
+"""From what inference returned for a file to its events, its files and its row."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from eeg.errors import IctalError
-from eeg.events import Postprocessing, ProbabilitySeries, find_events
-from eeg.labels.people import person_of
+from eeg.events import Postprocessing, find_events
+from eeg.labels.people import known_person_of, person_of
 from pipelines.archive.headers import FileError
-from pipelines.archive.listing import Archive
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
-from pipelines.scoring.plan import Version
+from pipelines.results.writer import RecordingWriter
+from pipelines.scoring.identity import content_id
 from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry
 
+_STILL_GROWING = "it was still being written, and the next run scores the rest"
+_KEPT_CHANGING = "it kept changing while being read"
+
 
 @dataclass(frozen=True)
-class Vanished:
+class FileResult:
+    """What inference returned for a file, and the name of its TSV if it was scored."""
+
+    result: ScoredRecording | FileError
+    annotation: str = ""
+
+
+@dataclass(frozen=True)
+class Retry:
+    """The file changed while it was read, or met an error that may pass."""
+
+    file: Entry  # as it is now
+
+
+@dataclass(frozen=True)
+class Deleted:
+    """The file left the archive while it was read."""
+
     path: str
-
-
-# A row whose files are written; the file as it is now, to be read again; or neither.
-Outcome = RecordingRow | Entry | Vanished
 
 
 @dataclass(frozen=True)
 class Publisher:
-    files: RecordingFiles
-    archive: Archive
-    model_name: str
+    """Finds a recording's events and writes its results. It can run in any process."""
+
+    writer: RecordingWriter
     postprocessing: Postprocessing
-    version: Version
+    one_file: bool = False  # a file was given by itself, so its path names no folder
     last_try: bool = False
 
-    def publish(self, named: tuple[ScoredRecording | FileError, str]) -> Outcome:
-        """`named` is a result, with the name of its TSV."""
-        result, annotation = named
-        file = result.file if isinstance(result, FileError) else result.recording.file
-        transient = isinstance(result, FileError) and result.transient
-        if isinstance(result, FileError) and result.fatal:
-            raise IctalError(f"{self.archive.root / file.path}: {result.reason}")
-        now = self._current(file, transient)
-        if now is None:
-            return Vanished(as_text(file.path))
-        if (transient or now != file) and not self.last_try:
-            return now
-        if isinstance(result, FileError):
-            return self._rejected(result)
-        if now == file:
-            return self._scored(result, annotation)
-        if now.size > file.size:
-            growing = "it was still being written, and the next run scores the rest"
-            return self._scored(result, annotation, growing)
-        return self._rejected(FileError(file, "failed", "it kept changing while being read", True))
+    def publish(self, item: FileResult) -> RecordingRow | Retry | Deleted:
+        if isinstance(item.result, FileError):
+            return self._publish_error(item.result)
+        return self._publish_scores(item.result, item.annotation)
 
     def recompute_events(self, row: RecordingRow) -> RecordingRow | None:
-        """From the stored probabilities. None if they are lost."""
+        """Find the events again from the stored probabilities. Return None if those are lost."""
         try:
-            probabilities = self.files.probabilities(row)
+            probabilities = self.writer.files.probabilities(row)
         except StorageError:
             raise
         except IctalError:
             return None
-        row = self._with_events(row, probabilities)
-        self.files.write_annotation(row)
-        return row
+        row = replace(row, person=self._person(row.path))
+        events = find_events(probabilities, self.postprocessing.for_person(row.person))
+        return self.writer.replace_events(row, events)
 
-    def _current(self, file: Entry, transient: bool) -> Entry | None:
-        try:
-            return self.archive.current(file)
-        except StorageError:
-            if transient:  # the fault that the result already tells of
-                return file
-            raise
-
-    def _scored(self, result: ScoredRecording, annotation: str, *warnings: str) -> RecordingRow:
-        item = result.recording
-        row = replace(
-            self._row(item.file),
-            warnings="; ".join([*item.warnings, *warnings]),
-            duration_s=item.duration_s,
-            start=item.start,
+    def _publish_scores(
+        self, scored: ScoredRecording, annotation: str
+    ) -> RecordingRow | Retry | Deleted:
+        archive = self.writer.archive
+        file = scored.recording.file
+        digest = content_id(archive, file)
+        current = archive.current(file)
+        if current is None:
+            return Deleted(as_text(file.path))
+        warnings = list(scored.recording.warnings)
+        if current != file:
+            if not self.last_try:
+                return Retry(current)
+            if current.size <= file.size:
+                return self._error_row(FileError(file, "failed", _KEPT_CHANGING, transient=True))
+            warnings.append(_STILL_GROWING)
+        person = self._person(file.path)
+        return self.writer.write_scored(
+            file,
+            person=person,
+            probabilities=scored.probabilities,
+            events=find_events(scored.probabilities, self.postprocessing.for_person(person)),
             annotation=annotation,
-            segments=tuple((series.start_s, series.duration_s) for series in result.probabilities),
-        )
-        row = self._with_events(row, result.probabilities)
-        self.files.write(row, result.probabilities)
-        return row
-
-    def _rejected(self, item: FileError) -> RecordingRow:
-        row = self._row(item.file)
-        row = replace(
-            row, status=item.status, reason=as_text(item.reason), duration_s=item.duration_s
-        )
-        return replace(row, model_id="") if item.transient else row
-
-    def _row(self, file: Entry) -> RecordingRow:
-        path = as_text(file.path)
-        return RecordingRow(
-            *(path, "scored", "", "", person_of(path), None, self.model_name),
-            *(file.size, file.version, self.version.model_id, self.version.events_id),
+            start=scored.recording.start,
+            warnings=warnings,
+            content_id=digest,
         )
 
-    def _with_events(
-        self, row: RecordingRow, probabilities: Sequence[ProbabilitySeries]
-    ) -> RecordingRow:
-        events = tuple(find_events(probabilities, self.postprocessing.for_person(row.person)))
-        return replace(row, events=events, events_id=self.version.events_id, model=self.model_name)
+    def _publish_error(self, error: FileError) -> RecordingRow | Retry | Deleted:
+        archive = self.writer.archive
+        if error.fatal:
+            raise IctalError(f"{archive.root / error.file.path}: {error.reason}")
+        try:
+            current = archive.current(error.file)
+        except StorageError:
+            if not error.transient:
+                raise
+            current = error.file  # `error` already reports this
+        if current is None:
+            return Deleted(as_text(error.file.path))
+        worth_retrying = error.transient or current != error.file
+        if worth_retrying and not self.last_try:
+            return Retry(current)
+        return self._error_row(error)
+
+    def _error_row(self, error: FileError) -> RecordingRow:
+        row = self.writer.row(
+            error.file,
+            person=self._person(error.file.path),
+            status=error.status,
+            reason=error.reason,
+            duration_s=error.duration_s,
+        )
+        # Without a model id, the next run reads the file again.
+        return replace(row, model_id="") if error.transient else row
+
+    def _person(self, path: str) -> str:
+        if self.one_file:
+            location = self.writer.archive.root / path
+            return known_person_of(as_text(location.path), self.postprocessing.person_thresholds)
+        return person_of(as_text(path))

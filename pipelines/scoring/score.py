@@ -3,6 +3,7 @@
 import time
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
 from models.folder import Model
 from pipelines.archive.listing import Listing, list_archive
@@ -15,12 +16,12 @@ from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.plan import Plan, Selection, Version, make_plan
+from pipelines.results.writer import count_recordings, describe_setup
+from pipelines.scoring.plan import Plan, Selection, make_plan
 from pipelines.scoring.summary import RunSummary
-from pipelines.scoring.update import Update
+from pipelines.scoring.update import ResultsUpdate
 from pipelines.storage.location import Location
-from pipelines.storage.lock import RunLock
-from pipelines.storage.output_dir import check_output_dir
+from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import RESULTS
 
 
@@ -35,70 +36,100 @@ class ScoringJob:
 
 
 def plan_scoring(job: ScoringJob) -> Plan:
-    """What `score_archive` would do. It writes nothing."""
+    """Return what `score_archive` would do, and write nothing."""
     listing = _list(job)
-    version = Version.of(job.model, listing.archive)
-    return make_plan(listing, ResultsStore(job.out).rows, version, job.selection)
+    check_output_dir(job.out, RESULTS, archive=job.archive)
+    return make_plan(listing, ResultsStore(job.out).rows, job.model, job.selection)
 
 
 def score_archive(
     job: ScoringJob, progress: Progress = no_progress
 ) -> tuple[RunSummary, list[RecordingRow]]:
-    """Score what is new or changed. Also returns the rows of the files that were not scored."""
-    started, clock = datetime.now(UTC), time.monotonic()
-    watch, claim = Stopwatch(), RunLock(job.out)
-    with watch.timing("list"):
+    """Score what is new or changed. Return a summary, and the rows of the files not scored."""
+    started = datetime.now(UTC)
+    started_s = time.monotonic()
+    stopwatch = Stopwatch()
+    with stopwatch.timing("list"):
         listing = _list(job)
-    with claim.held(), raised_gc_threshold():
-        with watch.timing("plan"):
-            store, version = ResultsStore(job.out), Version.of(job.model, listing.archive)
-            plan = make_plan(listing, store.rows, version, job.selection)
-            if claim.after_crash:
+    with open_output_dir(job.out, RESULTS, archive=job.archive) as output, raised_gc_threshold():
+        with stopwatch.timing("plan"):
+            store = ResultsStore(job.out)
+            plan = make_plan(listing, store.rows, job.model, job.selection)
+            if output.lock.after_crash:
                 store.remove_strays()
-        with tracked("ictal-score", job.model.name) as run:
-            update = Update(listing, store, claim, job.model, version, job.execution)
-            update.run(plan, progress)
-            paths = [p for f in plan.found if (p := as_text(f.path)) not in update.vanished]
-            rows = [update.outcomes.get(path) or store.rows[path] for path in paths]
-            summary = RunSummary.of(
-                rows,
-                [row for row in update.outcomes.values() if row.status == "scored"],
-                **write_changes(store),
-                recomputed=sum(as_text(f.path) not in update.outcomes for f in plan.stale_events),
-                gone=sum(row.gone for row in store.rows.values()),
-                seconds=round(time.monotonic() - clock, 2),
+        with tracked("ictal-score", job.model.name) as mlflow_run:
+            update = ResultsUpdate(
+                plan,
+                listing=listing,
+                store=store,
+                lock=output.lock,
+                model=job.model,
+                execution=job.execution,
+                progress=progress,
             )
-            stages = {
-                "driver": watch.rounded() | update.driver.rounded(),
-                "work": update.work.rounded(),
-            }
+            update.run()
+
+            rows = _rows_found(plan, update, store)
+            summary = _summarise(rows, plan, update, store, started_s)
             setup = _setup(job, listing)
-            store.write_run(
-                asdict(summary) | {"started": started.isoformat(), "stages": stages} | setup
-            )
+            driver_s = stopwatch.rounded() | update.driver_time.rounded()
+            work_s = update.work_time.rounded()
+            timing = {
+                "started": started.isoformat(),
+                "stages": {"driver": driver_s, "work": work_s},
+            }
+            store.write_run(asdict(summary) | timing | setup)
             mark_reported(store)
-            run.log_parameters(setup)
-            run.log_metrics(
-                asdict(summary) | {f"{k}_s": v for part in stages.values() for k, v in part.items()}
-            )
+
+            stage_metrics = {f"{name}_s": spent_s for name, spent_s in (driver_s | work_s).items()}
+            mlflow_run.log_parameters(setup)
+            mlflow_run.log_metrics(asdict(summary) | stage_metrics)
     return summary, [row for row in rows if row.status != "scored"]
 
 
 def _list(job: ScoringJob) -> Listing:
     job.execution.check(job.model.recipe.features)
-    listing = list_archive(job.archive, job.aliases)
-    check_output_dir(job.out, RESULTS, archive=job.archive)
-    return listing
+    return list_archive(job.archive, job.aliases)
 
 
-def _setup(job: ScoringJob, listing: Listing) -> dict[str, object]:
-    settings = {
-        "archive": as_text(job.archive.url),
+def _rows_found(plan: Plan, update: ResultsUpdate, store: ResultsStore) -> list[RecordingRow]:
+    """A file that could not be read counts as failed, though the store keeps its earlier row."""
+    paths = [as_text(file.path) for file in plan.found]
+    present = [path for path in paths if path not in update.deleted_paths]
+    return [update.rows_read.get(path) or store.rows[path] for path in present]
+
+
+def _summarise(
+    rows: list[RecordingRow],
+    plan: Plan,
+    update: ResultsUpdate,
+    store: ResultsStore,
+    started_s: float,
+) -> RunSummary:
+    read = update.rows_read
+    scored = [row for row in read.values() if row.status == "scored"]
+    changes = write_changes(store)
+    return RunSummary(
+        **count_recordings(rows, scored),
+        read=len(read),
+        read_failed=sum(row.status == "failed" for row in read.values()),
+        recomputed=sum(as_text(file.path) not in read for file in plan.stale_events),
+        gone=sum(row.gone for row in store.rows.values()),
+        warned=sum(bool(row.warnings) for row in rows),
+        events=sum(len(row.events) for row in scored),
+        appeared=changes["appeared"],
+        vanished=changes["vanished"],
+        seconds=round(time.monotonic() - started_s, 2),
+    )
+
+
+def _setup(job: ScoringJob, listing: Listing) -> dict[str, Any]:
+    return describe_setup(
+        job.archive,
+        listing.archive.aliases,
+        model_name=job.model.name,
+        model_id=job.model.id,
+        postprocessing=job.model.recipe.postprocessing,
         **asdict(job.execution),
         **asdict(job.selection),
-        "aliases": listing.archive.aliases,
-    }
-    return {
-        "model": {"name": job.model.name, "id": job.model.id},
-        "settings": settings | {"postprocessing": job.model.recipe.postprocessing.model_dump()},
-    }
+    )

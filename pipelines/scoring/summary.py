@@ -1,9 +1,7 @@
-"""What a run did, for run.json, the terminal and MLflow."""
+"""What a run did or would do, for run.json, the terminal and MLflow."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
 
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
@@ -14,14 +12,16 @@ _PROBLEMS_SHOWN = 5
 
 @dataclass(frozen=True)
 class RunSummary:
-    """`found` is the sum of `scored`, `unchanged`, `skipped` and `failed`."""
+    """The counts of a run. `found` is the sum of `scored`, `unchanged`, `skipped` and `failed`."""
 
     found: int
     scored: int
     unchanged: int
     skipped: int
     failed: int
-    recomputed: int  # of the unchanged: their events were found anew
+    read: int  # files that this run opened
+    read_failed: int  # of those
+    recomputed: int  # of the unchanged, those whose events were found again
     gone: int
     warned: int  # of those found
     hours: float  # scored in this run
@@ -30,28 +30,26 @@ class RunSummary:
     vanished: int
     seconds: float
 
-    @classmethod
-    def of(cls, rows: Sequence[RecordingRow], fresh: Sequence[RecordingRow], **others: Any) -> Self:
-        statuses = Counter(row.status for row in rows)
-        return cls(
-            found=len(rows),
-            scored=len(fresh),
-            unchanged=statuses["scored"] - len(fresh),
-            skipped=statuses["skipped"],
-            failed=statuses["failed"],
-            warned=sum(bool(row.warnings) for row in rows),
-            hours=sum(row.duration_s or 0 for row in fresh) / 3600,
-            events=sum(len(row.events) for row in fresh),
-            **others,
-        )
+    def too_many_failed(self, max_failed: float) -> str:
+        """Return why the run should exit with 3, or "" if it should not.
+
+        A share of a large archive would hide a night on which every new file is damaged.
+        """
+        if self.failed > max_failed * self.found:
+            return f"{self.failed} of the {self.found} files failed, which is above --max-failed."
+        if self.read_failed > max(0.5, max_failed) * self.read:
+            return f"{self.read_failed} of the {self.read} files that this run read failed."
+        return ""
 
 
 def describe_run(run: RunSummary, problems: Sequence[RecordingRow]) -> Iterator[str]:
+    """Yield the lines of the summary on the terminal."""
     yield (
         f"{run.found} recordings: {run.scored} scored, {run.unchanged} unchanged, "
         f"{run.skipped} skipped, {run.failed} failed; {run.warned} with warnings."
     )
-    for row in sorted(problems, key=lambda row: row.status)[:_PROBLEMS_SHOWN]:
+    failed_first = sorted(problems, key=lambda row: row.status)
+    for row in failed_first[:_PROBLEMS_SHOWN]:
         yield f"  {row.status}: {row.path}: {row.reason}"
     if len(problems) > _PROBLEMS_SHOWN:
         yield f"  and {len(problems) - _PROBLEMS_SHOWN} more in recordings.parquet"
@@ -66,10 +64,17 @@ def describe_run(run: RunSummary, problems: Sequence[RecordingRow]) -> Iterator[
 
 
 def describe_plan(plan: Plan) -> Iterator[str]:
-    yield from (f"score {as_text(file.path)}: {why}" for file, why in plan.due.items())
-    yield from (f"recompute {as_text(f.path)}: other post-processing" for f in plan.stale_events)
-    yield from (f"mark {path}: it has left the archive" for path in plan.gone)
-    yield from (f"mark {path}: it is back" for path in plan.back)
+    """Yield the lines that --dry-run prints."""
+    for file, reason in plan.due.items():
+        yield f"score {as_text(file.path)}: {reason}"
+    for file in plan.stale_events:
+        yield f"recompute {as_text(file.path)}: other post-processing"
+    for path in plan.gone:
+        yield f"mark {path}: it has left the archive"
+    for path in plan.back:
+        yield f"mark {path}: it is back"
+    if plan.moved:
+        yield f"mark {len(plan.moved)} recordings: their archive has moved here"
     yield (
         f"{len(plan.found)} recordings: {len(plan.due)} to score, {len(plan.stale_events)} to "
         f"recompute the events of, {len(plan.gone)} newly gone. Nothing was done."

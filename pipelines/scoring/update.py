@@ -1,4 +1,4 @@
-"""Carrying out a plan: every step leaves the results folder fit to be read, or to be resumed."""
+"""Carrying out a plan. After every step the results folder can be read, and the run resumed."""
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -16,196 +16,236 @@ from pipelines.cluster.tasks import remote_map
 from pipelines.common.progress import Progress
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.common.threads import PeriodicThread, map_in_threads
-from pipelines.inference.assemble import ScoredRecording
 from pipelines.inference.chunks import estimated_work_s
 from pipelines.inference.execution import Execution
 from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.plan import Plan, Version
-from pipelines.scoring.publisher import Outcome, Publisher, Vanished
+from pipelines.results.writer import RecordingWriter
+from pipelines.scoring.plan import Plan
+from pipelines.scoring.publisher import Deleted, FileResult, Publisher, Retry
 from pipelines.storage.location import Entry
 from pipelines.storage.lock import RunLock
 
-_TRIES = 3  # for a file that changes while it is read, or meets a fault that may pass
+_TRIES = 3  # for a file that changes while it is read, or meets an error that may pass
 _JOURNAL_INTERVAL_S = 1.0
-_CORES_TO_A_HELPER = 32
+_CORES_PER_HELPER = 32
 _FILES_WORTH_HELPERS = 1000
-_KEPT = "these are an earlier run's results: "
+_EARLIER_RESULTS = "these are an earlier run's results: "
 
-_Named = tuple[ScoredRecording | FileError, str]
-_Surveyed = Sequence[Recording | FileError]
+_Headers = list[Recording | FileError]
 
 
-class Update:
+class ResultsUpdate:
+    """Reads the files that a plan lists as due, scores them, and records their rows."""
+
     def __init__(
         self,
+        plan: Plan,
+        *,
         listing: Listing,
         store: ResultsStore,
-        claim: RunLock,
+        lock: RunLock,
         model: Model,
-        version: Version,
         execution: Execution,
+        progress: Progress,
     ) -> None:
-        self._listing, self._store, self._claim = listing, store, claim
-        self._model, self._execution = model, execution
-        postprocessing = model.recipe.postprocessing
-        self._publisher = Publisher(
-            store.files, listing.archive, model.name, postprocessing, version
+        self._plan = plan
+        self._listing = listing
+        self._archive = listing.archive
+        self._store = store
+        self._lock = lock
+        self._model = model
+        self._execution = execution
+        self._progress = progress
+        writer = RecordingWriter(
+            files=store.files,
+            archive=listing.archive,
+            model_name=model.name,
+            model_id=plan.version.model_id,
+            events_id=plan.version.events_id,
         )
+        self._publisher = Publisher(writer, model.recipe.postprocessing, one_file=not listing.whole)
         self._journal = PeriodicThread(store.save_journal, _JOURNAL_INTERVAL_S)
-        self._stack, self._helpers = ExitStack(), 0
-        self.outcomes: dict[str, RecordingRow] = {}  # of the files read, by path
-        self.vanished: set[str] = set()
-        self.driver, self.work = Stopwatch(), Stopwatch()
+        self._threads = max(store.folder.threads, listing.archive.root.threads)
+        self._ray_connection = ExitStack()
+        self._helpers = 0
+        self.rows_read: dict[str, RecordingRow] = {}  # of the files that this run read, by path
+        self.deleted_paths: set[str] = set()
+        self.driver_time = Stopwatch()
+        self.work_time = Stopwatch()  # summed over all actors and threads
 
-    def run(self, plan: Plan, progress: Progress) -> None:
-        with self._stack:
-            self._helpers = self._helpers_for(len(plan.due))
-            headers = self._survey(list(plan.due))
+    def run(self) -> None:
+        with self._ray_connection:
+            self._helpers = self._count_helpers()
+            headers = self._read_headers(list(self._plan.due))
             self._refuse_unreadable_archive(headers)
-            self._mark(plan)
+            self._store.keep_model(self._model)
             try:
-                self._store.keep_model(self._model)
+                self._mark_rows()
                 with self._journal:
-                    self._score([*headers, *self._survey(self._recompute(plan))], progress)
+                    lost = self._recompute_events()
+                    self._score(headers + self._read_headers(lost))
             except BaseException:
-                with suppress(IctalError):  # the first fault is the one to tell of
-                    self._claim.check()
+                with suppress(IctalError):  # the first error is the one to report
+                    self._lock.check()
                     self._store.write_tables()
                 raise
-        with self.driver.timing("tables"):
+        with self.driver_time.timing("tables"):
             self._store.write_tables()
 
-    def _helpers_for(self, files: int) -> int:
-        """A driver alone could not read headers and publish as fast as a large cluster scores."""
-        helpers = self._execution.helpers
-        if not files or helpers == 0 or (helpers is None and files < _FILES_WORTH_HELPERS):
-            return 0
-        self._connect()
-        return helpers or int(Resources.of_cluster().cpus) // _CORES_TO_A_HELPER
+    def _score(self, headers: _Headers) -> None:
+        for attempt in range(1, _TRIES + 1):
+            on_ray = self._needs_ray(headers)
+            if on_ray:
+                self._connect()
+            publisher = replace(self._publisher, last_try=attempt == _TRIES)
+            results = self._predict(headers, on_ray)
+            with self.driver_time.timing("score"), closing(results):
+                to_retry = [file for file in self._publish(publisher, results) if file]
+            headers = self._read_headers(to_retry)
 
-    def _connect(self) -> None:
-        with self.driver.timing("start_ray"):
-            self._stack.enter_context(ray_cluster())
+    def _predict(self, headers: _Headers, on_ray: bool) -> Generator[FileResult]:
+        recordings = [item for item in headers if isinstance(item, Recording)]
+        # Names are given in the order of the paths, so that a clash always ends the same way.
+        annotations = {
+            item.file: self._store.annotation_for(as_text(item.file.path)) for item in recordings
+        }
+        yield from (FileResult(item) for item in headers if isinstance(item, FileError))
+        if not recordings:
+            return
+        total_s = sum(item.duration_s for item in recordings)
+        with self._progress("Scoring", total_s) as advance:
+            results = predict_recordings(
+                self._archive,
+                recordings,
+                self._model,
+                on_ray=on_ray,
+                execution=self._execution,
+                advance=advance,
+                stopwatch=self.work_time,
+            )
+            for result in results:
+                self._lock.check()
+                if isinstance(result, FileError):
+                    yield FileResult(result)
+                else:
+                    yield FileResult(result, annotations[result.recording.file])
 
-    def _survey(self, files: Sequence[Entry]) -> _Surveyed:
-        archive, headers = self._listing.archive, []
-        look = partial(read_recording, archive, self._model.recipe.features)
-        with self.driver.timing("survey"):
-            for item in remote_map(look, files, archive.root.threads, self._helpers):
+    def _publish(
+        self, publisher: Publisher, results: Iterable[FileResult]
+    ) -> Iterator[Entry | None]:
+        """Publish and record each result. Yield its file if that must be read again."""
+
+        def publish_here(item: FileResult) -> Entry | None:
+            with self.work_time.timing("publish"):
+                return self._record_outcome(publisher.publish(item))
+
+        if not self._helpers:
+            return map_in_threads(publish_here, results, self._threads)
+        outcomes = remote_map(publisher.publish, results, self._threads, self._helpers)
+        return map(self._record_outcome, outcomes)
+
+    def _record_outcome(self, outcome: RecordingRow | Retry | Deleted) -> Entry | None:
+        if isinstance(outcome, Retry):
+            return outcome.file
+        earlier = self._store.rows.get(outcome.path)
+        if isinstance(outcome, Deleted):
+            self.deleted_paths.add(outcome.path)
+            if earlier:
+                self._record(replace(earlier, gone=True))
+            return None
+        self.rows_read[outcome.path] = outcome
+        is_transient = not outcome.model_id
+        if is_transient and earlier and earlier.status == "scored":
+            outcome = _with_earlier_results(earlier, outcome.reason)
+        self._record(outcome)
+        return None
+
+    def _record(self, row: RecordingRow) -> None:
+        self._lock.check()
+        self._journal.check()
+        self._store.record(row)
+
+    def _read_headers(self, files: Sequence[Entry]) -> _Headers:
+        read = partial(read_recording, self._archive, self._model.recipe.features)
+        headers: _Headers = []
+        with self.driver_time.timing("survey"):
+            for item in remote_map(read, files, self._archive.root.threads, self._helpers):
                 if isinstance(item, FileError) and item.fatal:
-                    raise IctalError(f"{archive.root / item.file.path}: {item.reason}")
+                    raise IctalError(f"{self._archive.root / item.file.path}: {item.reason}")
                 headers.append(item)
         return headers
 
-    def _refuse_unreadable_archive(self, headers: _Surveyed) -> None:
-        """Credentials that may list but not read are a fault of the run, not of every file."""
-        faults = [item for item in headers if isinstance(item, FileError) and item.transient]
-        if len(faults) == len(self._listing.recordings):
-            file = self._listing.archive.root / faults[0].file.path
-            raise IctalError(f"{file}: {faults[0].reason}")
+    def _refuse_unreadable_archive(self, headers: _Headers) -> None:
+        """Credentials that may list but not read are an error of the run, not of every file."""
+        errors = [item for item in headers if isinstance(item, FileError) and item.transient]
+        if len(errors) == len(self._listing.recordings):
+            raise IctalError(f"{self._archive.root / errors[0].file.path}: {errors[0].reason}")
 
-    def _mark(self, plan: Plan) -> None:
-        """A row is marked out of date before its files are replaced, in case the run is killed."""
+    def _mark_rows(self) -> None:
+        """Mark rows as out of date before their files are replaced, in case the run is killed."""
         store = self._store
-        for paths, gone in ((plan.gone, True), (plan.back, False)):
-            for path in paths:
-                store.record(replace(store.rows[path], gone=gone))
-        for row in self._rows(plan.due):
+        for path in self._plan.moved:
+            store.record(replace(store.rows[path], archive=as_text(self._archive.root.url)))
+        for path in self._plan.gone:
+            store.record(replace(store.rows[path], gone=True))
+        for path in self._plan.back:
+            store.record(replace(store.rows[path], gone=False))
+        for row in self._stored_rows(self._plan.due):
             store.record(replace(row, model_id=""))
-        for row in self._rows(plan.stale_events):
+        for row in self._stored_rows(self._plan.stale_events):
             store.record(replace(row, events_id=""))
         store.save_journal()
 
-    def _rows(self, files: Iterable[Entry]) -> Iterator[RecordingRow]:
-        return filter(None, (self._store.rows.get(as_text(file.path)) for file in files))
-
-    def _recompute(self, plan: Plan) -> list[Entry]:
-        """Returns the files whose probabilities are lost, which must be scored again."""
-        files, lost = plan.stale_events, []
-        rows = map_in_threads(self._publisher.recompute_events, self._rows(files), self._threads)
-        with self.driver.timing("recompute"):
-            for file, row in zip(files, rows, strict=True):
+    def _recompute_events(self) -> list[Entry]:
+        """Apply the new post-processing, and return the files whose probabilities are lost."""
+        files = self._plan.stale_events
+        stale_rows = self._stored_rows(files)
+        new_rows = map_in_threads(self._publisher.recompute_events, stale_rows, self._threads)
+        lost = []
+        with self.driver_time.timing("recompute"):
+            for file, row in zip(files, new_rows, strict=True):
                 if row:
                     self._record(row)
                 else:
                     lost.append(file)
         return lost
 
-    def _score(self, headers: _Surveyed, progress: Progress) -> None:
-        for attempt in range(1, _TRIES + 1):
-            recordings = [item for item in headers if isinstance(item, Recording)]
-            here = self._suits_this_process(recordings)
-            if recordings and not here:
-                self._connect()
-            publisher = replace(self._publisher, last_try=attempt == _TRIES)
-            results = self._results(headers, recordings, here, progress)
-            with self.driver.timing("score"), closing(results):
-                again = list(filter(None, self._publish(publisher, results)))
-            headers = self._survey(again)
+    def _stored_rows(self, files: Iterable[Entry]) -> list[RecordingRow]:
+        paths = [as_text(file.path) for file in files]
+        return [self._store.rows[path] for path in paths if path in self._store.rows]
 
-    def _publish(self, publisher: Publisher, results: Iterable[_Named]) -> Iterator[Entry | None]:
-        def publish(named: _Named) -> Entry | None:
-            with self.work.timing("publish"):
-                return self._settle(publisher.publish(named))
+    def _needs_ray(self, headers: _Headers) -> bool:
+        """Only one file that was given by itself, with no layout asked for, may do without Ray."""
+        durations_s = [item.duration_s for item in headers if isinstance(item, Recording)]
+        if not durations_s:
+            return False
+        if self._listing.whole or self._execution != Execution():
+            return True
+        work_s = estimated_work_s(sum(durations_s), self._model.recipe.features)
+        return needs_ray(work_s, prefer_cluster=True)
 
-        if self._helpers:
-            return map(
-                self._settle, remote_map(publisher.publish, results, self._threads, self._helpers)
-            )
-        return map_in_threads(publish, results, self._threads)
+    def _count_helpers(self) -> int:
+        """A driver alone could not read headers and publish as fast as a large cluster scores."""
+        wanted = self._execution.helpers
+        files = len(self._plan.due)
+        if not files or wanted == 0:
+            return 0
+        if wanted is None and files < _FILES_WORTH_HELPERS:
+            return 0
+        self._connect()
+        return wanted or int(Resources.of_cluster().cpus) // _CORES_PER_HELPER
 
-    def _suits_this_process(self, recordings: Sequence[Recording]) -> bool:
-        total_s = sum(item.duration_s for item in recordings)
-        alone = not self._listing.whole and self._execution == Execution()
-        work_s = estimated_work_s(total_s, self._model.recipe.features)
-        return alone and not needs_ray(work_s, prefer_cluster=True)
+    def _connect(self) -> None:
+        with self.driver_time.timing("start_ray"):
+            self._ray_connection.enter_context(ray_cluster())
 
-    def _results(
-        self, headers: _Surveyed, recordings: Sequence[Recording], here: bool, progress: Progress
-    ) -> Generator[_Named]:
-        # Named in the order of their paths, so that a clash always ends the same way.
-        names = {r.file: self._store.annotation_for(as_text(r.file.path)) for r in recordings}
-        yield from ((item, "") for item in headers if isinstance(item, FileError))
-        if not recordings:
-            return
-        work = self._listing.archive, recordings, self._model
-        with progress("Scoring", sum(item.duration_s for item in recordings)) as advance:
-            for result in predict_recordings(
-                *work,
-                on_ray=not here,
-                execution=self._execution,
-                advance=advance,
-                stopwatch=self.work,
-            ):
-                self._claim.check()
-                yield result, "" if isinstance(result, FileError) else names[result.recording.file]
 
-    def _settle(self, outcome: Outcome) -> Entry | None:
-        """Returns the file, if it is to be read again."""
-        if isinstance(outcome, Entry):
-            return outcome
-        earlier = self._store.rows.get(outcome.path)
-        if isinstance(outcome, Vanished):
-            self.vanished.add(outcome.path)
-            if earlier:
-                self._record(replace(earlier, gone=True))
-            return None
-        self.outcomes[outcome.path] = outcome
-        if not outcome.model_id and earlier and earlier.status == "scored":
-            # A fault that may pass is no reason to lose what is known.
-            notes = earlier.warnings.partition(_KEPT)[0].rstrip("; "), _KEPT + outcome.reason
-            outcome = replace(earlier, warnings="; ".join(filter(None, notes)), model_id="")
-        self._record(outcome)
-        return None
-
-    def _record(self, row: RecordingRow) -> None:
-        self._claim.check()
-        self._journal.check()
-        self._store.record(row)
-
-    @property
-    def _threads(self) -> int:
-        return max(self._store.folder.threads, self._listing.archive.root.threads)
+def _with_earlier_results(earlier: RecordingRow, reason: str) -> RecordingRow:
+    """Keep what is known of a file that cannot be read for now, with a warning."""
+    own_warnings = earlier.warnings.partition(_EARLIER_RESULTS)[0].rstrip("; ")
+    warnings = [own_warnings] if own_warnings else []
+    warnings.append(_EARLIER_RESULTS + reason)
+    return replace(earlier, warnings="; ".join(warnings), model_id="")

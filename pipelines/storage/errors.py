@@ -1,4 +1,4 @@
-"""Storage faults: waiting for those that pass, and naming the cause and remedy of the rest."""
+"""Storage errors: retrying the transient ones, and naming the cause and remedy of the rest."""
 
 import errno
 import time
@@ -13,13 +13,17 @@ from eeg.errors import IctalError
 
 STORAGE_ERRORS = (OSError, aws.BotoCoreError, aws.ClientError, aiohttp.ClientError)
 
-_PATIENCE_S = 120
+_RETRY_FOR_S = 120
 _LONGEST_PAUSE_S = 8
 _NO_ANSWER = (
-    *(aws.ConnectionError, aws.HTTPClientError, aws.IncompleteReadError),
-    *(aiohttp.ClientError, ConnectionError, TimeoutError),
+    aws.ConnectionError,
+    aws.HTTPClientError,
+    aws.IncompleteReadError,
+    aiohttp.ClientError,
+    ConnectionError,
+    TimeoutError,
 )
-_DEAD_CREDENTIALS = ("Token", "InvalidAccessKeyId", "SignatureDoesNotMatch")
+_INVALID_CREDENTIALS = ("Token", "InvalidAccessKeyId", "SignatureDoesNotMatch")
 
 T = TypeVar("T")
 
@@ -30,6 +34,7 @@ class StorageError(IctalError):
 
 @contextmanager
 def storage_errors(action: str, url: str) -> Iterator[None]:
+    """Turn any storage library's error into a StorageError: "cannot `action` `url`: ..."."""
     try:
         yield
     except STORAGE_ERRORS as error:
@@ -43,33 +48,37 @@ def with_retries(call: Callable[[], T], *, reached: bool = True) -> T:
 
     Silence from a server that was never `reached` is more likely a wrong address, and is raised.
     """
-    deadline, pause_s = time.monotonic() + _PATIENCE_S, 0.25
+    deadline = time.monotonic() + _RETRY_FOR_S
+    pause_s = 0.25
     while True:
         try:
             return call()
         except STORAGE_ERRORS as error:
-            passes = _is_overload(error) or (reached and _is_silence(error))
-            if not passes or time.monotonic() > deadline:
+            transient = _is_overload(error) or (reached and _is_unanswered(error))
+            if not transient or time.monotonic() > deadline:
                 raise
         time.sleep(pause_s)
         pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
 
 
 def stops_all_reading(error: BaseException) -> bool:
-    """Whether every other file would meet this fault too, once `patiently` has given up."""
-    own = _code(error) in ("500", "InternalError")  # a store may say so of one damaged object
-    return _has_dead_credentials(error) or _is_silence(error) or (_is_overload(error) and not own)
+    """Whether every other file would meet this error too, once `with_retries` has given up."""
+    if _has_invalid_credentials(error) or _is_unanswered(error):
+        return True
+    # A store may answer 500 for one damaged object.
+    return _is_overload(error) and _code(error) not in ("500", "InternalError")
 
 
 def describe_storage_error(error: BaseException, url: str) -> str:
-    """Never quotes an S3 server's answer, which can hold the access key."""
-    on_s3, code = url.startswith("s3://"), _code(error)
+    """Name the cause and the remedy. An S3 server's answer can hold the key, and is not quoted."""
+    on_s3 = url.startswith("s3://")
+    code = _code(error)
     if isinstance(error, aws.NoCredentialsError | aws.PartialCredentialsError):
         return (
             "no S3 credentials were found; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
             "or pass --anonymous for a public archive"
         )
-    if on_s3 and _is_silence(error):
+    if on_s3 and _is_unanswered(error):
         return "the S3 server does not answer; check AWS_ENDPOINT_URL and the network"
     if isinstance(error, aws.ParamValidationError):
         return "that is not a valid bucket name; write s3://bucket/prefix"
@@ -77,7 +86,7 @@ def describe_storage_error(error: BaseException, url: str) -> str:
         return "it does not exist; check the " + ("bucket and prefix" if on_s3 else "path")
     # The answer to a HEAD request has no body, so an expired token is only a 400 there.
     refused = isinstance(error, PermissionError) or "Auth" in code or code == "400"
-    if on_s3 and (refused or _has_dead_credentials(error)):
+    if on_s3 and (refused or _has_invalid_credentials(error)):
         return (
             f"S3 refused the credentials ({code or 'access denied'}); check AWS_ACCESS_KEY_ID and "
             "AWS_SECRET_ACCESS_KEY, that they have not expired, and the bucket's policy"
@@ -93,24 +102,24 @@ def describe_storage_error(error: BaseException, url: str) -> str:
     return getattr(error, "strerror", None) or str(error)
 
 
-def _has_dead_credentials(error: BaseException) -> bool:
-    dead = any(sign in _code(error) for sign in _DEAD_CREDENTIALS)
-    return dead or isinstance(error, aws.NoCredentialsError)
+def _has_invalid_credentials(error: BaseException) -> bool:
+    invalid = any(sign in _code(error) for sign in _INVALID_CREDENTIALS)
+    return invalid or isinstance(error, aws.NoCredentialsError)
 
 
 def _is_overload(error: BaseException) -> bool:
-    status = _answer(error).get("ResponseMetadata", {}).get("HTTPStatusCode")
+    status = _response(error).get("ResponseMetadata", {}).get("HTTPStatusCode")
     return status in (408, 429, 500, 502, 503, 504)
 
 
-def _is_silence(error: BaseException) -> bool:
+def _is_unanswered(error: BaseException) -> bool:
     return isinstance(error, _NO_ANSWER) or isinstance(error.__cause__, _NO_ANSWER)
 
 
-def _answer(error: BaseException) -> dict[str, Any]:
+def _response(error: BaseException) -> dict[str, Any]:
     answer = error if isinstance(error, aws.ClientError) else error.__cause__
     return dict(answer.response) if isinstance(answer, aws.ClientError) else {}
 
 
 def _code(error: BaseException) -> str:
-    return str(_answer(error).get("Error", {}).get("Code", ""))
+    return str(_response(error).get("Error", {}).get("Code", ""))

@@ -15,7 +15,8 @@ import fsspec
 
 from eeg.errors import IctalError
 from pipelines.common.threads import map_in_threads
-from pipelines.storage.errors import storage_errors, with_retries
+from pipelines.storage.errors import StorageError, storage_errors, with_retries
+from pipelines.storage.walk import is_empty_folder, walk
 
 _S3 = "s3://"
 
@@ -42,6 +43,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Location:
+    """A file or a folder. Its path is always taken literally, and never as a pattern."""
+
     url: str  # an absolute path, or s3://bucket/key
     options: tuple[tuple[str, str | bool], ...] = field(default=(), repr=False, compare=False)
 
@@ -95,7 +98,7 @@ class Location:
             # Some stores send the whole object's checksum with a range, which could never match.
             config_kwargs={
                 "max_pool_connections": 64,
-                "retries": {"total_max_attempts": 2},  # `patiently` does the rest
+                "retries": {"total_max_attempts": 2},  # `with_retries` does the rest
                 "response_checksum_validation": "when_required",
             },
             use_listings_cache=False,
@@ -104,18 +107,18 @@ class Location:
 
     @property
     def threads(self) -> int:
-        """How many requests are worth having under way at once; none on a disk."""
+        """How many threads are worth using for requests; on a disk, none."""
         return 0 if self.is_local else 16
 
     def holds(self, other: "Location") -> bool:
         """Whether `other` is this folder or lies below it."""
-        outer, inner = (os.path.realpath(x.url) if x.is_local else x.url for x in (self, other))
-        return f"{inner}/".startswith(f"{outer.removesuffix('/')}/")
+        prefix = self._resolved().removesuffix("/") + "/"
+        return f"{other._resolved()}/".startswith(prefix)
 
     def read(self) -> bytes | None:
         """The file's content, or None if there is no such file."""
         with storage_errors("read", self.url), suppress(FileNotFoundError):
-            data: bytes = self._ask("cat_file")
+            data: bytes = self._call("cat_file")
             return data
         return None
 
@@ -123,7 +126,7 @@ class Location:
         """Replace the file in one step, so that no reader ever sees half of it."""
         with storage_errors("write", self.url):
             if not self.is_local:
-                self._ask("pipe_file", data)
+                self._call("pipe_file", data)
                 return
             target = Path(self.url)
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -138,7 +141,7 @@ class Location:
     def remove(self) -> None:
         """Delete the file, if it exists."""
         with storage_errors("delete", self.url), suppress(FileNotFoundError):
-            self._ask("rm_file")
+            self._call("rm_file")
 
     def remove_files(self, paths: Iterable[str]) -> None:
         """Delete these files below this folder, and the subfolders that this leaves empty."""
@@ -175,9 +178,9 @@ class Location:
         with storage_errors("list", self.url), suppress(FileNotFoundError):
             if self.is_local:
                 children = Path(self.url).iterdir()
-                return sorted(path.name for path in children if not _is_empty_folder(path))
+                return sorted(path.name for path in children if not is_empty_folder(path))
             prefix = f"{self.path}/"
-            keys = [key for key in self._ask("ls") if key.startswith(prefix)]
+            keys = [key for key in self._call("ls") if key.startswith(prefix)]
             names = {key.removeprefix(prefix).rstrip("/") for key in keys}
             return sorted(names - {""})
         return []
@@ -188,56 +191,58 @@ class Location:
             if self.is_local:
                 path = Path(self.url)
                 return _local_entry(self.name, path.stat()) if path.is_file() else None
-            info = self._ask("info")
+            info = self._call("info")
             return _s3_entry(self.name, info) if info["type"] == "file" else None
         return None
 
     def files(self, *, missing_ok: bool = False) -> list[Entry]:
         """Every file below this folder, in the order of their paths."""
-        absent = (FileNotFoundError,) if missing_ok else ()
-        with storage_errors("list", self.url), suppress(*absent):
-            found = _walk(self.url) if self.is_local else self._objects()
-            return sorted(found, key=lambda entry: entry.path)
-        return []
+        try:
+            with storage_errors("list", self.url):
+                entries = list(self._local_files() if self.is_local else self._objects())
+        except StorageError as error:
+            if missing_ok and isinstance(error.__cause__, FileNotFoundError):
+                return []
+            raise
+        return sorted(entries, key=lambda entry: entry.path)
 
     def ages_s(self, newest: str) -> dict[str, float]:
-        """How much older each file in this folder is than `newest`, by the store's own clock."""
+        """Return how much older each file here is than `newest`, by the store's own clock."""
         with storage_errors("list", self.url):
-            found = self._ask("find", detail=True)
-        times_s = {
-            posixpath.basename(key): info["mtime"]
-            if self.is_local
-            else info["LastModified"].timestamp()
-            for key, info in found.items()
-        }
+            found = self._call("find", detail=True)
+        times_s = {}
+        for key, info in found.items():
+            time_s = info["mtime"] if self.is_local else info["LastModified"].timestamp()
+            times_s[posixpath.basename(key)] = time_s
         return {name: times_s.get(newest, time_s) - time_s for name, time_s in times_s.items()}
 
-    def _ask(self, method: str, *arguments: Any, **options: Any) -> Any:
+    def _call(self, method: str, *arguments: Any, **options: Any) -> Any:
+        """Call a method of the filesystem on this path, with retries."""
         call = partial(getattr(self.fs, method), self.path, *arguments, **options)
         answer = with_retries(call, reached=self.options in _REACHED)
         _REACHED.add(self.options)
         return answer
 
+    def _resolved(self) -> str:
+        return os.path.realpath(self.url) if self.is_local else self.url
+
+    def _local_files(self) -> Iterator[Entry]:
+        return (_local_entry(path, status) for path, status in walk(self.url))
+
     def _objects(self) -> Iterator[Entry]:
-        for key, info in self._ask("find", detail=True).items():
+        for key, info in self._call("find", detail=True).items():
             if key.startswith(f"{self.path}/") and not key.endswith("/"):
                 yield _s3_entry(key[len(self.path) + 1 :], info)
-
-
-def _is_empty_folder(path: Path) -> bool:
-    try:
-        with os.scandir(path) as children:
-            return next(children, None) is None
-    except OSError:  # a file, or a folder that may not be read
-        return False
 
 
 def _s3_options(anonymous: bool) -> tuple[tuple[str, str | bool], ...]:
     options: dict[str, str | bool] = {"anon": anonymous}
     for option, variables in _S3_OPTIONS.items():
-        value = next(filter(None, map(os.environ.get, variables)), None)
-        if value and not (anonymous and option in ("key", "secret", "token")):
-            options[option] = value
+        if anonymous and option in ("key", "secret", "token"):
+            continue
+        values = [os.environ[name] for name in variables if os.environ.get(name)]
+        if values:
+            options[option] = values[0]
     return tuple(options.items())
 
 
@@ -247,26 +252,7 @@ def _s3_entry(path: str, info: dict[str, Any]) -> Entry:
     return Entry(path, info["size"], version)
 
 
-def _local_entry(path: str, status: os.stat_result) -> Entry:
+def _local_entry(path: str, status: os.stat_result | None) -> Entry:
+    if status is None:  # a dead link is listed, so that reading it reports the error
+        return Entry(path, size=0, version="")
     return Entry(path, status.st_size, str(status.st_mtime_ns))
-
-
-def _walk(root: str) -> Iterator[Entry]:
-    """Follows links, but enters each folder once, by its own name if it has one under `root`."""
-    folders, linked, entered = [(root, "")], list[tuple[str, str]](), set()
-    while folders or linked:
-        folder, prefix = folders.pop() if folders else linked.pop(linked.index(min(linked)))
-        status = Path(folder).stat()
-        if (status.st_dev, status.st_ino) in entered:
-            continue
-        entered.add((status.st_dev, status.st_ino))
-        with storage_errors("list", folder), os.scandir(folder) as children:
-            for child in children:
-                try:
-                    if child.is_dir():
-                        queue = linked if child.is_symlink() else folders
-                        queue.append((child.path, f"{prefix}{child.name}/"))
-                    else:
-                        yield _local_entry(prefix + child.name, child.stat())
-                except OSError:  # a dead link: listed, so that reading it reports the fault
-                    yield Entry(prefix + child.name, 0, "")

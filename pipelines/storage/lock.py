@@ -1,8 +1,8 @@
-"""One run at a time in a results folder, without a dead run's claim ever standing in the way.
+"""A lock that lets one run at a time write to a folder, and that a dead run does not keep.
 
-Some stores ignore conditional writes, so each run writes a claim of its own and then looks for
-others. On one machine the kernel says at once whether a claim's owner lives, since the owner holds
-a file lock. From another machine, a claim is dead once it is no longer renewed.
+Some stores ignore conditional writes, so each run writes a lease file of its own and then looks
+for others. On one machine the kernel tells at once whether a lease's owner lives, because the owner
+also holds a file lock. From another machine, a lease is dead once it is no longer renewed.
 """
 
 import fcntl
@@ -19,6 +19,7 @@ from pathlib import Path
 
 from eeg.errors import IctalError
 from pipelines.common.threads import PeriodicThread
+from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Location
 
 LEASE_S = 180
@@ -29,103 +30,128 @@ _TIE_S = 1.0  # in which the loser of a simultaneous start withdraws
 
 
 class RunLock:
+    """The lock of the folder `out`. Use it as `with RunLock(out).held():`."""
+
     def __init__(self, out: Location) -> None:
-        self._folder, self._out = out / LOCK_FOLDER, out
+        self._out = out
+        self._folder = out / LOCK_FOLDER
         self._name = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex}.json"
-        self._renewer = PeriodicThread(self._renew, _RENEWAL_S)
-        self.after_crash = False  # a dead run's claim was found
+        self._renewal = PeriodicThread(self._renew, _RENEWAL_S)
+        self.after_crash = False  # the lease of a dead run was found
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        owner = {"host": socket.gethostname(), "pid": os.getpid()}
-        self._content = json.dumps(owner).encode()
+        """Take the lock, or raise if a live run has it."""
         with ExitStack() as stack:
+            if self._out.is_local and not Path(self._out.url).exists():
+                stack.callback(self._out.remove_if_empty)
             stack.callback(self._folder.remove_if_empty)
-            stack.callback(self._withdraw, self._name)
-            (self._folder / self._name).write(self._content)
-            stack.enter_context(_holding(self._witness(self._name)))
-            if (rivals := self._rivals()) and self._name < min(rivals):
+            stack.callback(self._remove_lease, self._name)
+            try:
+                self._write_lease()
+            except StorageError:  # a run that was ending may have just removed the empty folder
+                self._write_lease()
+            stack.enter_context(_holding_file_lock(self._file_lock(self._name)))
+            others = self._live_leases()
+            if others and self._name < min(others):
                 time.sleep(_TIE_S)
-                rivals = self._rivals()
-            if rivals:
-                raise IctalError(self._refusal(min(rivals)))
-            with self._renewer:
+                others = self._live_leases()
+            if others:
+                raise self._busy_error(min(others))
+            with self._renewal:
                 yield
 
     def check(self) -> None:
-        """Raise if the claim was lost, so that two runs never publish side by side."""
-        self._renewer.check()
+        """Raise if the lock was lost, so that two runs never write side by side."""
+        self._renewal.check()
+
+    def _write_lease(self) -> None:
+        owner = {"host": socket.gethostname(), "pid": os.getpid()}
+        (self._folder / self._name).write(json.dumps(owner).encode())
 
     def _renew(self) -> None:
         if (self._folder / self._name).entry() is None:
             raise IctalError(f"another run took over {self._out} while this one stood still")
-        (self._folder / self._name).write(self._content)
+        self._write_lease()
 
-    def _rivals(self) -> list[str]:
-        """The live claims of others. Dead ones are removed."""
-        rivals = []
+    def _live_leases(self) -> list[str]:
+        """Return the leases of other live runs, and remove those of dead ones."""
+        alive = []
         for name, age_s in self._folder.ages_s(self._name).items():
-            if name != self._name and name.endswith(".json"):
-                lives = _is_held(self._witness(name))
-                if lives or (lives is None and age_s < LEASE_S and not self._has_no_owner(name)):
-                    rivals.append(name)
-                else:
-                    self.after_crash = True
-                    self._withdraw(name)
-        return rivals
+            if name == self._name or not name.endswith(".json"):
+                continue
+            if self._is_alive(name, age_s):
+                alive.append(name)
+            else:
+                self.after_crash = True
+                self._remove_lease(name)
+        return alive
 
-    def _has_no_owner(self, name: str) -> bool:
-        """A run of this machine that died before it took its lock, or before a restart."""
+    def _is_alive(self, name: str, age_s: float) -> bool:
+        locked = _is_locked(self._file_lock(name))
+        if locked is not None:
+            return locked
+        return age_s < LEASE_S and not self._owner_has_ended(name)
+
+    def _owner_has_ended(self, name: str) -> bool:
+        """Find a run of this machine that died before it took its file lock, or in a restart."""
         host, pid = self._owner(name)
+        if not host:
+            return True
+        if host != socket.gethostname():
+            return False
         try:
-            if host == socket.gethostname():
-                os.kill(pid, 0)
+            os.kill(pid, 0)
         except OSError as error:
             return isinstance(error, ProcessLookupError)
-        return not host
+        return False
 
     def _owner(self, name: str) -> tuple[str, int]:
+        """Return the host and the process of a lease; the host is empty if it cannot be read."""
         try:
             owner = json.loads((self._folder / name).read() or b"")
             return str(owner["host"]), int(owner["pid"])
         except (ValueError, KeyError, TypeError):
             return "", 0
 
-    def _witness(self, name: str) -> Path:
-        """Beside the claim where that is a disk, which containers on one machine then share."""
+    def _file_lock(self, name: str) -> Path:
+        """On a disk it lies beside the lease, so that containers on one machine share it."""
         folder = self._folder.url if self._out.is_local else tempfile.gettempdir()
         return Path(folder, f".ictal-{name}.lock")
 
-    def _withdraw(self, name: str) -> None:
-        with suppress(IctalError, OSError):  # left behind, it is only a dead claim
+    def _remove_lease(self, name: str) -> None:
+        with suppress(IctalError, OSError):  # if it stays, it is only a dead lease
             (self._folder / name).remove()
-            self._witness(name).unlink(missing_ok=True)
+            self._file_lock(name).unlink(missing_ok=True)
 
-    def _refusal(self, name: str) -> str:
+    def _busy_error(self, name: str) -> IctalError:
         host, pid = self._owner(name)
-        return (
+        return IctalError(
             f"another run is writing to {self._out} (process {pid} on {host}); wait for it or "
-            f"stop it. The claim of one that died on another machine lapses in {LEASE_S} s"
+            f"stop it. The lock of one that died on another machine expires in {LEASE_S} s"
         )
 
 
 @contextmanager
-def _holding(witness: Path) -> Iterator[None]:
-    """It gets its name only once locked. Where locks do not work there is none, and leases rule."""
-    unnamed = witness.with_suffix(".partial")
+def _holding_file_lock(path: Path) -> Iterator[None]:
+    """The file gets its name only once it is locked. Where locks do not work, leases decide."""
+    temporary = path.with_suffix(".partial")
     with ExitStack() as stack:
         with suppress(OSError):
-            stack.callback(unnamed.unlink, missing_ok=True)
-            fcntl.flock(stack.enter_context(unnamed.open("w")), fcntl.LOCK_EX)
-            unnamed.rename(witness)
+            stack.callback(temporary.unlink, missing_ok=True)
+            file = stack.enter_context(temporary.open("w"))
+            fcntl.flock(file, fcntl.LOCK_EX)
+            temporary.rename(path)
         yield
 
 
-def _is_held(witness: Path) -> bool | None:
-    """None if this machine cannot tell."""
+def _is_locked(path: Path) -> bool | None:
+    """Return None if this machine cannot tell."""
     try:
-        with witness.open() as file:
+        with path.open() as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except OSError as error:
-        return True if isinstance(error, BlockingIOError) else None
+    except BlockingIOError:
+        return True
+    except OSError:
+        return None
     return False

@@ -46,3 +46,18 @@ def test_a_location_never_shows_its_credentials(monkeypatch):
 def test_what_is_no_location_is_refused(text):
     with pytest.raises(IctalError, match="s3://"):
         Location.parse(text)
+
+
+@pytest.mark.parametrize("name", ["run[12]", "run*", "run?"])
+def test_removing_a_folder_never_takes_its_name_for_a_pattern(folder, name):
+    for other in (name, "run1", "run2"):
+        (folder / other / "deep" / "file").write(b"x")
+    (folder / name).remove_folder()
+    assert [file.path for file in folder.files()] == ["run1/deep/file", "run2/deep/file"]
+
+
+def test_names_are_those_directly_in_a_folder(folder):
+    assert folder.names() == []
+    (folder / "file").write(b"x")
+    (folder / "sub" / "deep" / "file").write(b"x")
+    assert folder.names() == ["file", "sub"]
