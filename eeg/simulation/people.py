@@ -14,7 +14,10 @@ _FOCI = ("F7", "F8", "T7", "T8", "T7", "T8", "P7", "P8", "F3", "F4", "C3", "C4")
 
 @dataclass(frozen=True)
 class Person:
-    """Amplitudes are typical sizes at the scalp. Only focal seizures use the last three."""
+    """The traits of one simulated person.
+
+    Amplitudes are typical sizes at the scalp. Only focal seizures use the last three fields.
+    """
 
     background_uv: float
     background_exponent: float
@@ -28,7 +31,7 @@ class Person:
 
 
 def draw_person(rng: Generator) -> Person:
-    """Someone between a low-voltage adult and a child with a large, slow background."""
+    """Draw a person between a low-voltage adult and a child with a large, slow background."""
     background_uv = rng.uniform(13, 28)
     return Person(
         background_uv=background_uv,

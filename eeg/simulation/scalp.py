@@ -10,7 +10,7 @@ import numpy as np
 
 from eeg.arrays import Float32, Float64
 
-# Degrees down from the vertex, and degrees round from the nose towards the right ear.
+# The polar angle (down from the vertex) and the azimuth (from the nose towards the right ear).
 _ANGLES_DEG = {
     "FP1": (90, -18),
     "FP2": (90, 18),
@@ -39,17 +39,20 @@ EARS = ("A1", "A2")
 SCALP = tuple(name for name in ELECTRODES if name not in EARS)
 
 
-def point(down_deg: float, round_deg: float) -> Float64:
-    """The unit vector (right, front, up) of a place on the head."""
-    down, around = np.radians([down_deg, round_deg])
-    return np.array([np.sin(down) * np.sin(around), np.sin(down) * np.cos(around), np.cos(down)])
+def point(polar_deg: float, azimuth_deg: float) -> Float64:
+    """Return the unit vector (right, front, up) of a place on the head."""
+    polar, azimuth = np.radians([polar_deg, azimuth_deg])
+    right = np.sin(polar) * np.sin(azimuth)
+    front = np.sin(polar) * np.cos(azimuth)
+    up = np.cos(polar)
+    return np.array([right, front, up])
 
 
 POSITIONS = {name: point(*angles) for name, angles in _ANGLES_DEG.items()}
 
 
 def field(centre: Float64, width_deg: float) -> Float64:
-    """Gains (electrodes,) of a source under `centre`: 1 above it, and half `width_deg` away."""
+    """Return the gains (electrodes,) of a source: 1 at `centre`, and 0.5 `width_deg` from it."""
     cosines = np.array(list(POSITIONS.values())) @ centre / np.linalg.norm(centre)
     distance_deg = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
     # Volume conduction leaves longer tails than a Gaussian has.
@@ -58,12 +61,12 @@ def field(centre: Float64, width_deg: float) -> Float64:
 
 
 def fields_under(electrodes: Sequence[str], width_deg: float) -> Float64:
-    """Gains (sources, electrodes) of one source under each of the named electrodes."""
+    """Return the gains (sources, electrodes) of one source under each of the named electrodes."""
     return np.array([field(POSITIONS[name], width_deg) for name in electrodes])
 
 
 def project(fields: Float64, sources_uv: Float32 | Float64) -> Float32:
-    """Potentials of sources (sources, samples) whose gains are `fields` (sources, electrodes)."""
+    """Mix sources (sources, samples) into potentials by their `fields` (sources, electrodes)."""
     # Not a matrix product, because BLAS rounds differently with the number of threads.
     potentials: Float32 = np.einsum(
         "se,st->et", fields.astype(np.float32), sources_uv.astype(np.float32, copy=False)

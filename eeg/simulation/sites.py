@@ -10,7 +10,7 @@ from eeg.arrays import Float32
 from eeg.simulation.scalp import EARS, ELECTRODES, SCALP, project
 
 _OLD_NAMES = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
-_CHAINS = (
+_BIPOLAR_CHAINS = (
     ("FP1", "F7", "T7", "P7", "O1"),
     ("FP1", "F3", "C3", "P3", "O1"),
     ("FP2", "F4", "C4", "P4", "O2"),
@@ -21,7 +21,7 @@ _CHAINS = (
 
 @dataclass(frozen=True)
 class Channel:
-    """One electrode, less the mean of the `reference` electrodes."""
+    """A channel records one electrode, less the mean of the `reference` electrodes."""
 
     label: str
     electrode: str
@@ -40,32 +40,39 @@ class Site:
 
 
 def derive(channels: Sequence[Channel], potentials: Float32) -> Float32:
-    """What `channels` record of `potentials`: (channels, samples), in microvolts."""
+    """Return what `channels` record of `potentials`: (channels, samples), in microvolts."""
     weights = np.zeros((len(channels), len(ELECTRODES)))
     for row, channel in zip(weights, channels, strict=True):
-        row[[ELECTRODES.index(name) for name in channel.reference]] = -1 / len(channel.reference)
+        reference_columns = [ELECTRODES.index(name) for name in channel.reference]
+        row[reference_columns] = -1 / len(reference_columns)
         row[ELECTRODES.index(channel.electrode)] += 1
     return project(weights.T, potentials)
 
 
-def _old(name: str) -> str:
+def _old_name(name: str) -> str:
     return _OLD_NAMES.get(name, name)
 
 
-BIPOLAR = tuple(Channel(f"{a}-{b}", a, (b,)) for chain in _CHAINS for a, b in pairwise(chain))
+BIPOLAR = tuple(
+    Channel(f"{first}-{second}", first, (second,))
+    for chain in _BIPOLAR_CHAINS
+    for first, second in pairwise(chain)
+)
 # Amplifiers often have their own reference between CZ and PZ.
-_COMMON = tuple(Channel(f"EEG {_old(name)}-REF", name, ("CZ", "PZ")) for name in ELECTRODES)
-_LINKED_EARS = tuple(Channel(f"EEG {_old(name)}-LE", name, EARS) for name in SCALP)
+_COMMON_REFERENCE = tuple(
+    Channel(f"EEG {_old_name(name)}-REF", name, ("CZ", "PZ")) for name in ELECTRODES
+)
+_LINKED_EARS = tuple(Channel(f"EEG {_old_name(name)}-LE", name, EARS) for name in SCALP)
 _AVERAGE = tuple(Channel(f"{name.capitalize()}-Avg", name, SCALP) for name in SCALP)
 _NO_OCCIPITAL = tuple(
-    Channel(f"EEG {_old(name).capitalize()}", name, EARS)
+    Channel(f"EEG {_old_name(name).capitalize()}", name, EARS)
     for name in SCALP
     if name not in ("O1", "O2")
 )
 
 SITES = (
     Site(BIPOLAR, rate_hz=256, mains_hz=60),
-    Site(_COMMON, rate_hz=250, mains_hz=60, ecg_label="EEG EKG1-REF"),
+    Site(_COMMON_REFERENCE, rate_hz=250, mains_hz=60, ecg_label="EEG EKG1-REF"),
     Site(_LINKED_EARS, rate_hz=400, mains_hz=60),
     Site(_AVERAGE, rate_hz=512, mains_hz=50, bdf=True),
     Site(_NO_OCCIPITAL, rate_hz=200, mains_hz=50),

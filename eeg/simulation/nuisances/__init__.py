@@ -1,7 +1,8 @@
-"""What sets off false alarms on a ward. A new kind is one function and one line in `NUISANCES`.
+"""Activity that sets off false alarms on a ward: artefacts, and normal rhythms that look ictal.
 
-Each is `(rng, samples, rate_hz) -> potentials`: one bout that starts and ends at rest, and holds
-no background. Draws differ widely from each other, but none evolves as a seizure does.
+A new kind is one function and one line in `NUISANCES`. Each is `(rng, samples, rate_hz) ->
+potentials`: one bout (an uninterrupted period of that activity) that starts and ends at zero, and
+holds no background. Draws differ widely from each other, but none evolves as a seizure does.
 """
 
 from collections.abc import Callable

@@ -1,78 +1,123 @@
-"""The heart, and movements of the head, the body and the cables."""
+"""Artefacts of the heart, and of movements of the head, the body and the cables."""
 
 import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.courses import (
-    at_rest,
-    beats,
-    cycles,
-    gate,
-    harmonics,
-    log_uniform,
-    pulses,
+from eeg.simulation.nuisances.fields import (
+    bilateral_fields,
+    cable_fields,
+    single_electrode_fields,
 )
 from eeg.simulation.nuisances.muscles import tension
-from eeg.simulation.nuisances.places import leads, mirrored, tugs
+from eeg.simulation.nuisances.time_courses import (
+    Shape,
+    count_cycles,
+    fade_edges,
+    harmonic_wave,
+    log_uniform,
+    on_off_gain,
+    pulse_train,
+    random_onsets,
+    random_phasors,
+)
 from eeg.simulation.scalp import POSITIONS, point, project
-from eeg.simulation.waveforms import band, bump, noise, swell
+from eeg.simulation.waveforms import (
+    bandpass,
+    coloured_noise,
+    gaussian,
+    random_gain,
+)
 
 # Patting a baby or rocking, a swinging cable, and tremor.
-_SHAKES_HZ = ((1.2, 3.5), (0.5, 1.5), (4, 8))
+_SHAKING_RANGES_HZ = ((1.2, 3.5), (0.5, 1.5), (4, 8))
 
 
 def heartbeat(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """The QRS, opposite at the two ears, and often the pulse of an artery under one electrode."""
-    hz, s_wave, t_wave = log_uniform(rng, 0.8, 2.6), rng.uniform(0.1, 0.7), rng.uniform(0.03, 0.25)
-    width = rng.uniform(0.016, 0.034)
+    """Simulate the QRS, opposite at the two ears, and often an artery's pulse at one electrode."""
+    hz = log_uniform(rng, 0.8, 2.6)
+    beat = _draw_beat_shape(rng)
+    atrial_fibrillation = rng.random() < 0.15
+    jitter = 0.2 if atrial_fibrillation else 0.03
+    onsets_s = random_onsets(rng, samples / rate_hz, hz=hz, jitter=jitter)
+    ecg = pulse_train(
+        rng, samples, rate_hz, shape=beat, length_s=0.5, onsets_s=onsets_s, height_spread=0.08
+    )
+    pulse = pulse_train(
+        rng,
+        samples,
+        rate_hz,
+        shape=_arterial_pulse,
+        length_s=min(0.9, 1.3 / hz),
+        onsets_s=onsets_s,
+        height_spread=0.1,
+    )
 
-    def beat(progress: Float64) -> Float64:
-        qrs = bump(progress, 0.12, width, width) - s_wave * bump(progress, 0.19, width, width)
-        return qrs + t_wave * bump(progress, 0.65, 0.11, 0.09)
-
-    def throb(progress: Float64) -> Float64:
-        return bump(progress, 0.42, 0.08, 0.17)
-
-    jitter = 0.2 if rng.random() < 0.15 else 0.03  # atrial fibrillation
-    onsets_s = beats(rng, hz, jitter, samples / rate_hz)
-    qrs = pulses(rng, beat, 0.5, onsets_s, 0.08, samples, rate_hz)
-    pulse = pulses(rng, throb, min(0.9, 1.3 / hz), onsets_s, 0.1, samples, rate_hz)
     # The heart's axis points down, to the left and to the back.
-    axis = point(rng.uniform(95, 130), rng.uniform(-150, -80))
-    far = np.array(list(POSITIONS.values())) @ axis * rng.uniform(0.7, 1.3, len(POSITIONS))
+    axis = point(polar_deg=rng.uniform(95, 130), azimuth_deg=rng.uniform(-150, -80))
+    ecg_field = np.array(list(POSITIONS.values())) @ axis
+    ecg_field *= rng.uniform(0.7, 1.3, len(POSITIONS))
     pulse_uv = log_uniform(rng, 20, 130) * rng.choice([-1, 0, 0, 1])
-    fields = np.vstack([log_uniform(rng, 20, 140) * far, pulse_uv * leads(rng, 1)])
-    return at_rest(project(fields, np.array([qrs, pulse - pulse.mean()])), rate_hz)
+    ecg_uv = log_uniform(rng, 20, 140)
+    pulse_field = single_electrode_fields(rng, count=1)
+
+    fields = np.vstack([ecg_uv * ecg_field, pulse_uv * pulse_field])
+    sources = np.array([ecg, pulse - pulse.mean()])
+    return fade_edges(project(fields, sources), rate_hz)
 
 
 def movement(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """Large, slow swings or a steady shaking, with fields that no brain could make."""
-    if rng.random() < 0.5:
-        return at_rest(_shaking(rng, samples, rate_hz), rate_hz)
+    """Simulate large, slow swings or a steady shaking, with fields that no brain could make."""
+    simulate = _shaking if rng.random() < 0.5 else _slow_swings
+    return fade_edges(simulate(rng, samples, rate_hz), rate_hz)
+
+
+def _draw_beat_shape(rng: Generator) -> Shape:
+    s_height = rng.uniform(0.1, 0.7)
+    t_height = rng.uniform(0.03, 0.25)
+    width = rng.uniform(0.016, 0.034)
+
+    def beat(progress: Float64) -> Float64:
+        r_wave = gaussian(progress, centre=0.12, rise=width, fall=width)
+        s_wave = gaussian(progress, centre=0.19, rise=width, fall=width)
+        t_wave = gaussian(progress, centre=0.65, rise=0.11, fall=0.09)
+        return r_wave - s_height * s_wave + t_height * t_wave
+
+    return beat
+
+
+def _arterial_pulse(progress: Float64) -> Float64:
+    return gaussian(progress, centre=0.42, rise=0.08, fall=0.17)
+
+
+def _slow_swings(rng: Generator, samples: int, rate_hz: int) -> Float32:
     count = int(rng.integers(3, 9))
-    spectrum = band(rng.uniform(0.2, 0.6), log_uniform(rng, 0.7, 3))
-    effort = gate(rng, (1.5, 15), (0.5, 8), samples, rate_hz)
-    effort *= swell(rng, 0.4, 0.8, samples, rate_hz)
-    fields = log_uniform(rng, 60, 450) / np.sqrt(count) * tugs(rng, count)
-    potentials = project(fields, noise(rng, spectrum, count, samples, rate_hz) * effort)
-    potentials += rng.uniform(0, 0.5) * effort * tension(rng, samples, rate_hz)
-    return at_rest(potentials, rate_hz)
+    spectrum = bandpass(low_hz=rng.uniform(0.2, 0.6), high_hz=log_uniform(rng, 0.7, 3))
+    envelope = on_off_gain(rng, samples, rate_hz, on_s=(1.5, 15), off_s=(0.5, 8))
+    envelope *= random_gain(rng, samples, rate_hz, depth=0.4, step_s=0.8)
+    size_uv = log_uniform(rng, 60, 450) / np.sqrt(count)
+    fields = size_uv * cable_fields(rng, count)
+    sources = coloured_noise(rng, samples, rate_hz, spectrum=spectrum, count=count)
+    potentials = project(fields, sources * envelope)
+    muscle_gain = rng.uniform(0, 0.5)
+    potentials += muscle_gain * envelope * tension(rng, samples, rate_hz)
+    return potentials
 
 
 def _shaking(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    hz = rng.uniform(*_SHAKES_HZ[rng.integers(len(_SHAKES_HZ))])
-    turns = cycles(rng, hz, rng.uniform(0.02, 0.1), samples, rate_hz)
-    sizes = rng.uniform(0.1, 0.6) ** np.arange(4)
-    sources = np.array(
-        [
-            harmonics(turns, hz, list(sizes * np.exp(2j * np.pi * rng.random(4))), rate_hz)
-            * swell(rng, 0.2, 0.8, samples, rate_hz)
-            for _ in range(2)
-        ]
-    )
-    sources *= gate(rng, (4, 60), (0.5, 5), samples, rate_hz)
-    fields = tugs(rng, 2)
-    if rng.random() < 0.5:  # the back of the head rubs on a pillow
-        fields = 0.4 * fields + mirrored(rng, 95, 155, 24, 0.1)
-    return project(log_uniform(rng, 35, 220) / np.sqrt(hz) * fields, sources)
+    low_hz, high_hz = _SHAKING_RANGES_HZ[rng.integers(len(_SHAKING_RANGES_HZ))]
+    hz = rng.uniform(low_hz, high_hz)
+    cycles = count_cycles(rng, samples, rate_hz, hz=hz, jitter=rng.uniform(0.02, 0.1))
+    harmonic_sizes = rng.uniform(0.1, 0.6) ** np.arange(4)
+    sources = np.empty((2, samples))
+    for source in sources:
+        weights = list(harmonic_sizes * random_phasors(rng, len(harmonic_sizes)))
+        source[:] = harmonic_wave(cycles, rate_hz, hz=hz, weights=weights)
+        source *= random_gain(rng, samples, rate_hz, depth=0.2, step_s=0.8)
+    sources *= on_off_gain(rng, samples, rate_hz, on_s=(4, 60), off_s=(0.5, 5))
+    fields = cable_fields(rng, count=2)
+    if rng.random() < 0.5:  # The back of the head rubs on a pillow.
+        occipital = bilateral_fields(rng, polar_deg=95, azimuth_deg=155, width_deg=24, weakest=0.1)
+        fields = 0.4 * fields + occipital
+    size_uv = log_uniform(rng, 35, 220) / np.sqrt(hz)
+    return project(size_uv * fields, sources)

@@ -1,67 +1,91 @@
-"""The eyes and their lids. The cornea is positive."""
+"""Artefacts of the eyes and their lids. The cornea is positive."""
+
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.courses import (
-    at_rest,
-    beats,
-    cycles,
-    gate,
-    harmonics,
-    log_uniform,
-    pulses,
+from eeg.simulation.artefacts import blink_wave, gaze_field
+from eeg.simulation.nuisances.fields import (
+    bilateral_fields,
 )
-from eeg.simulation.nuisances.places import mirrored
-from eeg.simulation.scalp import field, point, project
-from eeg.simulation.waveforms import bump, noise, peak
+from eeg.simulation.nuisances.time_courses import (
+    count_cycles,
+    fade_edges,
+    harmonic_wave,
+    log_uniform,
+    on_off_gain,
+    pulse_train,
+    random_onsets,
+)
+from eeg.simulation.scalp import project
+from eeg.simulation.waveforms import (
+    coloured_noise,
+    resonance,
+)
 
 
 def blinks(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """Runs of blinks or eyelid flutter at FP1 and FP2, often with looks from side to side."""
-    upward = mirrored(rng, 112, 20, 27, 0.8).sum(axis=0)
-    width_deg = rng.uniform(22, 32)
-    sideways = field(point(102, -48), width_deg) - field(point(102, 48), width_deg)
-    lids_uv = (_flutter if rng.random() < 0.3 else _blinking)(rng, samples, rate_hz)
+    """Simulate runs of blinks or eyelid flutter at FP1 and FP2, often with sideways looks."""
+    eyes = bilateral_fields(rng, polar_deg=112, azimuth_deg=20, width_deg=27, weakest=0.8)
+    vertical = eyes.sum(axis=0)
+    horizontal = gaze_field(width_deg=rng.uniform(22, 32))
+    simulate_lids = _flutter if rng.random() < 0.3 else _blink_runs
+    lids_uv = simulate_lids(rng, samples, rate_hz)
     gaze_uv = _gaze(rng, samples, rate_hz) if rng.random() < 0.6 else np.zeros(samples)
-    fields = np.array([upward / upward.max(), sideways])
-    return at_rest(project(fields, np.array([lids_uv, gaze_uv])), rate_hz)
+    fields = np.array([vertical / vertical.max(), horizontal])
+    sources = np.array([lids_uv, gaze_uv])
+    return fade_edges(project(fields, sources), rate_hz)
 
 
-def _blinking(rng: Generator, samples: int, rate_hz: int) -> Float64:
-    hz, undershoot = log_uniform(rng, 0.4, 3), rng.uniform(0.08, 0.3)
-
-    def blink(progress: Float64) -> Float64:
-        return bump(progress, 0.18, 0.04, 0.075) - undershoot * bump(progress, 0.45, 0.12, 0.17)
-
-    onsets_s = beats(rng, hz, rng.uniform(0.1, 0.6), samples / rate_hz)
-    in_run = gate(rng, (3, 40), (1, 6), samples, rate_hz) > 0
-    onsets_s = onsets_s[in_run[(onsets_s * rate_hz).astype(int)]]
+def _blink_runs(rng: Generator, samples: int, rate_hz: int) -> Float64:
+    hz = log_uniform(rng, 0.4, 3)
+    blink = partial(blink_wave, undershoot=rng.uniform(0.08, 0.3))
+    onsets_s = random_onsets(rng, samples / rate_hz, hz=hz, jitter=rng.uniform(0.1, 0.6))
+    in_run = on_off_gain(rng, samples, rate_hz, on_s=(3, 40), off_s=(1, 6)) > 0
+    onset_samples = (onsets_s * rate_hz).astype(int)
+    onsets_s = onsets_s[in_run[onset_samples]]
     length_s = min(rng.uniform(0.7, 1.4), 2 / hz)
-    return log_uniform(rng, 70, 350) * pulses(rng, blink, length_s, onsets_s, 0.2, samples, rate_hz)
+    size_uv = log_uniform(rng, 70, 350)
+    wave = pulse_train(
+        rng, samples, rate_hz, shape=blink, length_s=length_s, onsets_s=onsets_s, height_spread=0.2
+    )
+    return size_uv * wave
 
 
 def _flutter(rng: Generator, samples: int, rate_hz: int) -> Float64:
     hz = log_uniform(rng, 3, 10)
-    turns = cycles(rng, hz, rng.uniform(0.04, 0.14), samples, rate_hz)
-    wave = harmonics(turns, hz, [1, rng.uniform(0.1, 0.4) * np.exp(-0.8j)], rate_hz)
+    cycles = count_cycles(rng, samples, rate_hz, hz=hz, jitter=rng.uniform(0.04, 0.14))
+    second_harmonic = rng.uniform(0.1, 0.4) * np.exp(-0.8j)
+    wave = harmonic_wave(cycles, rate_hz, hz=hz, weights=[1, second_harmonic])
     size_uv = log_uniform(rng, 100, 350) / hz
-    wave *= size_uv * gate(rng, (1.5, 15), (0.3, 4), samples, rate_hz)
+    wave *= size_uv * on_off_gain(rng, samples, rate_hz, on_s=(1.5, 15), off_s=(0.3, 4))
     return wave
 
 
 def _gaze(rng: Generator, samples: int, rate_hz: int) -> Float64:
-    """The slow roving of drowsiness, or saccades whose plateaus sag through the amplifier."""
+    """Draw the slow roving of drowsiness, or saccades to the left and right in turn."""
     size_uv = log_uniform(rng, 25, 110)
     if rng.random() < 0.35:
-        roving = noise(rng, peak(rng.uniform(0.2, 0.5), 0.1), 1, samples, rate_hz)[0]
+        spectrum = resonance(rng.uniform(0.2, 0.5), width_hz=0.1)
+        (roving,) = coloured_noise(rng, samples, rate_hz, spectrum=spectrum, count=1)
         return np.asarray(0.6 * size_uv * roving, np.float64)
 
-    def saccade(progress: Float64) -> Float64:
-        wave: Float64 = np.minimum(progress / 0.015, 1) * np.exp(-3 * progress) * (1 - progress)
-        return wave
+    def saccades(times_s: Float64) -> Float64:
+        return pulse_train(
+            rng, samples, rate_hz, shape=_saccade, length_s=3, onsets_s=times_s, height_spread=0.3
+        )
 
-    onsets_s = beats(rng, log_uniform(rng, 0.4, 2.5), 0.5, samples / rate_hz)
-    left, right = (pulses(rng, saccade, 3, onsets_s[i::2], 0.3, samples, rate_hz) for i in (0, 1))
-    return size_uv * float(rng.choice([-1, 1])) * (left - right)
+    onsets_s = random_onsets(rng, samples / rate_hz, hz=log_uniform(rng, 0.4, 2.5), jitter=0.5)
+    left = saccades(onsets_s[0::2])
+    right = saccades(onsets_s[1::2])
+    sign = float(rng.choice([-1, 1]))
+    return size_uv * sign * (left - right)
+
+
+def _saccade(progress: Float64) -> Float64:
+    """Return a step whose plateau sags through the amplifier's high-pass filter."""
+    step = np.minimum(progress / 0.015, 1)
+    wave: Float64 = step * np.exp(-3 * progress) * (1 - progress)
+    return wave

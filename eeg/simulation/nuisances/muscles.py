@@ -1,78 +1,119 @@
-"""The muscles of the jaw, brow and neck, and the rhythmic things that people do with them."""
+"""Artefacts of the jaw, brow and neck muscles: tension, chewing and tooth brushing."""
 
 import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.courses import (
-    at_rest,
-    cycles,
-    decimate,
-    gate,
-    harmonics,
-    hiss,
-    log_uniform,
+from eeg.simulation.nuisances.fields import (
+    bilateral_fields,
+    cable_fields,
+    side_strengths,
 )
-from eeg.simulation.nuisances.places import mirrored, tugs
+from eeg.simulation.nuisances.time_courses import (
+    antialiased_noise,
+    count_cycles,
+    decimate,
+    fade_edges,
+    harmonic_wave,
+    log_uniform,
+    on_off_gain,
+    random_phasors,
+)
 from eeg.simulation.scalp import fields_under, project
-from eeg.simulation.waveforms import band, swell
+from eeg.simulation.waveforms import (
+    bandpass,
+    random_gain,
+)
 
-# How strongly each group shows under its electrodes, as left and right pairs.
-_Group = dict[tuple[str, str], float]
-_JAW: _Group = {("T7", "T8"): 1, ("F7", "F8"): 0.75, ("P7", "P8"): 0.4, ("A1", "A2"): 0.5}
-_BROW: _Group = {("FP1", "FP2"): 1, ("F7", "F8"): 0.5, ("F3", "F4"): 0.4}
-_NECK: _Group = {("O1", "O2"): 1, ("P7", "P8"): 0.7, ("P3", "P4"): 0.25}
-_ALL: _Group = _NECK | _BROW | _JAW | {("C3", "C4"): 0.35}
+# How strongly a group of muscles shows under its electrodes, as left and right pairs.
+_MuscleGroup = dict[tuple[str, str], float]
+_JAW: _MuscleGroup = {("T7", "T8"): 1, ("F7", "F8"): 0.75, ("P7", "P8"): 0.4, ("A1", "A2"): 0.5}
+_BROW: _MuscleGroup = {("FP1", "FP2"): 1, ("F7", "F8"): 0.5, ("F3", "F4"): 0.4}
+_NECK: _MuscleGroup = {("O1", "O2"): 1, ("P7", "P8"): 0.7, ("P3", "P4"): 0.25}
+_ALL: _MuscleGroup = _NECK | _BROW | _JAW | {("C3", "C4"): 0.35}
+# The jaw is listed twice, to be drawn twice as often.
+_TENSE_GROUPS = (_JAW, _JAW, _BROW, _NECK, _ALL)
 
 
 def chewing(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """A burst of both temporal muscles for each bite, on slow waves from the tongue and jaw."""
+    """Simulate a burst of both temporal muscles for each bite, on slow waves of tongue and jaw."""
     hz = rng.uniform(0.9, 2.1)
-    turns = cycles(rng, hz, rng.uniform(0.04, 0.14), samples, rate_hz)
-    effort = gate(rng, (5, 30), (0.7, 4), samples, rate_hz) * swell(rng, 0.2, 0.7, samples, rate_hz)
-    bites = np.exp(rng.uniform(1.8, 5) * (np.cos(2 * np.pi * turns) - 1))
-    potentials = _firing(rng, _JAW, 0.35, log_uniform(rng, 35, 220) * bites * effort, rate_hz)
-    jaw = mirrored(rng, 100, rng.uniform(45, 90), 45, 0.75).sum(axis=0) + 0.4 * tugs(rng, 1)
-    sway = harmonics(turns + rng.random(), hz, [1, 1j * rng.uniform(-0.5, 0.5)], rate_hz)
-    potentials += project(log_uniform(rng, 12, 85) * jaw, (sway * effort)[None])
-    return at_rest(potentials, rate_hz)
+    cycles = count_cycles(rng, samples, rate_hz, hz=hz, jitter=rng.uniform(0.04, 0.14))
+    envelope = on_off_gain(rng, samples, rate_hz, on_s=(5, 30), off_s=(0.7, 4))
+    envelope *= random_gain(rng, samples, rate_hz, depth=0.2, step_s=0.7)
+
+    bite_sharpness = rng.uniform(1.8, 5)
+    bites = np.exp(bite_sharpness * (np.cos(2 * np.pi * cycles) - 1))
+    emg_uv = log_uniform(rng, 35, 220) * bites * envelope
+    potentials = _emg(rng, emg_uv, rate_hz, group=_JAW, weakest=0.35)
+
+    sides = bilateral_fields(
+        rng, polar_deg=100, azimuth_deg=rng.uniform(45, 90), width_deg=45, weakest=0.75
+    )
+    jaw_field = sides.sum(axis=0) + 0.4 * cable_fields(rng, count=1)
+    lag = rng.random()
+    second_harmonic = 1j * rng.uniform(-0.5, 0.5)
+    slow_wave = harmonic_wave(cycles + lag, rate_hz, hz=hz, weights=[1, second_harmonic])
+    slow_wave_uv = log_uniform(rng, 12, 85)
+    potentials += project(slow_wave_uv * jaw_field, (slow_wave * envelope)[None])
+    return fade_edges(potentials, rate_hz)
 
 
 def tooth_brushing(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """Strokes that shake the head at 3 to 6 Hz, in spells on either side, over a tense jaw."""
+    """Simulate strokes that shake the head at 3 to 6 Hz, on and off on either side, and EMG."""
     hz = rng.uniform(3.2, 6)
-    turns = cycles(rng, hz, rng.uniform(0.03, 0.09), samples, rate_hz)
-    effort = gate(rng, (3, 15), (0.3, 2), samples, rate_hz) * swell(rng, 0.2, 0.6, samples, rate_hz)
-    weights = [1, *(rng.uniform(0, [0.5, 0.25]) * np.exp(2j * np.pi * rng.random(2)))]
-    strokes = np.array([harmonics(turns + lag, hz, weights, rate_hz) for lag in rng.random(2)])
-    strokes *= effort * [swell(rng, 0.35, 5, samples, rate_hz) for _ in strokes]
-    fields = mirrored(rng, 95, rng.uniform(45, 95), 36, 0.2) + rng.uniform(0.2, 0.8) * tugs(rng, 2)
-    potentials = project(log_uniform(rng, 20, 130) * fields, strokes)
-    clench = effort * (1 + rng.uniform(0.3, 0.9) * np.cos(2 * np.pi * turns))
-    potentials += _firing(rng, _JAW, 0.25, log_uniform(rng, 8, 55) * clench, rate_hz)
-    return at_rest(potentials, rate_hz)
+    cycles = count_cycles(rng, samples, rate_hz, hz=hz, jitter=rng.uniform(0.03, 0.09))
+    envelope = on_off_gain(rng, samples, rate_hz, on_s=(3, 15), off_s=(0.3, 2))
+    envelope *= random_gain(rng, samples, rate_hz, depth=0.2, step_s=0.6)
+
+    second_harmonic, third_harmonic = rng.uniform(0, [0.5, 0.25]) * random_phasors(rng, 2)
+    weights = [1, second_harmonic, third_harmonic]
+    lags = rng.random(2)
+    strokes = np.empty((2, samples))
+    for stroke, lag in zip(strokes, lags, strict=True):
+        stroke[:] = harmonic_wave(cycles + lag, rate_hz, hz=hz, weights=weights)
+        stroke *= envelope * random_gain(rng, samples, rate_hz, depth=0.35, step_s=5)
+    fields = bilateral_fields(
+        rng, polar_deg=95, azimuth_deg=rng.uniform(45, 95), width_deg=36, weakest=0.2
+    )
+    fields += rng.uniform(0.2, 0.8) * cable_fields(rng, count=2)
+    stroke_uv = log_uniform(rng, 20, 130)
+    potentials = project(stroke_uv * fields, strokes)
+
+    modulation = rng.uniform(0.3, 0.9)
+    clench = envelope * (1 + modulation * np.cos(2 * np.pi * cycles))
+    emg_uv = log_uniform(rng, 8, 55) * clench
+    potentials += _emg(rng, emg_uv, rate_hz, group=_JAW, weakest=0.25)
+    return fade_edges(potentials, rate_hz)
 
 
 def tension(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """One group of muscles or all of them, held tight or in irregular bursts."""
-    group = (_JAW, _JAW, _BROW, _NECK, _ALL)[rng.integers(5)]
-    effort = np.ones(samples)
+    """Simulate one group of muscles or all of them, held tight or in irregular bursts."""
+    group = _TENSE_GROUPS[rng.integers(len(_TENSE_GROUPS))]
+    envelope = np.ones(samples)
     if rng.random() < 0.55:
-        effort = rng.uniform(0, 0.2) + gate(rng, (0.6, 6), (0.2, 5), samples, rate_hz)
-    effort *= swell(rng, rng.uniform(0.1, 0.4), log_uniform(rng, 0.3, 3), samples, rate_hz)
-    return at_rest(_firing(rng, group, 0.05, log_uniform(rng, 12, 150) * effort, rate_hz), rate_hz)
+        baseline = rng.uniform(0, 0.2)
+        envelope = baseline + on_off_gain(rng, samples, rate_hz, on_s=(0.6, 6), off_s=(0.2, 5))
+    depth = rng.uniform(0.1, 0.4)
+    step_s = log_uniform(rng, 0.3, 3)
+    envelope *= random_gain(rng, samples, rate_hz, depth=depth, step_s=step_s)
+    emg_uv = log_uniform(rng, 12, 150) * envelope
+    potentials = _emg(rng, emg_uv, rate_hz, group=group, weakest=0.05)
+    return fade_edges(potentials, rate_hz)
 
 
-def _firing(
-    rng: Generator, group: _Group, weakest: float, size_uv: Float64, rate_hz: int
+def _emg(
+    rng: Generator, size_uv: Float64, rate_hz: int, *, group: _MuscleGroup, weakest: float
 ) -> Float32:
-    """Potentials of muscle whose size follows `size_uv`. One side may be as weak as `weakest`."""
-    names = [name for pair in group for name in pair]
-    sides = rng.permutation([1, rng.uniform(weakest, 1)])
-    gains = np.outer(list(group.values()), sides).ravel() * rng.uniform(0.6, 1.2, len(names))
-    fields = fields_under(names, rng.uniform(12, 22)) * gains[:, None]
-    spectrum = band(rng.uniform(14, 32), rng.uniform(50, 110))
-    # Quick bursts widen the spectrum, so they are shaped at twice the rate, where that cannot fold.
-    sources = hiss(rng, spectrum, len(names), 2 * len(size_uv), 2 * rate_hz)
+    """Simulate muscle whose size follows `size_uv`. One side may be as weak as `weakest`."""
+    electrodes = [name for pair in group for name in pair]
+    gains = np.outer(list(group.values()), side_strengths(rng, weakest)).ravel()
+    gains *= rng.uniform(0.6, 1.2, len(electrodes))
+    fields = fields_under(electrodes, width_deg=rng.uniform(12, 22)) * gains[:, None]
+    spectrum = bandpass(low_hz=rng.uniform(14, 32), high_hz=rng.uniform(50, 110))
+    # Quick bursts widen the spectrum, so they are shaped at twice the rate, where none aliases.
+    sources = antialiased_noise(
+        rng, 2 * len(size_uv), 2 * rate_hz, spectrum=spectrum, count=len(electrodes)
+    )
     sources *= np.repeat(size_uv, 2)
-    return project(fields, decimate(sources, 2, rate_hz))
+    return project(fields, decimate(sources, rate_hz, factor=2))

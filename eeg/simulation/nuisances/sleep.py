@@ -1,84 +1,131 @@
-"""Sleep without rapid eye movements. The largest draws are a child's."""
+"""Non-REM sleep. The largest draws are a child's."""
 
 import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.courses import Shape, at_rest, cycles, log_uniform, pulses, spells
-from eeg.simulation.nuisances.places import mirrored, near
+from eeg.simulation.nuisances.fields import (
+    bilateral_fields,
+    random_field,
+)
+from eeg.simulation.nuisances.time_courses import (
+    Shape,
+    count_cycles,
+    fade_edges,
+    log_uniform,
+    pulse_train,
+    random_intervals,
+)
 from eeg.simulation.scalp import SCALP, field, fields_under, point, project
-from eeg.simulation.waveforms import band, bump, noise, peak, swell, taper
+from eeg.simulation.waveforms import (
+    bandpass,
+    coloured_noise,
+    gaussian,
+    random_gain,
+    resonance,
+    taper,
+)
 
 
 def slow_waves(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """Stage 3: large, irregular delta everywhere, frontal in adults and posterior in the young."""
-    hz, theta = rng.uniform(0.6, 1.9), rng.uniform(0.03, 0.14)
-    resonance = peak(hz, rng.uniform(0.35, 0.9))
+    """Simulate stage 3: large, irregular delta, frontal in adults and posterior in the young."""
+    delta_hz = rng.uniform(0.6, 1.9)
+    theta_gain = rng.uniform(0.03, 0.14)
+    delta_peak = resonance(delta_hz, width_hz=rng.uniform(0.35, 0.9))
 
-    def spectrum(at_hz: Float64) -> Float64:
-        return resonance(at_hz) * band(0.4, 8)(at_hz) + theta * band(1.5, 5)(at_hz)
+    def spectrum(hz: Float64) -> Float64:
+        delta = delta_peak(hz) * bandpass(0.4, 8)(hz)
+        theta = theta_gain * bandpass(1.5, 5)(hz)
+        return delta + theta
 
-    round_deg = 180 if rng.random() < 0.25 else 0
-    emphasis = field(point(rng.uniform(20, 70), round_deg), rng.uniform(70, 130))
-    local = fields_under(SCALP, rng.uniform(22, 34)) * emphasis[: len(SCALP), None]
-    shared = rng.uniform(0.7, 2.2) * mirrored(rng, 50, abs(round_deg - 25), 55, 0.7).sum(axis=0)
-    fields = np.vstack([local, shared])
-    fields *= log_uniform(rng, 35, 150) / np.linalg.norm(fields, axis=0).max()
-    sources = noise(rng, spectrum, len(fields), samples, rate_hz)
-    potentials = project(fields, sources * swell(rng, 0.2, 4, samples, rate_hz))
+    fields = _slow_wave_fields(rng)
+    sources = coloured_noise(rng, samples, rate_hz, spectrum=spectrum, count=len(fields))
+    sources *= random_gain(rng, samples, rate_hz, depth=0.2, step_s=4)
+    potentials = project(fields, sources)
     if rng.random() < 0.4:
         potentials += 0.5 * _spindles(rng, samples, rate_hz)
-    return at_rest(potentials, rate_hz)
+    return fade_edges(potentials, rate_hz)
 
 
 def stage_two(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """Spindles, with K-complexes over the frontal midline and sharp waves at the vertex."""
-    waves = [
-        _scattered(rng, _k_complex, rng.uniform(1.2, 2.2), (0.04, 0.2), samples, rate_hz),
-        _scattered(rng, _vertex_wave, rng.uniform(0.35, 0.7), (0.05, 0.5), samples, rate_hz),
-    ]
-    fields = [
-        log_uniform(rng, 80, 330) * near(rng, rng.uniform(15, 45), 0, 55),
-        log_uniform(rng, 45, 220) * near(rng, 0, 0, 38),
-    ]
-    potentials = project(np.array(fields), np.array(waves))
-    return at_rest(potentials + _spindles(rng, samples, rate_hz), rate_hz)
+    """Simulate spindles, K-complexes over the frontal midline, and sharp waves at the vertex."""
+    k_complexes = _sporadic_waves(
+        rng, samples, rate_hz, shape=_k_complex, length_s=rng.uniform(1.2, 2.2), hz=(0.04, 0.2)
+    )
+    vertex_waves = _sporadic_waves(
+        rng, samples, rate_hz, shape=_vertex_wave, length_s=rng.uniform(0.35, 0.7), hz=(0.05, 0.5)
+    )
+    k_complex_uv = log_uniform(rng, 80, 330)
+    frontal = random_field(rng, polar_deg=rng.uniform(15, 45), azimuth_deg=0, width_deg=55)
+    vertex_wave_uv = log_uniform(rng, 45, 220)
+    vertex = random_field(rng, polar_deg=0, azimuth_deg=0, width_deg=38)
+    fields = np.array([k_complex_uv * frontal, vertex_wave_uv * vertex])
+    potentials = project(fields, np.array([k_complexes, vertex_waves]))
+    potentials += _spindles(rng, samples, rate_hz)
+    return fade_edges(potentials, rate_hz)
+
+
+def _slow_wave_fields(rng: Generator) -> Float64:
+    """Draw gains (sources, electrodes) in microvolts: a source an electrode, and a shared one."""
+    azimuth_deg = 180 if rng.random() < 0.25 else 0
+    centre = point(rng.uniform(20, 70), azimuth_deg)
+    emphasis = field(centre, width_deg=rng.uniform(70, 130))
+    local = fields_under(SCALP, width_deg=rng.uniform(22, 34)) * emphasis[: len(SCALP), None]
+    shared_gain = rng.uniform(0.7, 2.2)
+    sides = bilateral_fields(
+        rng, polar_deg=50, azimuth_deg=abs(azimuth_deg - 25), width_deg=55, weakest=0.7
+    )
+    fields = np.vstack([local, shared_gain * sides.sum(axis=0)])
+    fields *= log_uniform(rng, 35, 150) / np.linalg.norm(fields, axis=0).max()
+    return fields
 
 
 def _spindles(rng: Generator, samples: int, rate_hz: int) -> Float32:
-    """Slow spindles are frontal, and fast ones centroparietal. An infant's last for seconds."""
+    """Simulate spindles. Slow ones are frontal, fast ones centroparietal, and an infant's long."""
     hz = rng.uniform(11, 15)
-    forward_deg = np.interp(hz, [11, 15], [35, 120])
-    fields = log_uniform(rng, 14, 60) * mirrored(rng, 36, float(forward_deg), 42, 0.6)
+    azimuth_deg = float(np.interp(hz, [11, 15], [35, 120]))
+    size_uv = log_uniform(rng, 14, 60)
+    fields = bilateral_fields(rng, polar_deg=36, azimuth_deg=azimuth_deg, width_deg=42, weakest=0.6)
     longest_s = 5 if rng.random() < 0.15 else 2.2
     sources = np.zeros((2, samples))
-    for spell in spells(rng, (0.9, longest_s), (1.5, 9), samples, rate_hz):
+    for spindle in random_intervals(rng, samples, rate_hz, on_s=(0.9, longest_s), off_s=(1.5, 9)):
         rise = rng.uniform(0.35, 0.6)
-        envelope = taper(spell.stop - spell.start, rise, 1 - rise)
-        sources[:, spell] = rng.uniform(0.5, 1.2, (2, 1)) * envelope
+        envelope = taper(spindle.stop - spindle.start, rise=rise, fall=1 - rise)
+        sources[:, spindle] = rng.uniform(0.5, 1.2, (2, 1)) * envelope
     for source in sources:
-        source *= np.sin(2 * np.pi * cycles(rng, hz, 0.025, samples, rate_hz))
-    return project(fields, sources)
+        cycles = count_cycles(rng, samples, rate_hz, hz=hz, jitter=0.025)
+        source *= np.sin(2 * np.pi * cycles)
+    return project(size_uv * fields, sources)
 
 
-def _scattered(
+def _sporadic_waves(
     rng: Generator,
+    samples: int,
+    rate_hz: int,
+    *,
     shape: Shape,
     length_s: float,
     hz: tuple[float, float],
-    samples: int,
-    rate_hz: int,
 ) -> Float64:
-    """Waves at random times and at a mean rate in the range `hz`."""
-    slots_s = np.arange(rng.uniform(0, length_s), samples / rate_hz, 0.8 * length_s)
-    onsets_s = slots_s[rng.random(len(slots_s)) < log_uniform(rng, *hz) * 0.8 * length_s]
-    return pulses(rng, shape, length_s, onsets_s, 0.25, samples, rate_hz)
+    """Draw waves (samples,) at random times, at a mean rate in the range `hz`."""
+    first_s = rng.uniform(0, length_s)
+    slots_s = np.arange(first_s, samples / rate_hz, 0.8 * length_s)
+    draws = rng.random(len(slots_s))
+    probability = log_uniform(rng, *hz) * 0.8 * length_s
+    onsets_s = slots_s[draws < probability]
+    return pulse_train(
+        rng, samples, rate_hz, shape=shape, length_s=length_s, onsets_s=onsets_s, height_spread=0.25
+    )
 
 
 def _k_complex(progress: Float64) -> Float64:
-    """A sharp negative wave, and then a slower positive one."""
-    return 0.65 * bump(progress, 0.5, 0.09, 0.14) - bump(progress, 0.27, 0.065, 0.055)
+    """Return a sharp negative wave that is followed by a slower positive one."""
+    negative = gaussian(progress, centre=0.27, rise=0.065, fall=0.055)
+    positive = gaussian(progress, centre=0.5, rise=0.09, fall=0.14)
+    return 0.65 * positive - negative
 
 
 def _vertex_wave(progress: Float64) -> Float64:
-    return 0.3 * bump(progress, 0.5, 0.17, 0.15) - 1.2 * bump(progress, 0.4, 0.06, 0.06)
+    negative = gaussian(progress, centre=0.4, rise=0.06, fall=0.06)
+    positive = gaussian(progress, centre=0.5, rise=0.17, fall=0.15)
+    return 0.3 * positive - 1.2 * negative

@@ -23,16 +23,20 @@ def test_a_recording_too_short_for_a_bout_has_none():
 
 
 def test_bouts_lie_over_seizures_and_leave_the_rest_of_the_recording_alone():
-    plain, ward = (simulate_recording(0, 4, 0, 120, 1, ward=flag) for flag in (False, True))
+    plain = simulate_recording(seed=0, person=4, run=0, duration_s=120, seizures=1)
+    ward = simulate_recording(seed=0, person=4, run=0, duration_s=120, seizures=1, ward=True)
     assert ward.seizures == plain.seizures
-    changed = (ward.signals_uv != plain.signals_uv).any(axis=0).reshape(120, -1).any(axis=1)
+    changed_samples = (ward.signals_uv != plain.signals_uv).any(axis=0)
+    changed = changed_samples.reshape(120, -1).any(axis=1)
     (seizure,) = ward.seizures
     assert 0.3 < changed.mean() < 0.9
-    assert changed[int(seizure.onset_s) :][: int(seizure.duration_s)].mean() > 0.3
+    onset_s = int(seizure.onset_s)
+    assert changed[onset_s : onset_s + int(seizure.duration_s)].mean() > 0.3
 
 
 def test_only_a_ward_archive_mentions_the_flag(tmp_path):
-    settings, recordings = [], set()
+    settings = []
+    recordings = set()
     for ward in (False, True):
         folder = tmp_path / str(ward)
         simulate(str(folder), people=1, recordings=1, duration_s=10, ward=ward)
