@@ -13,30 +13,40 @@ import scipy.fft
 
 from eeg.arrays import Complex64, Float32, Int64
 from eeg.wavelets import fft
-from eeg.wavelets.bands import plan_bands
+from eeg.wavelets.band_plan import plan_bands
 from eeg.wavelets.morlet import Morlet
 from eeg.wavelets.simd import LANES, broadcast, compiled, load, store, zeros
 
 
 def power_in_blocks(
-    signals: Float32, morlet: Morlet, pool: int, size: int, overlap: int
+    signals: Float32, morlet: Morlet, pool: int, *, block_frames: int, overlap: int
 ) -> Float32:
-    """(signals, samples) to (signals, rows, frames).
+    """Turn (signals, samples) into pooled power, (signals, rows, frames).
 
-    A block has `size` frames, a power of two, of which `overlap` at either end are of no use.
+    `block_frames` is a power of two. The `overlap` frames at either end of a block are not valid.
     """
     frames = signals.shape[1] // pool
-    starts = [*range(0, frames - size, size - 2 * overlap), frames - size]
-    places = list(product(range(len(signals)), starts))
-    folds = _plan_folds(morlet, size, pool)
-    tables = fft.tables(size, block=4 ** (size.bit_length() // 2 - 1))
-    spectrum, scratch = zeros(size * pool // 2 + 1), (zeros(size), zeros(size), zeros(size))
-    sums = zeros(size)
+    block_samples = block_frames * pool
+    last_start = frames - block_frames
+    starts = list(range(0, last_start, block_frames - 2 * overlap))
+    starts.append(last_start)
+    blocks = list(product(range(len(signals)), starts))  # Each is (signal, first frame).
+
+    folds = _plan_folds(morlet, block_frames, pool)
+    tables = fft.tables(block_frames, block=4 ** (block_frames.bit_length() // 2 - 1))
+    spectrum = zeros(block_samples // 2 + 1)
+    scratch = (zeros(block_frames), zeros(block_frames), zeros(block_frames))
+    sums = zeros(block_frames)
     power = np.empty((len(signals), len(folds), frames), np.float32)
-    for first in range(0, len(places), LANES):
-        group = np.array(places[first : first + LANES])
-        cut = np.stack([signals[signal, at * pool : (at + size) * pool] for signal, at in group])
-        _gather(scipy.fft.rfft(cut).astype(np.complex64, copy=False), spectrum)
+    for first in range(0, len(blocks), LANES):
+        group = np.array(blocks[first : first + LANES])
+        samples = np.stack(
+            [
+                signals[signal, start * pool : start * pool + block_samples]
+                for signal, start in group
+            ]
+        )
+        _gather(scipy.fft.rfft(samples).astype(np.complex64, copy=False), spectrum)
         for row, (bins, gains) in enumerate(folds):
             _sum_power(spectrum[bins], gains, tables, scratch, sums)
             _scatter(sums, group, overlap, power, row)
@@ -45,16 +55,18 @@ def power_in_blocks(
 
 @lru_cache(maxsize=8)
 def _plan_folds(morlet: Morlet, frames: int, pool: int) -> tuple[tuple[slice, Complex64], ...]:
-    """Each band's bins, and its gains for each point of a frame: (points, bins)."""
+    """Return each band's bins, and its gains for each point of a frame: (points, bins)."""
     folds = []
     for band in plan_bands(morlet, frames, pool):
-        turns = np.outer(range(band.points), range(len(band.gains))) / (band.points * frames)
-        folds.append((band.bins, (band.gains * np.exp(2j * math.pi * turns)).astype(np.complex64)))
+        cycles = np.outer(range(band.points), range(len(band.gains))) / (band.points * frames)
+        gains = band.gains * np.exp(2j * math.pi * cycles)
+        folds.append((band.bins, gains.astype(np.complex64)))
     return tuple(folds)
 
 
 @compiled
 def _gather(spectra: Complex64, spectrum: Float32) -> None:
+    """Copy `spectra`, (lanes, bins), into the SIMD buffer `spectrum`."""
     for at in range(spectra.shape[1]):
         for lane in range(len(spectra)):
             spectrum[at, 0, lane] = spectra[lane, at].real
@@ -69,17 +81,22 @@ def _sum_power(
     scratch: tuple[Float32, Float32, Float32],
     sums: Float32,
 ) -> None:
-    """The real parts of `sums` become the sum of |W|^2 over each frame's points."""
-    (folded, work, values), size = scratch, len(sums)
-    unscaled, zero = np.full(size, size, np.float32), broadcast(0.0)
+    """Set the real parts of `sums` to the sum of |W|^2 over each frame's points."""
+    folded, work, values = scratch
+    size = len(sums)
+    unscaled = np.full(size, size, np.float32)
+    zero = broadcast(0.0)
     for point in range(len(gains)):
         for first in range(size):
-            re, im, at = zero, zero, first
+            re = im = zero
+            at = first
             while at < len(band):
-                (x, y), gain = load(band, at), gains[point, at]
-                re, im = re + x * gain.real - y * gain.imag, im - x * gain.imag - y * gain.real
+                x, y = load(band, at)
+                gain = gains[point, at]
+                re = re + x * gain.real - y * gain.imag
+                im = im - x * gain.imag - y * gain.real
                 at += size
-            store(folded, first, (re, im))  # the conjugate, which the FFT expects
+            store(folded, first, (re, im))  # The conjugate, which the FFT expects.
         fft.inverse(folded, unscaled, tables, work, values)
         for frame in range(size):
             x, y = load(values, frame)
@@ -88,10 +105,11 @@ def _sum_power(
 
 
 @compiled
-def _scatter(sums: Float32, places: Int64, overlap: int, power: Float32, row: int) -> None:
-    """A block's own end is overwritten by the next block."""
-    for lane in range(len(places)):
-        signal, at = places[lane]
+def _scatter(sums: Float32, blocks: Int64, overlap: int, power: Float32, row: int) -> None:
+    """Copy each lane of `sums` to its block in `power`. The next block overwrites its end."""
+    for lane in range(len(blocks)):
+        signal, at = blocks[lane]
         target = power[signal, row, at : at + len(sums)]
-        for frame in range(overlap if at else 0, len(sums)):
+        first_valid = overlap if at else 0
+        for frame in range(first_valid, len(sums)):
             target[frame] = sums[frame, 0, lane]

@@ -11,17 +11,19 @@ import numpy as np
 from eeg.arrays import Complex64, Float32
 from eeg.wavelets import fft, pooling, simd
 from eeg.wavelets.morlet import Morlet, count_frames
-from eeg.wavelets.plan import block_size, plan
+from eeg.wavelets.plan import block_size, plan_banks
 
 
 def coefficients(signal: Float32, morlet: Morlet) -> Complex64:
     """Turn (..., samples) into the coefficients W, (..., rows, samples)."""
     *batch, samples = signal.shape
     out = np.empty((math.prod(batch), len(morlet.scales), samples), np.complex64)
-    for first, row, values in _rows(signal.reshape(len(out), samples), morlet):
+    for first, row, values in _transform_rows(signal.reshape(len(out), samples), morlet):
         target = out[first : first + simd.LANES, row]
-        target.real, target.imag = values[:, :, : len(target)].transpose(1, 2, 0)
-    return out.reshape(*batch, *out.shape[1:])
+        lanes = values[:, :, : len(target)]
+        target.real = lanes[:, 0].T
+        target.imag = lanes[:, 1].T
+    return out.reshape(*batch, len(morlet.scales), samples)
 
 
 def pooled(windows: Float32, morlet: Morlet, pool: int, *, phase: bool = True) -> Float32:
@@ -31,23 +33,26 @@ def pooled(windows: Float32, morlet: Morlet, pool: int, *, phase: bool = True) -
     """
     count, pairs, samples = windows.shape
     frames = count_frames(samples, pool)
-    out = np.empty((count, 2 if phase else 1, pairs, len(morlet.scales), frames), np.float32)
+    planes = 2 if phase else 1
+    out = np.empty((count, planes, pairs, len(morlet.scales), frames), np.float32)
     means = simd.zeros(frames)
-    for first, row, values in _rows(windows.reshape(-1, samples), morlet):
+    for first, row, values in _transform_rows(windows.reshape(-1, samples), morlet):
         pooling.average(values, pool, phase, means)
         pooling.scatter(means, first, row, out)
     return out
 
 
-def _rows(signals: Float32, morlet: Morlet) -> Iterator[tuple[int, int, Float32]]:
+def _transform_rows(signals: Float32, morlet: Morlet) -> Iterator[tuple[int, int, Float32]]:
     """Yield (first signal, row, SIMD buffer of W) for each 16 of (signals, samples) and each row.
 
     The buffer is reused, so that the work stays in the cache.
     """
     samples = signals.shape[1]
-    banks = plan(morlet, samples)
+    banks = plan_banks(morlet, samples)
     longest = max(bank.size for bank in banks)
-    padded, spectrum, work = (simd.zeros(longest) for _ in range(3))
+    padded = simd.zeros(longest)
+    spectrum = simd.zeros(longest)
+    work = simd.zeros(longest)
     values = simd.zeros(samples)
     for first in range(0, len(signals), simd.LANES):
         group = signals[first : first + simd.LANES]

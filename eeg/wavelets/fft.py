@@ -22,7 +22,7 @@ class Tables(NamedTuple):
 
 @lru_cache(maxsize=64)
 def tables(size: int, block: int) -> Tables:
-    """`block` is a power of four that divides `size`."""
+    """Build the tables for one FFT size. `block` is a power of four that divides `size`."""
     digits = [4] * (block.bit_length() // 2) + [size // block]
     order = np.arange(size, dtype=np.int64).reshape(digits).transpose().flatten()
     roots = np.exp(2j * np.pi * np.arange(size) / size).astype(np.complex64)
@@ -73,14 +73,16 @@ def _next_pass(work: Float32, roots: Complex64, start: int, stop: int, span: int
     step = len(roots) // (4 * span)
     for offset in range(span):
         turn = offset * step
-        once, twice, thrice = roots[turn], roots[2 * turn], roots[3 * turn]
+        once = roots[turn]
+        twice = roots[2 * turn]
+        thrice = roots[3 * turn]
         at = start + offset
         while at < stop:
             a, b, c, d = _butterfly(
                 load(work, at),
-                _times(load(work, at + span), once),
-                _times(load(work, at + 2 * span), twice),
-                _times(load(work, at + 3 * span), thrice),
+                _multiply(load(work, at + span), once),
+                _multiply(load(work, at + 2 * span), twice),
+                _multiply(load(work, at + 3 * span), thrice),
             )
             store(work, at, a)
             store(work, at + span, b)
@@ -91,12 +93,13 @@ def _next_pass(work: Float32, roots: Complex64, start: int, stop: int, span: int
 
 @compiled
 def _join_blocks(work: Float32, roots: Complex64, block: int, out: Float32) -> None:
-    """The last pass, by Horner's rule: it suits any number of blocks, and skips the padding."""
+    """Do the last pass by Horner's rule, which suits any number of blocks and skips padding."""
     last = len(roots) - block
     for offset in range(block):
         at = offset
         while at < len(out):
-            root, term = roots[at], last + offset
+            root = roots[at]
+            term = last + offset
             re, im = load(work, term)
             while term >= block:
                 term -= block
@@ -110,19 +113,21 @@ def _join_blocks(work: Float32, roots: Complex64, block: int, out: Float32) -> N
 def _butterfly(
     a: Complex, b: Complex, c: Complex, d: Complex
 ) -> tuple[Complex, Complex, Complex, Complex]:
-    """The inverse DFT of four points, unscaled."""
-    even_sum, even_gap = (a[0] + c[0], a[1] + c[1]), (a[0] - c[0], a[1] - c[1])
-    odd_sum, odd_gap = (b[0] + d[0], b[1] + d[1]), (b[0] - d[0], b[1] - d[1])
+    """Return the inverse DFT of four points, unscaled."""
+    even_sum = (a[0] + c[0], a[1] + c[1])
+    even_diff = (a[0] - c[0], a[1] - c[1])
+    odd_sum = (b[0] + d[0], b[1] + d[1])
+    odd_diff = (b[0] - d[0], b[1] - d[1])
     return (
         (even_sum[0] + odd_sum[0], even_sum[1] + odd_sum[1]),
-        (even_gap[0] - odd_gap[1], even_gap[1] + odd_gap[0]),
+        (even_diff[0] - odd_diff[1], even_diff[1] + odd_diff[0]),
         (even_sum[0] - odd_sum[0], even_sum[1] - odd_sum[1]),
-        (even_gap[0] + odd_gap[1], even_gap[1] - odd_gap[0]),
+        (even_diff[0] + odd_diff[1], even_diff[1] - odd_diff[0]),
     )
 
 
 @compiled
-def _times(z: Complex, root: complex) -> Complex:
+def _multiply(z: Complex, root: complex) -> Complex:
     return z[0] * root.real - z[1] * root.imag, z[0] * root.imag + z[1] * root.real
 
 

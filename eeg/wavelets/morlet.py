@@ -33,15 +33,16 @@ class Morlet:
     def at_frequencies(
         cls, frequencies_hz: ArrayLike, rate_hz: float, bandwidth: float, centre: float
     ) -> Self:
-        """The wavelets that oscillate at `frequencies_hz`."""
+        """Return the wavelets that oscillate at `frequencies_hz`."""
         frequencies = np.ravel(frequencies_hz).astype(np.float64)
         if (frequencies <= 0).any():
             raise ValueError(f"frequencies must be positive, got {frequencies.min():g} Hz")
-        return cls(bandwidth, centre, tuple((centre * rate_hz / frequencies).tolist()))
+        scales = centre * rate_hz / frequencies
+        return cls(bandwidth, centre, tuple(scales.tolist()))
 
 
 def count_frames(samples: int, pool: int) -> int:
-    """How many whole runs of `pool` samples a window holds. Raises ValueError if none."""
+    """Count the whole frames of `pool` samples in a window. Raise ValueError if there is none."""
     if not 1 <= pool <= samples:
         raise ValueError(f"pool must be from 1 to the window's {samples} samples, got {pool}")
     return samples // pool

@@ -11,7 +11,7 @@ from eeg.arrays import Float32, Float64
 from eeg.wavelets.morlet import Morlet
 
 # Wavelets are cut where their envelope is exp(-4^2) = 1e-7, which float32 no longer resolves.
-REACH_IN_WIDTHS = 4
+_CUTOFF_IN_WIDTHS = 4
 MAX_BLOCKS = 8
 
 
@@ -29,15 +29,16 @@ class Bank:
 
 
 @lru_cache(maxsize=16)
-def plan(morlet: Morlet, samples: int) -> tuple[Bank, ...]:
+def plan_banks(morlet: Morlet, samples: int) -> tuple[Bank, ...]:
     """Group the scales by the padding that they need on windows of `samples` samples."""
     if samples < 1:
         raise ValueError("the signal is empty; give at least one sample")
     rows_by_size = defaultdict(list)
     for row, scale in enumerate(morlet.scales):
-        needed = samples + _reach(morlet, scale, samples)
+        needed = samples + _longest_lag(morlet, scale, samples)
         block = block_size(needed)
-        rows_by_size[block * math.ceil(needed / block)].append(row)
+        size = block * math.ceil(needed / block)
+        rows_by_size[size].append(row)
     banks = []
     for size, rows in rows_by_size.items():
         gains = [_spectrum(morlet, morlet.scales[row], samples, size) for row in rows]
@@ -46,23 +47,23 @@ def plan(morlet: Morlet, samples: int) -> tuple[Bank, ...]:
 
 
 def block_size(size: int) -> int:
-    """The least of 4, 16, 64, ... that covers `size` points in `MAX_BLOCKS` blocks."""
+    """Return the least of 4, 16, 64, ... that covers `size` points in `MAX_BLOCKS` blocks."""
     block = 4
     while block * MAX_BLOCKS < size:
         block *= 4
     return block
 
 
-def _reach(morlet: Morlet, scale: float, samples: int) -> int:
-    """The longest lag that matters. Beyond the window's length a wavelet meets only zeros."""
-    return int(min(REACH_IN_WIDTHS * math.sqrt(morlet.bandwidth) * scale, samples - 1))
+def _longest_lag(morlet: Morlet, scale: float, samples: int) -> int:
+    """Return the longest lag that matters. Past the window's length, a wavelet meets only zeros."""
+    return int(min(_CUTOFF_IN_WIDTHS * math.sqrt(morlet.bandwidth) * scale, samples - 1))
 
 
 def _spectrum(morlet: Morlet, scale: float, samples: int, size: int) -> Float64:
     # The Gaussian that is the spectrum in theory would be wrong for a wavelet that aliases or
     # outlasts the window. The FFT of its samples is right for both.
-    reach = _reach(morlet, scale, samples)
-    lags = np.arange(-reach, reach + 1)
+    longest_lag = _longest_lag(morlet, scale, samples)
+    lags = np.arange(-longest_lag, longest_lag + 1)
     t = lags / scale
     taps = np.zeros(size, np.complex128)
     taps[lags] = np.exp(2j * np.pi * morlet.centre * t - t**2 / morlet.bandwidth)

@@ -43,9 +43,11 @@ def scatter(means: Float32, first: int, row: int, out: Float32) -> None:
 
 @compiled
 def _arctan2(y: Vector, x: Vector) -> Vector:
-    """Within 2e-5 rad (Abramowitz and Stegun, 4.4.47), and 0 at the origin."""
-    width, height = if_less(x, 0.0, 0.0 - x, x), if_less(y, 0.0, 0.0 - y, y)
-    short, long = if_less(width, height, width, height), if_less(width, height, height, width)
+    """Return the angle within 2e-5 rad (Abramowitz and Stegun, 4.4.47), and 0 at the origin."""
+    width = if_less(x, 0.0, 0.0 - x, x)
+    height = if_less(y, 0.0, 0.0 - y, y)
+    short = if_less(width, height, width, height)
+    long = if_less(width, height, height, width)
     t = short / (long + _TINY)
     s = t * t
     angle = t * (0.9998660 + s * (-0.3302995 + s * (0.1801410 + s * (-0.0851330 + s * 0.0208351))))

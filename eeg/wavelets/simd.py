@@ -40,7 +40,7 @@ def compiled(function: _Function) -> _Function:
 
 
 def zeros(points: int) -> Float32:
-    """A buffer for `load` and `store`: (points, 2, LANES), real parts before imaginary ones.
+    """Make a buffer for `load` and `store`: (points, 2, LANES), real parts before imaginary ones.
 
     It starts on a cache line, so that no vector straddles two.
     """
@@ -57,14 +57,15 @@ _buffer = types.Array(types.float32, 3, "C")
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    """The arguments of a call, with each plain number copied to all lanes."""
+def _as_vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """Return the arguments of a call, with each plain number copied to all lanes."""
     vectors = []
     for kind, value in zip(signature.args, values, strict=True):
         if kind != _vector:
             number = context.cast(builder, value, kind, types.float32)
             first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
-            value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+            all_from_lane_0 = ir.VectorType(ir.IntType(32), LANES)(None)
+            value = builder.shuffle_vector(first, first, all_from_lane_0)
         vectors.append(value)
     return vectors
 
@@ -74,7 +75,7 @@ def _define_arithmetic(operation: Callable[..., Any], instruction: str) -> None:
         return _vector if _vector in (left, right) else None
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        operands = _vectors(context, builder, signature, values)
+        operands = _as_vectors(context, builder, signature, values)
         return getattr(builder, instruction)(*operands, flags=["contract"])  # Allows FMA.
 
     type_callable(operation)(lambda _context: result_type)
@@ -89,15 +90,19 @@ _define_arithmetic(operator.truediv, "fdiv")
 
 
 def _addresses(context: Any, builder: Any, buffer: Any, point: Any) -> list[Any]:
+    """Return pointers to the real and the imaginary vector of one point of a buffer."""
     data = context.make_array(_buffer)(context, builder, buffer).data
     vectors = builder.bitcast(data, _VECTOR.as_pointer())
     real = builder.gep(vectors, [builder.add(point, point)])
-    return [real, builder.gep(real, [point.type(1)])]
+    imaginary = builder.gep(real, [point.type(1)])
+    return [real, imaginary]
 
 
 def _load(_typing: Any, buffer: Any, point: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        parts = [builder.load(at, align=4) for at in _addresses(context, builder, *values)]
+        buffer, point = values
+        addresses = _addresses(context, builder, buffer, point)
+        parts = [builder.load(address, align=4) for address in addresses]
         return context.make_tuple(builder, _complex, parts)
 
     return _complex(_buffer, types.intp), emit
@@ -105,19 +110,23 @@ def _load(_typing: Any, buffer: Any, point: Any) -> Any:
 
 def _store(_typing: Any, buffer: Any, point: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        for part, at in enumerate(_addresses(context, builder, *values[:2])):
-            builder.store(builder.extract_value(values[2], part), at, align=4)
+        buffer, point, value = values
+        for part, address in enumerate(_addresses(context, builder, buffer, point)):
+            builder.store(builder.extract_value(value, part), address, align=4)
 
     return types.void(_buffer, types.intp, _complex), emit
 
 
 def _broadcast(_typing: Any, number: Any) -> Any:
-    return _vector(number), lambda *call: _vectors(*call)[0]
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _as_vectors(context, builder, signature, values)[0]
+
+    return _vector(number), emit
 
 
 def _if_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left, right, then, otherwise = _vectors(context, builder, signature, values)
+        left, right, then, otherwise = _as_vectors(context, builder, signature, values)
         return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
 
     return _vector(left, right, then, otherwise), emit

@@ -1,4 +1,4 @@
-"""What every filter offers."""
+"""The base class of the filters."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -12,12 +12,12 @@ class Filter(Settings):
 
     name: str
 
-    # The result depends on where the signal was cut, so only a window is a fit input.
+    # The result depends on where the signal was cut, so the filter runs on each window by itself.
     needs_windows: ClassVar[bool] = False
 
     @property
     def margin_s(self) -> float:
-        """How much signal on either side shapes a sample, when the filter runs over a stretch."""
+        """The seconds on either side that affect a sample, when a longer signal is filtered."""
         return 0.0
 
     def check(self, rate_hz: float, samples: int) -> None:

@@ -9,10 +9,12 @@ from pydantic import Field, PositiveFloat
 from eeg.arrays import Float32, Float64
 from eeg.features.filters.base import Filter
 
-_TIME_CONSTANTS = 9  # ringing falls to a ten-thousandth in these
+_TIME_CONSTANTS = 9  # Ringing falls to a ten-thousandth in this many.
 
 
 class Butterworth(Filter):
+    """Keep `low_hz` to `high_hz`, with no phase shift. `order` is that of one pass."""
+
     name: Literal["butterworth"] = "butterworth"
     low_hz: float = Field(1, ge=0.1)
     high_hz: PositiveFloat = 50
@@ -21,9 +23,13 @@ class Butterworth(Filter):
     @property
     def margin_s(self) -> float:
         # From the analogue filter's slowest pole: a steep or narrow band rings for longer.
-        low, high = 2 * np.pi * self.low_hz, 2 * np.pi * self.high_hz
-        half = (high - low) / 2 * np.exp(0.5j * np.pi * (1 + 1 / self.order))
-        decay_per_s = -half.real - abs(np.sqrt(half**2 - low * high).real)
+        low_rad_s = 2 * np.pi * self.low_hz
+        high_rad_s = 2 * np.pi * self.high_hz
+        prototype_pole = np.exp(0.5j * np.pi * (1 + 1 / self.order))
+        # The band-pass turns that low-pass pole into two, at `midpoint` +- `offset`.
+        midpoint = (high_rad_s - low_rad_s) / 2 * prototype_pole
+        offset = np.sqrt(midpoint**2 - low_rad_s * high_rad_s)
+        decay_per_s = -midpoint.real - abs(offset.real)
         return float(np.ceil(_TIME_CONSTANTS / decay_per_s))
 
     def check(self, rate_hz: float, samples: int) -> None:
@@ -37,12 +43,13 @@ class Butterworth(Filter):
         from scipy.signal import sosfiltfilt  # slow to import, and few recipes need it
 
         padding = min(signal.shape[-1] - 1, 6 * self.order + 3)
-        filtered: Float64 = sosfiltfilt(_sections(self, rate_hz), signal, padlen=padding)
+        sections = _design_sections(self, rate_hz)
+        filtered: Float64 = sosfiltfilt(sections, signal, padlen=padding)
         return filtered.astype(np.float32)
 
 
 @cache
-def _sections(band: Butterworth, rate_hz: float) -> Float64:
+def _design_sections(band: Butterworth, rate_hz: float) -> Float64:
     from scipy.signal import butter
 
     edges_hz = (band.low_hz, band.high_hz)

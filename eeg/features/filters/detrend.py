@@ -9,6 +9,8 @@ from eeg.features.filters.base import Filter
 
 
 class Detrend(Filter):
+    """Subtract from each pair of each window its own least-squares line."""
+
     name: Literal["detrend"] = "detrend"
 
     needs_windows: ClassVar[bool] = True
@@ -16,5 +18,5 @@ class Detrend(Filter):
     def apply(self, signal: Float32, rate_hz: float) -> Float32:
         from scipy.signal import detrend  # slow to import, and few recipes need it
 
-        level: Float32 = detrend(signal, axis=-1).astype(np.float32)
-        return level
+        detrended: Float32 = detrend(signal, axis=-1).astype(np.float32)
+        return detrended

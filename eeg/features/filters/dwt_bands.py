@@ -37,12 +37,13 @@ class DwtBands(Filter):
     def apply(self, signal: Float32, rate_hz: float) -> Float32:
         # Level by level, because `wavedec` warns on short signals and `waverec` would filter
         # zeros for each level that is dropped.
-        smooth = np.asarray(signal, np.float32)
+        approximation = np.asarray(signal, np.float32)
         levels = []
         for level in range(1, max(self.details) + 1):
-            samples = smooth.shape[-1]
-            smooth, detail = pywt.dwt(smooth, self.wavelet, "symmetric")
-            levels.append((samples, detail if level in self.details else None))
+            samples = approximation.shape[-1]
+            approximation, detail = pywt.dwt(approximation, self.wavelet, "symmetric")
+            kept_detail = detail if level in self.details else None
+            levels.append((samples, kept_detail))
         rebuilt = None
         for samples, detail in reversed(levels):
             rebuilt = pywt.idwt(rebuilt, detail, self.wavelet, "symmetric")[..., :samples]

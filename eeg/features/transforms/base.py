@@ -1,4 +1,4 @@
-"""What every transform offers."""
+"""The base class of the transforms."""
 
 from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar, Literal
@@ -19,10 +19,12 @@ class Transform(Settings):
 
     # It suits a dense network: a frame depends on the signal within `margin_s` of it, and no more.
     continuous: ClassVar[bool] = False
-    portable: ClassVar[bool] = False  # it can run on a GPU
+    # It has `apply_on_device`, so it can run on a GPU.
+    portable: ClassVar[bool] = False
 
     @property
     def margin_s(self) -> int:
+        """The seconds on either side that affect a frame, where `continuous`."""
         return 0
 
     @property
@@ -32,10 +34,10 @@ class Transform(Settings):
 
     @abstractmethod
     def shape(self, rate_hz: float, samples: int) -> tuple[int, int]:
-        """The rows and frames of a plane. Raises ValueError if such windows do not suit."""
+        """Return the rows and frames of a plane. Raise ValueError if such windows do not suit."""
 
     def apply_on_device(self, windows: "Tensor", rate_hz: float) -> "Tensor":
-        """The same as `apply`, in torch. Only where `portable`."""
+        """Do what `apply` does, in torch. Only a `portable` transform has this."""
         raise NotImplementedError
 
     @abstractmethod

@@ -27,14 +27,16 @@ class Cwt(Spectrogram):
     portable: ClassVar[bool] = True
 
     def morlet(self, rate_hz: float) -> Morlet:
-        """The wavelet of each row."""
-        return Morlet.at_frequencies(self.frequencies_hz, rate_hz, self.bandwidth, self.centre)
+        """Return the wavelet of each row."""
+        return Morlet.at_frequencies(
+            self.frequencies_hz, rate_hz, bandwidth=self.bandwidth, centre=self.centre
+        )
 
     def apply(self, windows: Float32, rate_hz: float) -> Float32:
         # Numba is slow to import, and reading a recipe does not need it.
         from eeg.wavelets.cpu import pooled
 
-        self.shape(rate_hz, windows.shape[-1])
+        self.shape(rate_hz, windows.shape[-1])  # Raises if the windows do not suit.
         features = pooled(windows, self.morlet(rate_hz), self.pool, phase=self.phase)
         for power in features[:, 0]:
             power += POWER_FLOOR

@@ -1,4 +1,4 @@
-"""Log power of the Morlet transform over long stretches: the input of the dense detector."""
+"""Log power of the Morlet transform over long signals: the input of the dense detector."""
 
 import math
 from typing import TYPE_CHECKING, ClassVar, Literal
@@ -34,9 +34,12 @@ class CwtPower(Cwt):
         count, pairs, samples = windows.shape
         power = band_power(windows.reshape(-1, samples), self.morlet(rate_hz), self.pool)
         power += POWER_FLOOR
-        return np.log(power, out=power).reshape(count, 1, pairs, *power.shape[1:])
+        np.log(power, out=power)
+        _, rows, frames = power.shape
+        return power.reshape(count, 1, pairs, rows, frames)
 
     def apply_on_device(self, windows: "Tensor", rate_hz: float) -> "Tensor":
         from eeg.wavelets.tensors import band_power
 
-        return (band_power(windows, self.morlet(rate_hz), self.pool)[:, None] + POWER_FLOOR).log()
+        power = band_power(windows, self.morlet(rate_hz), self.pool)
+        return (power[:, None] + POWER_FLOOR).log()

@@ -7,10 +7,12 @@ import numpy as np
 from eeg.arrays import Float32
 from eeg.features.transforms.base import Plane, Transform
 
-_LARGEST = float(np.finfo(np.float16).max)
+_FLOAT16_MAX = float(np.finfo(np.float16).max)
 
 
 class Raw(Transform):
+    """Pass the samples on as one row, clipped to the range of float16."""
+
     name: Literal["raw"] = "raw"
 
     @property
@@ -21,4 +23,4 @@ class Raw(Transform):
         return 1, samples
 
     def apply(self, windows: Float32, rate_hz: float) -> Float32:
-        return windows.clip(-_LARGEST, _LARGEST)[:, None, :, None, :]
+        return windows.clip(-_FLOAT16_MAX, _FLOAT16_MAX)[:, None, :, None, :]

@@ -37,6 +37,7 @@ class Spectrogram(Transform):
 
     @property
     def frequencies_hz(self) -> Float64:
+        """The frequency of each row."""
         space = np.linspace if self.spacing == "linear" else np.geomspace
         return np.asarray(space(self.low_hz, self.high_hz, self.rows), np.float64)
 

@@ -23,7 +23,8 @@ class Stft(Spectrogram):
 
     def shape(self, rate_hz: float, samples: int) -> tuple[int, int]:
         shape = super().shape(rate_hz, samples)
-        if not self.pool <= round(self.taper_s * rate_hz) <= samples:
+        taper_samples = round(self.taper_s * rate_hz)
+        if not self.pool <= taper_samples <= samples:
             raise ValueError(
                 f"taper_s must be from {self.pool / rate_hz:g} (pool, so that no sample is "
                 f"skipped) to {samples / rate_hz:g} (the window), got {self.taper_s:g}"
@@ -33,17 +34,21 @@ class Stft(Spectrogram):
     def apply(self, windows: Float32, rate_hz: float) -> Float32:
         count, pairs, samples = windows.shape
         rows, frames = self.shape(rate_hz, samples)
-        basis = _basis(self, rate_hz)
-        length = basis.shape[1]
-        padded = np.zeros((pairs, samples + length), np.float32)
-        pieces = sliding_window_view(padded, length, axis=1)[:, self.pool // 2 :: self.pool]
+        basis = _fourier_basis(self, rate_hz)
+        taper_samples = basis.shape[1]
+        padded = np.zeros((pairs, samples + taper_samples), np.float32)
+        left_padding = taper_samples // 2
+        # These are views of `padded`, so they show whichever window it holds.
+        all_segments = sliding_window_view(padded, taper_samples, axis=1)
+        segments = all_segments[:, self.pool // 2 :: self.pool]
         out = np.empty((count, len(self.planes), pairs, rows, frames), np.float32)
         for window, planes in zip(windows, out, strict=True):
-            padded[:, length // 2 : length // 2 + samples] = window
+            padded[:, left_padding : left_padding + samples] = window
             # A matrix product gives just the frequencies asked for, on any grid. There is one for
             # each pair, so the rounding does not depend on the batch.
-            spectrum = basis @ np.ascontiguousarray(pieces[:, :frames]).transpose(0, 2, 1)
-            real, imaginary = spectrum[:, :rows], spectrum[:, rows:]
+            spectrum = basis @ np.ascontiguousarray(segments[:, :frames]).transpose(0, 2, 1)
+            real = spectrum[:, :rows]
+            imaginary = spectrum[:, rows:]
             np.log(real**2 + imaginary**2 + POWER_FLOOR, out=planes[0])
             if self.phase:
                 np.arctan2(imaginary, real, out=planes[1])
@@ -51,8 +56,8 @@ class Stft(Spectrogram):
 
 
 @cache
-def _basis(stft: Stft, rate_hz: float) -> Float32:
-    """Tapered waves, (2 * rows, taper samples): the real parts, then the imaginary ones."""
+def _fourier_basis(stft: Stft, rate_hz: float) -> Float32:
+    """Return tapered waves, (2 * rows, taper samples): the real parts, then the imaginary ones."""
     taper = np.hamming(round(stft.taper_s * rate_hz))
     times_s = (np.arange(len(taper)) - len(taper) // 2) / rate_hz
     waves = np.exp(-2j * np.pi * np.outer(stft.frequencies_hz, times_s))

@@ -27,15 +27,17 @@ class Stockwell(Spectrogram):
         # Numba is slow to import, and reading a recipe does not need it.
         from eeg.wavelets.cpu import pooled
 
-        self.shape(rate_hz, windows.shape[-1])
-        morlet = Morlet.at_frequencies(self.frequencies_hz, rate_hz, 2 * self.width**2, centre=1)
+        self.shape(rate_hz, windows.shape[-1])  # Raises if the windows do not suit.
+        bandwidth = 2 * self.width**2
+        morlet = Morlet.at_frequencies(self.frequencies_hz, rate_hz, bandwidth=bandwidth, centre=1)
         power = pooled(windows, morlet, self.pool, phase=False)
         power /= np.array(morlet.scales, np.float32)[:, None]
         power += POWER_FLOOR
         np.log(power, out=power)
         if not self.phase:
             return power
-        return np.concatenate([power, _mean_phase(windows, morlet, self.pool)[:, None]], axis=1)
+        phase = _mean_phase(windows, morlet, self.pool)
+        return np.concatenate([power, phase[:, None]], axis=1)
 
 
 def _mean_phase(windows: Float32, morlet: Morlet, pool: int) -> Float32:
@@ -50,9 +52,11 @@ def _mean_phase(windows: Float32, morlet: Morlet, pool: int) -> Float32:
     frames = samples // pool
     out = np.empty((len(signals), len(carrier), frames), np.float32)
     for first in range(0, len(signals), LANES):
-        for index, values in enumerate(coefficients(signals[first : first + LANES], morlet), first):
+        group = coefficients(signals[first : first + LANES], morlet)
+        for index, values in enumerate(group, start=first):
             values *= carrier
             # Adding zero turns -0 into 0, so that silence has phase 0 and not pi.
             angles = np.arctan2(values.imag + 0, values.real + 0)
-            out[index] = sum(angles[:, at : frames * pool : pool] for at in range(pool)) / pool
+            sums = sum(angles[:, offset : frames * pool : pool] for offset in range(pool))
+            out[index] = sums / pool
     return out.reshape(count, pairs, len(carrier), frames)

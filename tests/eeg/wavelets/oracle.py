@@ -4,7 +4,7 @@ import numpy as np
 
 
 def simulated_eeg(*shape, seed=0):
-    """1/f noise in microvolts at 256 Hz, with alpha and an offset."""
+    """Return 1/f noise in microvolts at 256 Hz, with alpha and an offset."""
     rng = np.random.default_rng(seed)
     spectrum = np.fft.rfft(rng.standard_normal(shape))
     noise = np.fft.irfft(spectrum / np.sqrt(np.arange(1, spectrum.shape[-1] + 1)), shape[-1])
@@ -12,8 +12,8 @@ def simulated_eeg(*shape, seed=0):
     return (200 * noise + 20 * alpha + 50).astype(np.float32)
 
 
-def direct(signal, morlet):
-    """(..., samples) to (..., rows, samples), with no FFT and no wavelet cut short."""
+def direct_cwt(signal, morlet):
+    """Turn (..., samples) into (..., rows, samples), with no FFT and no wavelet cut short."""
     rows = []
     for scale in morlet.scales:
         t = np.arange(1 - signal.shape[-1], signal.shape[-1]) / scale
@@ -25,13 +25,14 @@ def direct(signal, morlet):
     return np.swapaxes(rows, 0, 1).reshape(*signal.shape[:-1], len(rows), -1)
 
 
-def runs(values, pool):
+def split_frames(values, pool):
+    """Turn (..., samples) into (..., frames, pool)."""
     frames = values.shape[-1] // pool
     return values[..., : frames * pool].reshape(*values.shape[:-1], frames, pool)
 
 
-def error(actual, exact):
-    """The worst error, relative to the peak of its own signal and scale."""
+def relative_error(actual, exact):
+    """Return the worst error, relative to the peak of its own signal and scale."""
     assert actual.shape == exact.shape
     return (np.abs(actual - exact).max(-1) / np.abs(exact).max(-1)).max()
 
@@ -40,7 +41,7 @@ def assert_phase_matches(actual, exact, pool):
     """Compare pooled phase wherever rounding cannot move an angle far or across the cut at pi."""
     margin = 1e-3 * np.abs(exact).max(-1, keepdims=True)
     distance_to_cut = np.where(exact.real < 0, np.abs(exact.imag), np.abs(exact))
-    stable = runs(distance_to_cut > margin, pool).all(-1)
+    stable = split_frames(distance_to_cut > margin, pool).all(-1)
     assert stable.mean() > 0.5
-    expected = runs(np.angle(exact), pool).mean(-1)
+    expected = split_frames(np.angle(exact), pool).mean(-1)
     np.testing.assert_allclose(actual[stable], expected[stable], atol=1e-3)

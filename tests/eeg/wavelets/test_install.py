@@ -30,4 +30,7 @@ def test_the_numpy_form_needs_neither_torch_nor_a_folder_to_write_to(tmp_path):
     output = subprocess.check_output(
         [sys.executable, "-c", SCRIPT], cwd=tmp_path, env=os.environ | folders, text=True
     )
-    assert output.split() == ["1.0", "None", "False"]
+    power, cache_path, torch_imported = output.split()
+    assert power == "1.0"
+    assert cache_path == "None"
+    assert torch_imported == "False"

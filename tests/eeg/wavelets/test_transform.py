@@ -1,4 +1,4 @@
-"""The NumPy and torch forms answer to the same oracles."""
+"""The NumPy and torch forms are checked against the same references."""
 
 import numpy as np
 import pyedflib
@@ -9,7 +9,13 @@ import torch
 from eeg.features.filters.dwt_bands import DwtBands
 from eeg.wavelets import cpu, tensors
 from eeg.wavelets.morlet import Morlet
-from tests.eeg.wavelets.oracle import assert_phase_matches, direct, error, runs, simulated_eeg
+from tests.eeg.wavelets.oracle import (
+    assert_phase_matches,
+    direct_cwt,
+    relative_error,
+    simulated_eeg,
+    split_frames,
+)
 from tests.shared_data import ROOT, needs_real_data
 
 PAPER = Morlet.at_frequencies(np.arange(1, 41), 256, bandwidth=1, centre=1)
@@ -17,6 +23,8 @@ FEW = Morlet.at_frequencies([40, 1, 9.5, 3], 256, bandwidth=1, centre=1)
 
 
 class Torch:
+    """The torch form, behind the interface of the NumPy one."""
+
     @staticmethod
     def coefficients(signal, morlet):
         return tensors.coefficients(torch.from_numpy(signal), morlet).numpy()
@@ -39,21 +47,22 @@ def test_coefficients_match_direct_convolution_even_in_weak_rows(form, bandwidth
     signal = np.stack([raw, DwtBands().apply(raw, 256)])
     values = form.coefficients(signal, morlet)
     assert values.dtype == np.complex64
-    assert error(values, direct(signal, morlet)) < 1e-3
+    assert relative_error(values, direct_cwt(signal, morlet)) < 1e-3
 
 
 @pytest.mark.parametrize("samples", [1, 2, 3, 5, 9, 16, 17, 31, 65, 100, 129, 257, 777, 2049])
 def test_any_length_works_with_wavelets_that_alias_or_outlast_it(form, samples):
     morlet = Morlet(1.5, 1, (0.1, 0.7, 2, 2.3, 11, 40, 90, 1e5))
     signal = simulated_eeg(samples)
-    assert error(form.coefficients(signal, morlet), direct(signal, morlet)) < 1e-5
+    assert relative_error(form.coefficients(signal, morlet), direct_cwt(signal, morlet)) < 1e-5
 
 
 @needs_real_data
 def test_coefficients_of_real_band_limited_eeg_match_direct_convolution(form):
-    with pyedflib.EdfReader(str(min((ROOT / "eeg" / "chbmit").rglob("*.edf")))) as edf:
+    first_file = min((ROOT / "eeg" / "chbmit").rglob("*.edf"))
+    with pyedflib.EdfReader(str(first_file)) as edf:
         signal = DwtBands().apply(edf.readSignal(0, 0, 1024), 256)
-    assert error(form.coefficients(signal, PAPER), direct(signal, PAPER)) < 1e-3
+    assert relative_error(form.coefficients(signal, PAPER), direct_cwt(signal, PAPER)) < 1e-3
 
 
 def test_a_cosine_gives_the_closed_form_away_from_the_edges(form):
@@ -63,7 +72,7 @@ def test_a_cosine_gives_the_closed_form_away_from_the_edges(form):
     scales = np.array(morlet.scales)[:, None]
     gain = np.sqrt(scales) / 2 * np.exp(-(np.pi**2) * 2 * (scales * cycles - 1.5) ** 2)
     values = form.coefficients(np.cos(angle).astype(np.float32), morlet)
-    assert error(values[:, 300:-300], gain * np.exp(1j * angle[300:-300])) < 1e-4
+    assert relative_error(values[:, 300:-300], gain * np.exp(1j * angle[300:-300])) < 1e-4
 
 
 def test_magnitudes_are_close_to_those_of_pywavelets():
@@ -71,16 +80,16 @@ def test_magnitudes_are_close_to_those_of_pywavelets():
     signal = DwtBands().apply(simulated_eeg(1024), 256)
     theirs, _ = pywt.cwt(signal, morlet.scales, "cmor1.0-1.0", method="fft")
     # PyWavelets differences an integrated wavelet, which shifts it by part of a sample.
-    assert error(np.abs(cpu.coefficients(signal, morlet)), np.abs(theirs)) < 0.1
+    assert relative_error(np.abs(cpu.coefficients(signal, morlet)), np.abs(theirs)) < 0.1
 
 
 @pytest.mark.parametrize("pool", [1, 7, 8, 20])
 def test_pooled_power_and_phase_match_direct_convolution(form, pool):
     windows = DwtBands().apply(simulated_eeg(3, 7, 250), 256)
-    exact = direct(windows, FEW)
+    exact = direct_cwt(windows, FEW)
     features = form.pooled(windows, FEW, pool)
     assert features.dtype == np.float32
-    assert error(features[:, 0], runs(np.abs(exact) ** 2, pool).mean(-1)) < 1e-4
+    assert relative_error(features[:, 0], split_frames(np.abs(exact) ** 2, pool).mean(-1)) < 1e-4
     assert_phase_matches(features[:, 1], exact, pool)
 
 
@@ -121,9 +130,12 @@ def test_a_nan_spoils_no_other_signal():
 
 def test_the_torch_form_stays_on_the_device_of_its_input():
     windows = torch.empty(2, 3, 100, device="meta", dtype=torch.float16)
-    values, features = tensors.coefficients(windows, FEW), tensors.pooled(windows, FEW, 8)
-    assert (values.device.type, values.shape) == ("meta", (2, 3, 4, 100))
-    assert (features.device.type, features.shape) == ("meta", (2, 2, 3, 4, 12))
+    values = tensors.coefficients(windows, FEW)
+    features = tensors.pooled(windows, FEW, 8)
+    assert values.device.type == "meta"
+    assert values.shape == (2, 3, 4, 100)
+    assert features.device.type == "meta"
+    assert features.shape == (2, 2, 3, 4, 12)
 
 
 @pytest.mark.parametrize(

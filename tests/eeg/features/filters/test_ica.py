@@ -17,20 +17,23 @@ def band_passed(signal):
 def background(seed=0):
     random = np.random.default_rng(seed)
     sources = band_passed(random.normal(size=(8, len(TIME_S))).cumsum(axis=-1))
-    return (5 * (np.eye(8) + 0.2 * random.normal(size=(8, 8))) @ sources).astype(np.float32)
+    mixing = 5 * (np.eye(8) + 0.2 * random.normal(size=(8, 8)))
+    return (mixing @ sources).astype(np.float32)
 
 
-def bumps(times_s, width_s):
+def gaussians(times_s, width_s):
     return sum(np.exp(-0.5 * ((TIME_S - at_s) / width_s) ** 2) for at_s in times_s)
 
 
 def blinks():
-    return band_passed(250 * FRONTAL * bumps([1.5, 4.2, 8], 0.07))
+    return band_passed(250 * FRONTAL * gaussians([1.5, 4.2, 8], 0.07))
 
 
 def spike_waves(start_s, stop_s, rate_hz):
     spikes_s = np.arange(start_s, stop_s, 1 / rate_hz)
-    return band_passed(300 * FRONTAL * (bumps(spikes_s, 0.012) + bumps(spikes_s + 0.14, 0.055)))
+    return band_passed(
+        300 * FRONTAL * (gaussians(spikes_s, 0.012) + gaussians(spikes_s + 0.14, 0.055))
+    )
 
 
 def cleaned(signal):
@@ -61,7 +64,7 @@ def test_a_spike_wave_rhythm_stays_even_if_it_is_brief(start_s, stop_s, rate_hz)
 
 
 def test_lone_spikes_stay():
-    window = background() + band_passed(400 * FRONTAL * bumps([2, 7], 0.012))
+    window = background() + band_passed(400 * FRONTAL * gaussians([2, 7], 0.012))
     np.testing.assert_array_equal(cleaned(window), window)
 
 
@@ -73,7 +76,7 @@ def test_blinks_go_from_beside_a_seizure():
     assert np.var(error[0]) < 0.05 * np.var(blinks()[0])
 
 
-def test_a_pair_that_closes_a_chain_and_a_dead_pair_change_nothing():
+def test_a_pair_that_closes_a_chain_and_a_masked_pair_change_nothing():
     window = background() + blinks()
     wiring = np.vstack([np.eye(8), -np.ones(8), np.zeros(8)]).astype(np.float32)
     result = cleaned(wiring @ window)
@@ -81,10 +84,10 @@ def test_a_pair_that_closes_a_chain_and_a_dead_pair_change_nothing():
     np.testing.assert_allclose(result, wiring @ cleaned(window), atol=0.01)
 
 
-@pytest.mark.parametrize("live", [[], [0], [0, 1, 2], [0, 0, 0, 1, 1]])
-def test_too_few_independent_pairs_are_left_alone(channel_mask):
+@pytest.mark.parametrize("sources", [[], [0], [0, 1, 2], [0, 0, 0, 1, 1]])
+def test_too_few_independent_pairs_are_left_alone(sources):
     window = np.zeros((8, len(TIME_S)), np.float32)
-    window[: len(channel_mask)] = (background() + blinks())[channel_mask]
+    window[: len(sources)] = (background() + blinks())[sources]
     np.testing.assert_array_equal(cleaned(window), window)
 
 

@@ -11,13 +11,13 @@ def windows():
     return ((noise + 2) * [[[5], [80], [0]], [[300], [1], [0]]]).astype(np.float32)
 
 
-def test_each_live_pair_is_standardised(windows):
+def test_each_valid_pair_is_standardised(windows):
     scaled = ZScore().apply(windows, 100)
     assert scaled.dtype == np.float32
     np.testing.assert_allclose(scaled[:, :2], zscore(windows[:, :2], axis=-1), atol=1e-5)
 
 
-def test_over_a_window_the_live_pairs_share_one_spread(windows):
+def test_over_a_window_the_valid_pairs_share_one_spread(windows):
     centred = windows[:, :2] - windows[:, :2].mean(axis=-1, keepdims=True)
     scaled = ZScore(over="window").apply(windows, 100)
     assert scaled.dtype == np.float32

@@ -4,16 +4,16 @@ from pydantic import ValidationError
 
 from eeg.features.transforms.cwt import Cwt
 from eeg.wavelets.morlet import Morlet
-from tests.eeg.wavelets.oracle import assert_phase_matches, direct, runs, simulated_eeg
+from tests.eeg.wavelets.oracle import assert_phase_matches, direct_cwt, simulated_eeg, split_frames
 
 
 def test_the_defaults_give_log_power_and_phase_at_each_hertz_up_to_40():
     windows = simulated_eeg(1, 2, 1024)
-    exact = direct(windows, Morlet(1, 1, tuple(256 / np.arange(1, 41))))
+    exact = direct_cwt(windows, Morlet(1, 1, tuple(256 / np.arange(1, 41))))
     features = Cwt().apply(windows, 256)
     assert Cwt().planes == ("power", "phase")
     assert features.shape == (1, 2, 2, 40, 128)
-    power = runs(np.abs(exact) ** 2, 8).mean(-1)
+    power = split_frames(np.abs(exact) ** 2, 8).mean(-1)
     np.testing.assert_allclose(features[:, 0], np.log(power + 1e-3), atol=1e-3)
     assert_phase_matches(features[:, 1], exact, 8)
 
@@ -23,13 +23,15 @@ def test_every_field_shapes_the_result():
         bandwidth=2, centre=3, low_hz=5, high_hz=20, rows=3, spacing="log", pool=7, phase=False
     )
     windows = simulated_eeg(2, 3, 200)
-    power = runs(np.abs(direct(windows, Morlet(2, 3, (60, 30, 15)))) ** 2, 7).mean(-1)
-    assert (cwt.planes, cwt.shape(100, 200)) == (("power",), (3, 28))
+    power = split_frames(np.abs(direct_cwt(windows, Morlet(2, 3, (60, 30, 15)))) ** 2, 7).mean(-1)
+    assert cwt.planes == ("power",)
+    assert cwt.shape(100, 200) == (3, 28)
     np.testing.assert_allclose(cwt.apply(windows, 100), np.log(power + 1e-3)[:, None], atol=1e-3)
 
 
 def test_a_window_is_the_same_to_the_bit_in_any_batch():
-    cwt, windows = Cwt(rows=5, pool=3), simulated_eeg(9, 7, 250)
+    cwt = Cwt(rows=5, pool=3)
+    windows = simulated_eeg(9, 7, 250)
     alone = np.concatenate([cwt.apply(window[None], 256) for window in windows])
     np.testing.assert_array_equal(cwt.apply(windows, 256), alone)
     np.testing.assert_array_equal(cwt.apply(windows[::-2], 256), alone[::-2])

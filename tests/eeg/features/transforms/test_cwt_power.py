@@ -4,11 +4,12 @@ from scipy.signal import fftconvolve
 
 from eeg.features.transforms.cwt_power import CwtPower
 
-RATE_HZ, POOL = 96, 24
+RATE_HZ = 96
+POOL = 24
 
 
 def direct_power(signal, transform):
-    """Float64 convolution with each wavelet, sample by sample."""
+    """Convolve with each wavelet in float64, and pool the power."""
     rows = []
     for hz in transform.frequencies_hz:
         scale = transform.centre * RATE_HZ / hz
@@ -25,7 +26,8 @@ def test_it_is_the_pooled_power_of_a_direct_convolution(bandwidth, seconds):
     signal = np.random.default_rng(0).normal(0, 30, seconds * RATE_HZ)
     ours = np.exp(transform.apply(signal.astype(np.float32)[None, None], RATE_HZ)[0, 0, 0])
     inside = slice(4 * transform.margin_s, -4 * transform.margin_s)
-    ours, exact = ours[:, inside], direct_power(signal, transform)[:, inside]
+    ours = ours[:, inside]
+    exact = direct_power(signal, transform)[:, inside]
     error = np.abs(ours - exact) / exact.mean(axis=1, keepdims=True)
     # A frame's mean is taken from a few points, so it is close and not exact.
     assert error.mean(axis=1).max() < 0.08
@@ -44,8 +46,10 @@ def test_the_blocks_of_a_long_signal_leave_no_seam():
     signal = np.random.default_rng(0).normal(0, 30, (1, 9, 601 * RATE_HZ)).astype(np.float32)
     whole = np.exp(transform.apply(signal, RATE_HZ))
     for start_s in range(0, 401, 100):
-        part = np.exp(transform.apply(signal[..., start_s * RATE_HZ :][..., :19200], RATE_HZ))
-        gap = np.abs(whole[..., 4 * start_s :][..., 20:780] - part[..., 20:780])
+        excerpt = signal[..., start_s * RATE_HZ : (start_s + 200) * RATE_HZ]
+        part = np.exp(transform.apply(excerpt, RATE_HZ))
+        first_frame = start_s * RATE_HZ // POOL
+        gap = np.abs(whole[..., first_frame + 20 : first_frame + 780] - part[..., 20:780])
         assert (gap / part.mean(axis=-1, keepdims=True)).max() < 0.01
 
 

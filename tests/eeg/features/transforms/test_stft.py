@@ -9,7 +9,7 @@ from tests.eeg.wavelets.oracle import simulated_eeg
 
 
 def scipy_stft(windows, rate_hz, taper, pool):
-    """A row for each whole hertz from 0, and a frame at the middle of each run of `pool`."""
+    """Return a row for each whole hertz from 0, and a frame at the middle of each run of `pool`."""
     window = hamming(taper) / np.sqrt(np.sum(hamming(taper) ** 2))
     transform = ShortTimeFFT(window, hop=pool, fs=rate_hz, mfft=rate_hz)
     frames = {"p0": 0, "p1": windows.shape[-1] // pool, "k_offset": pool // 2}
@@ -21,7 +21,8 @@ def test_the_defaults_give_scipys_log_power_and_phase_at_each_hertz_up_to_40():
     exact = scipy_stft(windows, 256, taper=135, pool=8)[:, :, 1:41]
     features = Stft().apply(windows, 256)
     assert Stft().planes == ("power", "phase")
-    assert (features.shape, features.dtype) == ((2, 2, 3, 40, 128), np.float32)
+    assert features.shape == (2, 2, 3, 40, 128)
+    assert features.dtype == np.float32
     np.testing.assert_allclose(features[:, 0], np.log(np.abs(exact) ** 2 + 1e-3), atol=1e-3)
     np.testing.assert_allclose(np.exp(1j * features[:, 1]), exact / np.abs(exact), atol=1e-3)
 
@@ -30,12 +31,14 @@ def test_every_field_shapes_the_result():
     stft = Stft(taper_s=0.3, low_hz=5, high_hz=20, rows=3, spacing="log", pool=7, phase=False)
     windows = simulated_eeg(2, 3, 200)
     power = np.abs(scipy_stft(windows, 100, taper=30, pool=7)[:, :, [5, 10, 20]]) ** 2
-    assert (stft.planes, stft.shape(100, 200)) == (("power",), (3, 28))
+    assert stft.planes == ("power",)
+    assert stft.shape(100, 200) == (3, 28)
     np.testing.assert_allclose(stft.apply(windows, 100), np.log(power + 1e-3)[:, None], atol=1e-3)
 
 
 def test_a_pair_is_the_same_to_the_bit_in_any_batch():
-    stft, windows = Stft(rows=5, pool=3), simulated_eeg(9, 7, 250)
+    stft = Stft(rows=5, pool=3)
+    windows = simulated_eeg(9, 7, 250)
     together = stft.apply(windows, 256)
     np.testing.assert_array_equal(stft.apply(windows[::-2, 2:3], 256), together[::-2, :, 2:3])
 

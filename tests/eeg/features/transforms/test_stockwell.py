@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from eeg.features.transforms.stockwell import Stockwell
-from tests.eeg.wavelets.oracle import assert_phase_matches, runs, simulated_eeg
+from tests.eeg.wavelets.oracle import assert_phase_matches, simulated_eeg, split_frames
 
 
 def direct_sum(windows, rate_hz, frequencies_hz, width):
-    """Stockwell's integral as a float64 sum, (..., rows, samples)."""
+    """Compute Stockwell's integral as a float64 sum, (..., rows, samples)."""
     times_s = np.arange(windows.shape[-1]) / rate_hz
     lags_s = times_s[:, None] - times_s
     rows = []
@@ -18,7 +18,7 @@ def direct_sum(windows, rate_hz, frequencies_hz, width):
 
 
 def log_power(exact, pool):
-    return np.log(runs(np.abs(exact) ** 2, pool).mean(-1) + 1e-3)
+    return np.log(split_frames(np.abs(exact) ** 2, pool).mean(-1) + 1e-3)
 
 
 def test_the_defaults_give_log_power_and_phase_at_each_hertz_up_to_40():
@@ -26,7 +26,8 @@ def test_the_defaults_give_log_power_and_phase_at_each_hertz_up_to_40():
     exact = direct_sum(windows, 256, range(1, 41), width=1)
     features = Stockwell().apply(windows, 256)
     assert Stockwell().planes == ("power", "phase")
-    assert (features.shape, features.dtype) == ((1, 2, 2, 40, 32), np.float32)
+    assert features.shape == (1, 2, 2, 40, 32)
+    assert features.dtype == np.float32
     np.testing.assert_allclose(features[:, 0], log_power(exact, 8), atol=1e-3)
     assert_phase_matches(features[:, 1], exact, 8)
 
@@ -35,7 +36,8 @@ def test_every_field_shapes_the_result():
     stockwell = Stockwell(width=2, low_hz=5, high_hz=20, rows=3, spacing="log", pool=7, phase=False)
     windows = simulated_eeg(2, 3, 200)
     expected = log_power(direct_sum(windows, 100, [5, 10, 20], width=2), 7)
-    assert (stockwell.planes, stockwell.shape(100, 200)) == (("power",), (3, 28))
+    assert stockwell.planes == ("power",)
+    assert stockwell.shape(100, 200) == (3, 28)
     np.testing.assert_allclose(stockwell.apply(windows, 100), expected[:, None], atol=1e-3)
 
 
@@ -47,7 +49,8 @@ def test_a_steady_tone_has_half_its_amplitude_and_keeps_its_starting_phase():
 
 
 def test_a_pair_is_the_same_to_the_bit_in_any_batch():
-    stockwell, windows = Stockwell(rows=5, pool=3), simulated_eeg(9, 7, 250)
+    stockwell = Stockwell(rows=5, pool=3)
+    windows = simulated_eeg(9, 7, 250)
     together = stockwell.apply(windows, 256)
     np.testing.assert_array_equal(stockwell.apply(windows[::-2, 2:3], 256), together[::-2, :, 2:3])
 
