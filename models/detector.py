@@ -4,18 +4,20 @@ from contextlib import nullcontext
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 
 from eeg.classes import BACKGROUND
 from models.recipe import Recipe
 
-_CARRYING_SHARE = 0.6  # of the highest probability that any pair gives by itself
+# A pair is involved in a second if its own probability is this share of the highest pair's.
+_INVOLVED_SHARE = 0.6
 
 
 class Detector(nn.Module):
-    """Everything that training fits. Its state is a model folder's weights."""
+    """Standardises features and runs the network. Its state is a model folder's weights."""
 
     mean: Tensor
-    spread: Tensor
+    spread: Tensor  # the standard deviation
 
     def __init__(self, recipe: Recipe) -> None:
         super().__init__()
@@ -25,37 +27,46 @@ class Detector(nn.Module):
         self.network = recipe.network.build(shape, recipe.classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        """As `Network.build` describes it, but from features that are not yet standardised."""
-        logits: Tensor = self.network(self.standardised(features, channel_mask), channel_mask)
+        """Return logits for features that are not yet standardised. See `Network.build`."""
+        standardised = self.standardised(features, channel_mask)
+        # By position, since a user's own network may give its arguments any names.
+        logits: Tensor = self.network(standardised, channel_mask)
         return logits
 
     def standardised(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        mask = channel_mask.view(*channel_mask.shape[:2], -1)
+        """Return the features scaled by plane and row, with zeros where they are masked."""
+        windows, pairs = channel_mask.shape[:2]
+        mask = channel_mask.view(windows, pairs, -1)
         if channel_mask.ndim == 3:
-            mask = mask.repeat_interleave(features.shape[-1] // mask.shape[-1], dim=-1)
+            frames_per_second = features.shape[-1] // mask.shape[-1]
+            mask = mask.repeat_interleave(frames_per_second, dim=-1)
         gain = mask[:, None, :, None] / self.spread
         return torch.addcmul(-self.mean * gain, features, gain)
 
     def predict(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        """Probabilities, (windows, classes). A window with no signal in any pair is background."""
+        """Return probabilities, (windows, classes). A window with no valid pair is background."""
         probability = self._logits(features, channel_mask).softmax(dim=1)
-        background = torch.arange(probability.shape[1], device=channel_mask.device) == BACKGROUND
-        return torch.where(channel_mask.any(dim=1, keepdim=True), probability, background)
+        classes = torch.arange(probability.shape[1], device=channel_mask.device)
+        has_signal = channel_mask.any(dim=1, keepdim=True)
+        return torch.where(has_signal, probability, classes == BACKGROUND)
 
     def predict_seconds(self, features: Tensor, channel_mask: Tensor) -> tuple[Tensor, Tensor]:
-        """From a dense network: probabilities (windows, seconds, classes), and the carriers."""
-        chances = self._logits(features, channel_mask).mean(dim=1).sigmoid()
-        seizure, alone = chances[:, 0] * valid_seconds(channel_mask), chances[:, 1:]
-        carrying = channel_mask & (alone >= _CARRYING_SHARE * alone.amax(dim=1, keepdim=True))
-        bits = (
-            carrying * 2 ** torch.arange(channel_mask.shape[1], device=channel_mask.device)[:, None]
-        )
-        return torch.stack([1 - seizure, seizure], dim=-1), bits.sum(dim=1)
+        """Return a dense network's probabilities, and the pairs involved in each second.
+
+        The probabilities are (windows, seconds, classes). The pairs are (windows, seconds), as an
+        integer with a bit for each pair.
+        """
+        mean_logits = self._logits(features, channel_mask).mean(dim=1)  # over the members
+        probabilities = mean_logits.sigmoid()
+        seizure = probabilities[:, 0] * valid_seconds(channel_mask)
+        by_class = torch.stack([1 - seizure, seizure], dim=-1)
+        return by_class, _involved_pair_bits(probabilities[:, 1:], channel_mask)
 
     @torch.no_grad()
     def _logits(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        """In mixed precision on a GPU, unless float16 overflows."""
-        with torch.autocast("cuda", torch.float16) if features.is_cuda else nullcontext():
+        """Run in mixed precision on a GPU, and again in float32 if float16 overflows."""
+        precision = torch.autocast("cuda", torch.float16) if features.is_cuda else nullcontext()
+        with precision:
             logits: Tensor = self(features.float(), channel_mask)
         if features.is_cuda and not logits.isfinite().all():
             logits = self(features.float(), channel_mask)
@@ -63,5 +74,17 @@ class Detector(nn.Module):
 
 
 def valid_seconds(channel_mask: Tensor) -> Tensor:
-    """(windows, seconds): those with a live pair within 2 s, so a brief dropout cuts no seizure."""
-    return nn.functional.max_pool1d(channel_mask.any(dim=1).float(), 5, stride=1, padding=2) > 0
+    """Mark the seconds, (windows, seconds), that have a valid pair within 2 s.
+
+    The tolerance keeps a brief dropout from cutting a seizure in two.
+    """
+    has_signal = channel_mask.any(dim=1).float()
+    return functional.max_pool1d(has_signal, kernel_size=5, stride=1, padding=2) > 0
+
+
+def _involved_pair_bits(pair_probability: Tensor, channel_mask: Tensor) -> Tensor:
+    """Reduce (windows, pairs, seconds) to (windows, seconds), with a bit for each involved pair."""
+    highest = pair_probability.amax(dim=1, keepdim=True)
+    involved = channel_mask & (pair_probability >= _INVOLVED_SHARE * highest)
+    pair_bits = 2 ** torch.arange(channel_mask.shape[1], device=channel_mask.device)
+    return (involved * pair_bits[:, None]).sum(dim=1)

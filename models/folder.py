@@ -12,23 +12,27 @@ from safetensors import SafetensorError
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
+from eeg.formats import FORMATS, check_format
 from models.detector import Detector
 from models.recipe import Recipe
 from models.recipe_files import describe_validation_error, format_recipe, parse_recipe
 
-MODEL_FORMAT = 1
 DEFAULT_MODEL = "ictal"
-MANIFEST, RECIPE, WEIGHTS, CARD = "model.json", "recipe.yaml", "weights.safetensors", "README.md"
-HISTORY = "history.csv"  # for people to read; a model is whole without it
 SHIPPED_MODELS = Path(__file__).parent / "shipped"
+
+MANIFEST = "model.json"
+RECIPE = "recipe.yaml"
+WEIGHTS = "weights.safetensors"
+CARD = "README.md"
+HISTORY = "history.csv"  # for people to read; a model is whole without it
 
 
 class Manifest(BaseModel):
-    """Where a model came from."""
+    """The content of `model.json`: the format version, and how the model was trained."""
 
     model_config = ConfigDict(frozen=True)
 
-    format: int = MODEL_FORMAT
+    format: int = FORMATS["model"]
     training_id: str = ""  # a fingerprint of the recipe, the data and the split
     initial_model: str = ""  # the model that it was fine-tuned from
     training_people: tuple[str, ...] = ()
@@ -51,17 +55,17 @@ class Model:
 
     @cached_property
     def id(self) -> str:
-        """The same for two models exactly if they give the same probabilities."""
+        """A fingerprint that two models share exactly if they give the same probabilities."""
         return fingerprint(self.recipe.features, self.recipe.network, self.weights)
 
     def detector(self) -> Detector:
-        """The network with these weights, on the CPU and ready to predict."""
+        """Build the network with these weights, on the CPU and ready to predict."""
         detector = Detector(self.recipe)
         detector.load_state_dict(safetensors.torch.load(self.weights))
         return detector.eval()
 
     def files(self) -> dict[str, bytes]:
-        """The folder's files, in the order to write them: the manifest marks it as whole."""
+        """Return the folder's files in the order to write them. The manifest marks it as whole."""
         return {
             WEIGHTS: self.weights,
             RECIPE: format_recipe(self.recipe).encode(),
@@ -71,43 +75,54 @@ class Model:
 
 
 def shipped_models() -> list[str]:
+    """List the names of the models that come with ictal."""
     return sorted(path.parent.name for path in SHIPPED_MODELS.glob(f"*/{MANIFEST}"))
 
 
 def read_model(read: Callable[[str], bytes | None], origin: str) -> Model:
     """Read and check a folder, whose files `read` gives by name (None for one that is absent)."""
 
-    def required(name: str) -> bytes:
-        if (data := read(name)) is None:
+    def read_required(name: str) -> bytes:
+        data = read(name)
+        if data is None:
             raise IctalError(f"model {origin} has no {name}; restore it or train the model again")
         return data
 
-    manifest = parse_manifest(required(MANIFEST), origin)
-    recipe = parse_recipe(required(RECIPE), f"{origin}/{RECIPE}")
-    model = Model(recipe, required(WEIGHTS), manifest, (read(CARD) or b"").decode(errors="replace"))
-    try:
-        tensors = model.detector().state_dict().values()
-    except SafetensorError:
-        problem = "is damaged"
-    except RuntimeError:
-        problem = f"does not fit the network in its {RECIPE}"
-    else:
-        if all(tensor.isfinite().all() for tensor in tensors):
-            return model
-        problem = "holds values that are not numbers"
-    raise IctalError(f"{WEIGHTS} of model {origin} {problem}; restore it or train the model again")
+    manifest = parse_manifest(read_required(MANIFEST), origin)
+    recipe = parse_recipe(read_required(RECIPE), f"{origin}/{RECIPE}")
+    weights = read_required(WEIGHTS)
+    card = read(CARD) or b""
+    model = Model(
+        recipe=recipe, weights=weights, manifest=manifest, card=card.decode(errors="replace")
+    )
+    problem = _find_weights_problem(model)
+    if problem:
+        raise IctalError(
+            f"{WEIGHTS} of model {origin} {problem}; restore it or train the model again"
+        )
+    return model
 
 
 def parse_manifest(data: bytes, origin: str) -> Manifest:
+    """Read and check the `model.json` of the model folder `origin`."""
     try:
         tree = json.loads(data)
-        if tree["format"] > MODEL_FORMAT:
-            raise IctalError(
-                f"model {origin} has format {tree['format']}, and this ictal reads up to "
-                f"{MODEL_FORMAT}; upgrade ictal"
-            )
+        check_format("model", tree["format"], f"model {origin}")
         return Manifest.model_validate(tree)
     except ValidationError as error:
         raise IctalError(f"{origin}/{MANIFEST}: {describe_validation_error(error)}") from None
     except (ValueError, KeyError, TypeError):
         raise IctalError(f"{origin}/{MANIFEST} is damaged; restore it") from None
+
+
+def _find_weights_problem(model: Model) -> str | None:
+    """Load the weights into the network, and say what is wrong with them, if anything."""
+    try:
+        tensors = model.detector().state_dict().values()
+    except SafetensorError:
+        return "is damaged"
+    except RuntimeError:
+        return f"does not fit the network in its {RECIPE}"
+    if not all(tensor.isfinite().all() for tensor in tensors):
+        return "holds values that are not numbers"
+    return None

@@ -23,14 +23,18 @@ from eeg.settings import Settings, chosen_by_name
 
 
 class Schedule(Settings):
+    """The `optimiser.schedule` section of a recipe."""
+
     name: str
 
     @abstractmethod
     def scale(self, epoch: float, epochs: int, validation_losses: Sequence[float]) -> float:
-        """The share of the learning rate to use, `epoch` (a fraction, from 0) into training."""
+        """Return the factor on the learning rate at `epoch`, a fraction that counts from 0."""
 
 
 class Constant(Schedule):
+    """Keep the learning rate as it is."""
+
     name: Literal["constant"] = "constant"
 
     def scale(self, epoch: float, epochs: int, validation_losses: Sequence[float]) -> float:
@@ -38,6 +42,8 @@ class Constant(Schedule):
 
 
 class Step(Schedule):
+    """Multiply the learning rate by `factor` at fixed intervals."""
+
     name: Literal["step"] = "step"
     every_epochs: PositiveInt = 20
     factor: float = Field(0.5, gt=0, le=1)
@@ -47,6 +53,8 @@ class Step(Schedule):
 
 
 class Cosine(Schedule):
+    """Lower the learning rate to zero along half a cosine."""
+
     name: Literal["cosine"] = "cosine"
 
     def scale(self, epoch: float, epochs: int, validation_losses: Sequence[float]) -> float:
@@ -61,11 +69,18 @@ class Plateau(Schedule):
     factor: float = Field(0.3, gt=0, le=1)
 
     def scale(self, epoch: float, epochs: int, validation_losses: Sequence[float]) -> float:
-        scale, lowest, stale = 1.0, math.inf, 0
+        scale = 1.0
+        lowest_loss = math.inf
+        bad_epochs = 0
         for loss in validation_losses:
-            lowest, stale = (loss, 0) if loss < lowest else (lowest, stale + 1)
-            if stale > self.patience:
-                scale, stale = scale * self.factor, 0
+            if loss < lowest_loss:
+                lowest_loss = loss
+                bad_epochs = 0
+            else:
+                bad_epochs += 1
+            if bad_epochs > self.patience:
+                scale *= self.factor
+                bad_epochs = 0
         return scale
 
 
@@ -83,9 +98,13 @@ class Optimiser(Settings):
     clip_norm: PositiveFloat | None = None
 
     def build(self, parameters: Iterable[torch.Tensor]) -> torch.optim.Optimizer:
-        kind = torch.optim.Adam if self.method == "adam" else torch.optim.AdamW
-        return kind(parameters, lr=self.learning_rate, weight_decay=self.weight_decay)
+        """Build torch's optimiser for these parameters."""
+        optimiser_class = torch.optim.Adam if self.method == "adam" else torch.optim.AdamW
+        return optimiser_class(parameters, lr=self.learning_rate, weight_decay=self.weight_decay)
 
-    def rate(self, epoch: float, epochs: int, validation_losses: Sequence[float]) -> float:
-        warmth = min(1.0, epoch / self.warmup_epochs) if self.warmup_epochs else 1.0
-        return self.learning_rate * warmth * self.schedule.scale(epoch, epochs, validation_losses)
+    def learning_rate_at(
+        self, epoch: float, epochs: int, validation_losses: Sequence[float]
+    ) -> float:
+        """Return the learning rate at `epoch`, a fraction that counts from 0."""
+        warmup = min(1.0, epoch / self.warmup_epochs) if self.warmup_epochs else 1.0
+        return self.learning_rate * warmup * self.schedule.scale(epoch, epochs, validation_losses)

@@ -13,10 +13,10 @@ from models.networks import AnyNetwork
 from models.optimiser import Optimiser
 from models.sampling import Sampling
 
-RECIPE_FORMAT = 1
-
 
 class Training(Settings):
+    """The `training` section of a recipe."""
+
     epochs: PositiveInt = 100
     batch_size: int = Field(128, ge=2)  # over all workers
     seed: NonNegativeInt = 0
@@ -30,7 +30,9 @@ class Training(Settings):
 
 
 class Recipe(Settings):
-    format: Literal[1] = 1
+    """The settings of a model, from its features to its post-processing."""
+
+    format: Literal[1] = 1  # `recipe_files` refuses a later one, by the table in `eeg.formats`
     name: str = Field(pattern=r"^[\w.+-]+$")
     features: FeatureSettings
     network: AnyNetwork
@@ -43,30 +45,39 @@ class Recipe(Settings):
     postprocessing: Postprocessing = Postprocessing()
 
     @model_validator(mode="after")
-    def _context_covers_the_reach(self) -> Self:
-        """With less, the answer would depend on where chunks end."""
-        if 0 < self.features.context_s < (reach_s := self.network.reach_s):
+    def _raise_context_to_reach(self) -> Self:
+        """Give a dense network all the context that it reads.
+
+        With less, the answer would depend on where chunks end.
+        """
+        reach_s = self.network.reach_s
+        if 0 < self.features.context_s < reach_s:
             if reach_s > MOST_CONTEXT_S:
                 raise ValueError(
                     f"the network looks {reach_s} s to either side, and {MOST_CONTEXT_S} s is the "
                     "most; shorten its dilations"
                 )
+            # Through `__dict__`, since the recipe is frozen.
             self.__dict__["features"] = self.features.model_copy(update={"context_s": reach_s})
         return self
 
     @model_validator(mode="after")
-    def _parts_suit_the_features(self) -> Self:
+    def _check_sections_fit_together(self) -> Self:
         if self.network.dense != self.features.dense:
             wanted = "above 0" if self.network.dense else "0"
             raise ValueError(
                 f"the network {self.network.name} needs features.context_s of {wanted}"
             )
-        if self.network.dense and (self.classes != 2 or self.sampling.smote_ratio):
-            raise ValueError("a dense network takes neither three classes nor sampling.smote_ratio")
-        steps_s = (self.sampling.seizure_step_s, self.sampling.background_step_s)
-        if self.network.dense and any((step_s or 0) % 1 for step_s in steps_s):
-            raise ValueError("for a dense network, the steps of sampling must be whole seconds")
+        if self.network.dense:
+            self._check_dense_sampling()
         self.network.check(self.features.shape)
         for augmentation in self.augmentation:
             augmentation.check(self.features.shape)
         return self
+
+    def _check_dense_sampling(self) -> None:
+        if self.classes != 2 or self.sampling.smote_ratio:
+            raise ValueError("a dense network takes neither three classes nor sampling.smote_ratio")
+        for step_s in (self.sampling.seizure_step_s, self.sampling.background_step_s):
+            if step_s is not None and step_s % 1 != 0:
+                raise ValueError("for a dense network, the steps of sampling must be whole seconds")

@@ -1,7 +1,8 @@
-"""Recipes as YAML: shipped ones, a user's own, and changes to either."""
+"""Reads and writes recipes as YAML, shipped or a user's own, and applies changes to them."""
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -11,44 +12,51 @@ from pydantic import ValidationError
 
 from eeg.errors import IctalError
 from eeg.features.transforms.spectrogram import Spectrogram
+from eeg.formats import check_format
 from eeg.settings import unknown
-from models.recipe import RECIPE_FORMAT, Recipe
+from models.recipe import Recipe
 
-_SHIPPED = Path(__file__).parent / "recipes"
+_SHIPPED_RECIPES = Path(__file__).parent / "recipes"
 _SPECTROGRAMS = ("cwt", "stft", "stockwell")
 
 
 def shipped_recipes() -> list[str]:
-    return sorted(path.stem for path in _SHIPPED.glob("*.yaml"))
+    """List the names of the recipes that come with ictal."""
+    return sorted(path.stem for path in _SHIPPED_RECIPES.glob("*.yaml"))
 
 
 def load_recipe(base: str | Recipe, changes: Sequence[str] = (), folder: Path = Path()) -> Recipe:
-    """A recipe, a shipped name or a file in `folder`, with `changes` such as `classes=3`."""
-    recipe = base if isinstance(base, Recipe) else _validate(_read_tree(base, folder, ()), base)
-    return change_recipe(recipe, *({key: value} for key, value in map(_parse_change, changes)))
+    """Load `base` and apply `changes` such as `classes=3`.
+
+    `base` is a recipe, the name of a shipped one, or the path of a file relative to `folder`.
+    """
+    recipe = base if isinstance(base, Recipe) else _validate(_read_tree(base, folder), base)
+    parsed_changes = [_parse_change(change) for change in changes]
+    return change_recipe(recipe, *parsed_changes)
 
 
 def change_recipe(recipe: Recipe, *changes: Mapping[str, Any]) -> Recipe:
-    """`recipe` with other values at some dotted keys. A number in a key indexes a list."""
+    """Return `recipe` with other values at some dotted keys. A number in a key indexes a list."""
     tree = recipe.model_dump(mode="json")
-    pairs = [pair for change in changes for pair in change.items()]
+    assignments = [assignment for change in changes for assignment in change.items()]
     # A new name resets its section, so it must come before that section's other keys.
-    named = [pair for pair in pairs if pair[0].endswith(".name")]
-    for key, value in (*named, *pairs):
-        tree = _with_value(tree, key.split("."), value, key)
-    return _validate(tree, recipe.name)
+    new_names = [(key, value) for key, value in assignments if key.endswith(".name")]
+    for key, value in new_names + assignments:
+        tree = _set_value(tree, key.split("."), value, dotted_key=key)
+    return _validate(tree, origin=recipe.name)
 
 
 def parse_recipe(data: bytes, origin: str) -> Recipe:
+    """Read a whole recipe from YAML. `origin` names the file in error messages."""
     return _validate(parse_yaml(data, origin), origin)
 
 
 def format_recipe(recipe: Recipe) -> str:
-    """Every key with its value, so that the text does not depend on this release's defaults."""
+    """Write YAML with every key, so that the text does not depend on this release's defaults."""
     return yaml.safe_dump(recipe.model_dump(mode="json"), sort_keys=False)
 
 
-class _Loader(yaml.SafeLoader):
+class _UniqueKeyLoader(yaml.SafeLoader):
     """Refuses a key given twice, where YAML would let the later one win without a word."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
@@ -61,8 +69,9 @@ class _Loader(yaml.SafeLoader):
 
 
 def parse_yaml(data: bytes, origin: str) -> dict[str, Any]:
+    """Read a YAML mapping. `origin` names the file in error messages."""
     try:
-        tree = yaml.load(data, _Loader)
+        tree = yaml.load(data, _UniqueKeyLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise IctalError(f"{origin}{line} is not valid YAML: {error.problem}") from None
@@ -73,64 +82,96 @@ def parse_yaml(data: bytes, origin: str) -> dict[str, Any]:
     return tree
 
 
-def _read_tree(name_or_path: str, folder: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
-    shipped = name_or_path in shipped_recipes()
-    path = _SHIPPED / f"{name_or_path}.yaml" if shipped else (folder / name_or_path).resolve()
-    if not path.is_file():
-        raise IctalError(f"{unknown('recipe', name_or_path, shipped_recipes())}, or a YAML file")
+def _read_tree(name_or_path: str, folder: Path, seen: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """Read a recipe file and those that it extends. `seen` are the files that extend this one."""
+    path = _find_recipe(name_or_path, folder)
     if path in seen:
         raise IctalError(f"{path} extends itself; remove one `extends`")
-    tree = {"name": re.sub(r"[^\w.+-]+", "-", path.stem)} | parse_yaml(path.read_bytes(), str(path))
+    default_name = re.sub(r"[^\w.+-]+", "-", path.stem)
+    tree = {"name": default_name} | parse_yaml(path.read_bytes(), str(path))
     if "extends" not in tree:
         return tree
-    base = _read_tree(str(tree.pop("extends")), path.parent, (*seen, path))
-    return base | {key: _merged(base.get(key), value) for key, value in tree.items()}
+    base_name = str(tree.pop("extends"))
+    base = _read_tree(base_name, path.parent, seen=(*seen, path))
+    return _merge_keys(base, tree)
 
 
-def _merged(base: Any, change: Any) -> Any:
-    """Sections merge key by key, unless the change names another kind. All else is replaced.
+def _find_recipe(name_or_path: str, folder: Path) -> Path:
+    if name_or_path in shipped_recipes():
+        return _SHIPPED_RECIPES / f"{name_or_path}.yaml"
+    path = (folder / name_or_path).resolve()
+    if not path.is_file():
+        raise IctalError(f"{unknown('recipe', name_or_path, shipped_recipes())}, or a YAML file")
+    return path
 
-    One spectrogram hands its grid on to another, so that the two can be compared.
-    """
+
+def _merge(base: Any, change: Any) -> Any:
+    """Merge two sections key by key, unless `change` has another `name`. Replace all else."""
     if not (isinstance(base, dict) and isinstance(change, dict)):
         return change
-    if change.get("name", base.get("name")) != base.get("name"):
-        shared = base.get("name") in _SPECTROGRAMS and change["name"] in _SPECTROGRAMS
-        return {
-            key: base[key] for key in Spectrogram.model_fields if shared and key in base
-        } | change
-    return base | {key: _merged(base.get(key), value) for key, value in change.items()}
+    old_name = base.get("name")
+    new_name = change.get("name", old_name)
+    if new_name == old_name:
+        return _merge_keys(base, change)
+    if old_name in _SPECTROGRAMS and new_name in _SPECTROGRAMS:
+        # One spectrogram hands its grid on to another, so that the two can be compared.
+        grid = {key: base[key] for key in Spectrogram.model_fields if key in base}
+        return grid | change
+    return dict(change)
 
 
-def _with_value(tree: Any, steps: list[str], value: Any, key: str) -> Any:
-    if not steps:
-        return _merged(tree, deepcopy(value))
-    step, *rest = steps
+def _merge_keys(base: dict[str, Any], change: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in change.items():
+        merged[key] = _merge(base.get(key), value)
+    return merged
+
+
+def _set_value(tree: Any, path: list[str], value: Any, *, dotted_key: str) -> Any:
+    """Return a copy of `tree` with `value` at `path`, which is the rest of `dotted_key`."""
+    if not path:
+        return _merge(tree, deepcopy(value))
+    key = path[0]
     if isinstance(tree, list):
-        if not step.isdecimal() or int(step) >= len(tree):
-            raise IctalError(f"cannot set {key}: {step!r} must be a position below {len(tree)}")
-        at = int(step)
-        return [*tree[:at], _with_value(tree[at], rest, value, key), *tree[at + 1 :]]
-    section = tree if isinstance(tree, dict) else {} if tree is None else {"name": tree}
-    if steps == ["name"] and key != "name":
-        return _merged(section, {"name": value})
-    return section | {step: _with_value(section.get(step), rest, value, key)}
+        if not key.isdecimal() or int(key) >= len(tree):
+            raise IctalError(
+                f"cannot set {dotted_key}: {key!r} must be a position below {len(tree)}"
+            )
+        index = int(key)
+        items = list(tree)
+        items[index] = _set_value(tree[index], path[1:], value, dotted_key=dotted_key)
+        return items
+    section = _as_section(tree)
+    names_a_section = path == ["name"] and dotted_key != "name"
+    if names_a_section:
+        return _merge(section, {"name": value})
+    changed = _set_value(section.get(key), path[1:], value, dotted_key=dotted_key)
+    return section | {key: changed}
 
 
-def _parse_change(change: str) -> tuple[str, Any]:
+def _as_section(tree: Any) -> dict[str, Any]:
+    """Return a section as a mapping. It may have been left empty, or given as a bare name."""
+    if isinstance(tree, dict):
+        return tree
+    if tree is None:
+        return {}
+    return {"name": tree}
+
+
+def _parse_change(change: str) -> dict[str, Any]:
+    """Turn `key=value` into a mapping with that one key. The value is YAML."""
     key, equals, text = change.partition("=")
-    try:
-        if equals and key.strip():
-            return key.strip(), yaml.safe_load(text)
-    except yaml.YAMLError:
-        pass
+    if equals and key.strip():
+        with suppress(yaml.YAMLError):
+            return {key.strip(): yaml.safe_load(text)}
     raise IctalError(f"cannot read {change!r}; write key=value, such as training.batch_size=64")
 
 
 def _validate(tree: dict[str, Any], origin: str) -> Recipe:
     version = tree.get("format")
-    if isinstance(version, int) and version > RECIPE_FORMAT:
-        raise IctalError(f"recipe {origin} has format {version}; upgrade ictal to read it")
+    # A recipe may leave its format out. Validation below reports one that is not a number.
+    if isinstance(version, int):
+        check_format("recipe", version, f"recipe {origin}")
     try:
         return Recipe.model_validate(tree)
     except ValidationError as error:
@@ -138,14 +179,14 @@ def _validate(tree: dict[str, Any], origin: str) -> Recipe:
 
 
 def describe_validation_error(error: ValidationError) -> str:
-    """Each fault as its dotted key and what is wrong there, on one line."""
-    faults = []
-    for fault in error.errors():
-        message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
-        if fault["type"] == "missing":
+    """Give each problem's dotted key and what is wrong there, all on one line."""
+    descriptions = []
+    for problem in error.errors():
+        message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        if problem["type"] == "missing":
             message = "must be given"
-        elif fault["type"] != "value_error":
-            message += f", got {fault['input']!r}"
-        key = ".".join(map(str, fault["loc"]))
-        faults.append(f"{key}: {message}" if key else message)
-    return "; ".join(faults)
+        elif problem["type"] != "value_error":
+            message += f", got {problem['input']!r}"
+        key = ".".join(map(str, problem["loc"]))
+        descriptions.append(f"{key}: {message}" if key else message)
+    return "; ".join(descriptions)

@@ -1,4 +1,4 @@
-"""What every augmentation offers."""
+"""The base classes of the augmentations, and the random draws that they share."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -11,10 +11,12 @@ from eeg.features.settings import FeatureSettings, FeatureShape
 from eeg.settings import Settings
 from models.batch import Batch
 
-Change = Callable[[Batch], Batch]  # it may work in place
+BatchTransform = Callable[[Batch], Batch]  # it may change the batch in place
 
 
 class Augmentation(Settings):
+    """One entry in the `augmentation` list of a recipe."""
+
     name: str
     probability: float = Field(0.5, ge=0, le=1)  # for each window
 
@@ -23,36 +25,48 @@ class Augmentation(Settings):
         """Raise ValueError if this makes no sense on features of this shape."""
 
     @abstractmethod
-    def start(self, features: FeatureSettings) -> Change:
-        """For one epoch. What it remembers ends with that, so a resumed run is the same."""
+    def make_transform(self, features: FeatureSettings) -> BatchTransform:
+        """Return the function that augments the batches of one epoch.
 
-    def _chosen(self, batch: Batch) -> Tensor:
+        Its state ends with the epoch, so a resumed run equals one that never stopped.
+        """
+
+    def _draw_window_mask(self, batch: Batch) -> Tensor:
+        """Choose the windows to augment, as a mask, (windows,)."""
         return torch.rand(len(batch), device=batch.labels.device) < self.probability
 
+    def _draw_window_indices(self, batch: Batch) -> list[int]:
+        """Choose the windows to augment, as their indices."""
+        return self._draw_window_mask(batch).nonzero().flatten().tolist()
 
-class OfStretches(Augmentation):
-    """For dense networks, whose one plane is log power."""
+
+class DenseAugmentation(Augmentation):
+    """An augmentation for dense networks, whose one plane is log power."""
 
     def check(self, shape: FeatureShape) -> None:
         if not shape.seconds:
             raise ValueError(f"the augmentation {self.name} is for dense networks only")
 
-    def _chosen_windows(self, batch: Batch) -> list[int]:
-        return self._chosen(batch).nonzero().flatten().tolist()
 
-
-def uniform(low: float, high: float) -> float:
+def random_uniform(low: float, high: float) -> float:
+    """Draw a number from torch's generator, which the trainer seeds for each epoch."""
     return low + (high - low) * float(torch.rand(()))
 
 
-def random_span(seconds: int, shortest: int) -> slice:
-    """Seconds of a window, which often reach one of its ends."""
-    length = round(uniform(min(shortest, seconds), seconds))
-    first = round(uniform(-length / 2, seconds - length / 2))
-    first = min(max(0, first), seconds - length)
+def random_index(count: int) -> int:
+    """Draw an index below `count` from torch's generator."""
+    return int(torch.randint(count, ()))
+
+
+def random_seconds(window_s: int, shortest_s: int) -> slice:
+    """Draw a slice of a window's seconds. It often reaches one of the window's ends."""
+    length = round(random_uniform(min(shortest_s, window_s), window_s))
+    first = round(random_uniform(-length / 2, window_s - length / 2))
+    first = min(max(0, first), window_s - length)
     return slice(first, first + length)
 
 
-def frames_of(span: slice, batch: Batch) -> slice:
-    per_second = batch.features.shape[-1] // batch.channel_mask.shape[-1]
-    return slice(span.start * per_second, span.stop * per_second)
+def seconds_to_frames(seconds: slice, batch: Batch) -> slice:
+    """Convert a slice of a dense batch's seconds to the slice of its frames."""
+    frames_per_second = batch.features.shape[-1] // batch.channel_mask.shape[-1]
+    return slice(seconds.start * frames_per_second, seconds.stop * frames_per_second)

@@ -1,10 +1,10 @@
-"""Augmentations that stand for other recordings, montages and sites."""
+"""Augmentations for dense networks that imitate other recordings, montages and sites."""
 
 import math
 from collections import deque
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import torch
 from pydantic import Field, NonNegativeFloat, PositiveInt
@@ -12,13 +12,27 @@ from torch import Tensor
 
 from eeg.features.settings import FeatureSettings
 from eeg.features.transforms.spectrogram import Spectrogram
-from models.augmentation.base import Change, OfStretches, frames_of, random_span, uniform
+from models.augmentation.base import (
+    BatchTransform,
+    DenseAugmentation,
+    random_index,
+    random_seconds,
+    random_uniform,
+    seconds_to_frames,
+)
 from models.batch import Batch
 
-_REMEMBERED = 256
+_SPLICE_BUFFER_WINDOWS = 256
 
 
-class Splice(OfStretches):
+class _Window(NamedTuple):
+    person: int
+    features: Tensor
+    channel_mask: Tensor
+    labels: Tensor
+
+
+class Splice(DenseAugmentation):
     """Replace part of a window by a recent one of the same person, whatever the classes of both.
 
     In clips every seizure starts with its file. Spliced, seizures start and end anywhere, and as
@@ -28,97 +42,115 @@ class Splice(OfStretches):
     name: Literal["splice"] = "splice"
     shortest_s: PositiveInt = 5
 
-    def start(self, features: FeatureSettings) -> Change:
-        return partial(self._apply, deque(maxlen=_REMEMBERED))
+    def make_transform(self, features: FeatureSettings) -> BatchTransform:
+        return partial(self._apply, deque(maxlen=_SPLICE_BUFFER_WINDOWS))
 
-    def _apply(self, recent: deque[tuple[int, Tensor, Tensor, Tensor]], batch: Batch) -> Batch:
-        parts = (batch.features.clone(), batch.channel_mask.clone(), batch.labels.clone())
-        recent.extend(zip(batch.people, *parts, strict=True))
-        seconds = batch.labels.shape[1]
-        for window in self._chosen_windows(batch):
-            own = [item for item in recent if item[0] == batch.people[window]]
-            _, features, channel_mask, labels = own[int(torch.randint(len(own), ()))]
-            target = random_span(seconds, self.shortest_s)
-            first = round(uniform(0, seconds - target.stop + target.start))
-            source = slice(first, first + target.stop - target.start)
-            batch.features[window, ..., frames_of(target, batch)] = features[
-                ..., frames_of(source, batch)
-            ]
-            batch.channel_mask[window, :, target], batch.labels[window, target] = (
-                channel_mask[:, source],
-                labels[source],
-            )
+    def _apply(self, recent: deque[_Window], batch: Batch) -> Batch:
+        # Copies, since the batch is changed in place.
+        features = batch.features.clone()
+        channel_mask = batch.channel_mask.clone()
+        labels = batch.labels.clone()
+        for values in zip(batch.people, features, channel_mask, labels, strict=True):
+            recent.append(_Window._make(values))
+
+        for window in self._draw_window_indices(batch):
+            donors = [other for other in recent if other.person == batch.people[window]]
+            donor = donors[random_index(len(donors))]
+            self._copy_random_seconds(donor, batch, window)
         return batch
 
+    def _copy_random_seconds(self, donor: _Window, batch: Batch, window: int) -> None:
+        window_s = batch.labels.shape[1]
+        target = random_seconds(window_s, self.shortest_s)
+        length_s = target.stop - target.start
+        first = round(random_uniform(0, window_s - length_s))
+        source = slice(first, first + length_s)
 
-class Subset(OfStretches):
+        target_frames = seconds_to_frames(target, batch)
+        source_frames = seconds_to_frames(source, batch)
+        batch.features[window, ..., target_frames] = donor.features[..., source_frames]
+        batch.channel_mask[window, :, target] = donor.channel_mask[:, source]
+        batch.labels[window, target] = donor.labels[source]
+
+
+class Subset(DenseAugmentation):
     """Keep only some pairs of a batch, and mask a few for a while.
 
-    It also drops the places that no window fills, which saves time.
+    It also drops the pairs that are padding in every window, which saves time.
     """
 
     name: Literal["subset"] = "subset"
     fewest: PositiveInt = 4
 
-    def start(self, features: FeatureSettings) -> Change:
+    def make_transform(self, features: FeatureSettings) -> BatchTransform:
         return self._apply
 
     def _apply(self, batch: Batch) -> Batch:
         present = batch.channel_mask.any(dim=-1)
-        count = most = max(1, int(present.sum(dim=1).max()))
-        if uniform(0, 1) < self.probability:
-            count = round(uniform(min(self.fewest, most), most))
-        order = (torch.rand(present.shape, device=present.device) + present).topk(count).indices
+        pair_count = max(1, int(present.sum(dim=1).max()))
+        if random_uniform(0, 1) < self.probability:
+            pair_count = round(random_uniform(min(self.fewest, pair_count), pair_count))
+
+        # A random order, in which the pairs that are present come first.
+        priority = torch.rand(present.shape, device=present.device) + present
+        kept_pairs = priority.topk(pair_count).indices
         windows = torch.arange(len(batch), device=present.device)[:, None]
-        features, channel_mask = (
-            batch.features[:, 0][windows, order][:, None],
-            batch.channel_mask[windows, order],
-        )
+        power = batch.features[:, 0][windows, kept_pairs]
+        channel_mask = batch.channel_mask[windows, kept_pairs]
+
+        # Every fourth window loses up to a quarter of its pairs for a while.
         for window in range(0, len(batch), 4):
-            channel_mask[
-                window, : round(uniform(0, count / 4)), random_span(channel_mask.shape[-1], 3)
-            ] = False
-        return replace(batch, features=features, channel_mask=channel_mask)
+            masked_count = round(random_uniform(0, pair_count / 4))
+            masked_seconds = random_seconds(channel_mask.shape[-1], shortest_s=3)
+            channel_mask[window, :masked_count, masked_seconds] = False
+        return replace(batch, features=power[:, None], channel_mask=channel_mask)
 
 
-class Recolour(OfStretches):
-    """Another gain, spectral slope, pair of filters and speed of rhythms."""
+class Recolour(DenseAugmentation):
+    """Change a window's gain, its spectral slope, its filters and the speed of its rhythms."""
 
     name: Literal["recolour"] = "recolour"
     gain: float = Field(2.5, ge=1)  # the most, up or down
     pair_gain: float = Field(1.25, ge=1)
-    tilt_db: NonNegativeFloat = 1.5  # an octave
+    tilt_db: NonNegativeFloat = 1.5  # per octave
     speed: float = Field(1.2, ge=1)
 
-    def start(self, features: FeatureSettings) -> Change:
+    def make_transform(self, features: FeatureSettings) -> BatchTransform:
         assert isinstance(features.transform, Spectrogram)
-        return partial(self._apply, torch.tensor(features.transform.frequencies_hz).float())
+        frequencies_hz = torch.tensor(features.transform.frequencies_hz).float()
+        return partial(self._apply, frequencies_hz)
 
-    def _apply(self, hz: Tensor, batch: Batch) -> Batch:
-        values, chosen = batch.features, self._chosen(batch)
-        hz, chosen = hz.to(values.device), chosen.view(-1, 1, 1, 1, 1)
+    def _apply(self, frequencies_hz: Tensor, batch: Batch) -> Batch:
+        log_power = batch.features
+        chosen = self._draw_window_mask(batch).view(-1, 1, 1, 1, 1)
+        row_hz = frequencies_hz.to(log_power.device)[:, None]
+        octaves = row_hz.log2()
 
-        def draw(most: float, pairs: int = 1) -> Tensor:
-            return (
-                (torch.rand(len(batch), 1, pairs, 1, 1, device=hz.device) * 2 - 1) * most * chosen
-            )
+        def draw(limit: float, pairs: int = 1) -> Tensor:
+            """Draw a value within `limit` of 0 for each chosen window, and 0 for the others."""
+            unit = torch.rand(len(batch), 1, pairs, 1, 1, device=log_power.device) * 2 - 1
+            return unit * limit * chosen
 
-        octaves = hz.log2()[:, None]
-        change = 2 * (draw(math.log(self.gain)) + draw(math.log(self.pair_gain), values.shape[2]))
-        change = change + draw(self.tilt_db * math.log(10) / 10) * (octaves - octaves.mean())
-        # High-pass corners of 0.1 to 2 Hz, and low-pass corners of 20 to 180 Hz.
-        low_hz, high_hz = 0.45 * draw(1.5).exp(), 60 * draw(1.1).exp()
-        passed = (1 + (low_hz / hz[:, None]) ** 4) * (1 + (hz[:, None] / high_hz) ** 4)
-        moved = _moving_rows(octaves[:, 0], draw(math.log2(self.speed)).flatten())
-        return replace(
-            batch, features=moved[:, None, None] @ values + change - chosen * passed.log()
-        )
+        log_gain = draw(math.log(self.gain))
+        log_pair_gain = draw(math.log(self.pair_gain), pairs=log_power.shape[2])
+        slope = draw(self.tilt_db * math.log(10) / 10)
+        offset = 2 * (log_gain + log_pair_gain) + slope * (octaves - octaves.mean())
+
+        high_pass_hz = 0.45 * draw(1.5).exp()  # 0.1 to 2 Hz
+        low_pass_hz = 60 * draw(1.1).exp()  # 20 to 180 Hz
+        attenuation = (1 + (high_pass_hz / row_hz) ** 4) * (1 + (row_hz / low_pass_hz) ** 4)
+
+        shift_octaves = draw(math.log2(self.speed)).flatten()
+        shift = _frequency_shift_matrices(octaves[:, 0], shift_octaves)[:, None, None]
+        return replace(batch, features=shift @ log_power + offset - chosen * attenuation.log())
 
 
-def _moving_rows(octaves: Tensor, shifts: Tensor) -> Tensor:
-    """Matrices (windows, rows, rows) that move a spectrum up by so many octaves."""
-    sources = (octaves - shifts[:, None]).clamp(octaves[0], octaves[-1])
+def _frequency_shift_matrices(octaves: Tensor, shift_octaves: Tensor) -> Tensor:
+    """Return matrices, (windows, rows, rows), that move each spectrum up by its shift."""
+    sources = (octaves - shift_octaves[:, None]).clamp(octaves[0], octaves[-1])
     upper = torch.searchsorted(octaves, sources).clamp(1, len(octaves) - 1)
-    share = ((sources - octaves[upper - 1]) / (octaves[upper] - octaves[upper - 1]))[..., None]
-    rows = torch.eye(len(octaves), device=octaves.device)
-    return rows[upper - 1] * (1 - share) + rows[upper] * share
+    lower = upper - 1
+    upper_weight = (sources - octaves[lower]) / (octaves[upper] - octaves[lower])
+    upper_weight = upper_weight[..., None]
+    identity = torch.eye(len(octaves), device=octaves.device)
+    return identity[lower] * (1 - upper_weight) + identity[upper] * upper_weight

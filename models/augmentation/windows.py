@@ -1,4 +1,4 @@
-"""Augmentations of windows that have one label."""
+"""Augmentations for window classifiers, whose windows have one label each."""
 
 import math
 from abc import abstractmethod
@@ -13,12 +13,12 @@ from torch import Tensor
 from eeg.channels.montage import mirror_order
 from eeg.classes import SEIZURE
 from eeg.features.settings import FeatureSettings, FeatureShape
-from models.augmentation.base import Augmentation, Change
+from models.augmentation.base import Augmentation, BatchTransform
 from models.batch import Batch
 
 
-class _OfWindows(Augmentation):
-    """For window classifiers."""
+class _WindowAugmentation(Augmentation):
+    """An augmentation for window classifiers, which `only` can limit to one class."""
 
     only: Literal["seizure", "background"] | None = None
 
@@ -26,20 +26,22 @@ class _OfWindows(Augmentation):
         if shape.seconds:
             raise ValueError(f"the augmentation {self.name} is not for dense networks")
 
-    def start(self, features: FeatureSettings) -> Change:
+    def make_transform(self, features: FeatureSettings) -> BatchTransform:
         return partial(self.apply, shape=features.shape)
 
     @abstractmethod
-    def apply(self, batch: Batch, shape: FeatureShape) -> Batch: ...
+    def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
+        """Augment one batch, perhaps in place."""
 
-    def _chosen(self, batch: Batch) -> Tensor:
-        chosen = super()._chosen(batch)
+    def _draw_window_mask(self, batch: Batch) -> Tensor:
+        chosen = super()._draw_window_mask(batch)
         if self.only:
-            chosen &= (batch.labels == SEIZURE) == (self.only == "seizure")
+            is_seizure = batch.labels == SEIZURE
+            chosen &= is_seizure if self.only == "seizure" else ~is_seizure
         return chosen
 
 
-class Mirror(_OfWindows):
+class Mirror(_WindowAugmentation):
     """Swap the left and right of the head."""
 
     name: Literal["mirror"] = "mirror"
@@ -50,14 +52,16 @@ class Mirror(_OfWindows):
             raise ValueError("the augmentation mirror needs a montage with equal left and right")
 
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
-        order = list(mirror_order(shape.pairs) or ())
-        for window in self._chosen(batch).nonzero().flatten().tolist():
+        mirrored = mirror_order(shape.pairs)
+        assert mirrored is not None  # `check` has refused other montages
+        order = list(mirrored)
+        for window in self._draw_window_indices(batch):
             batch.features[window] = batch.features[window][:, order]
             batch.channel_mask[window] = batch.channel_mask[window][order]
         return batch
 
 
-class DropPairs(_OfWindows):
+class DropPairs(_WindowAugmentation):
     """Mask a few pairs, as in files that lack electrodes."""
 
     name: Literal["drop-pairs"] = "drop-pairs"
@@ -70,35 +74,39 @@ class DropPairs(_OfWindows):
 
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
         device = batch.channel_mask.device
-        count = torch.randint(1, self.most + 1, (len(batch),), device=device) * self._chosen(batch)
-        rank = torch.rand(batch.channel_mask.shape, device=device).argsort(dim=1)
-        return replace(batch, channel_mask=batch.channel_mask & (rank >= count[:, None]))
+        dropped_count = torch.randint(1, self.most + 1, (len(batch),), device=device)
+        dropped_count *= self._draw_window_mask(batch)
+        random_rank = torch.rand(batch.channel_mask.shape, device=device).argsort(dim=1)
+        kept = random_rank >= dropped_count[:, None]
+        return replace(batch, channel_mask=batch.channel_mask & kept)
 
 
-class Noise(_OfWindows):
-    """Add Gaussian noise whose spread is the share `level` of each plane's own."""
+class Noise(_WindowAugmentation):
+    """Add Gaussian noise whose standard deviation is the share `level` of each plane's own."""
 
     name: Literal["noise"] = "noise"
     level: float = Field(0.05, gt=0)
 
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
-        for window in self._chosen(batch).nonzero().flatten().tolist():
+        for window in self._draw_window_indices(batch):
             values = batch.features[window]
-            if batch.channel_mask[window].any():
-                spread = values[:, batch.channel_mask[window]].std(dim=(1, 2, 3), keepdim=True)
-                values.addcmul_(torch.randn_like(values), spread, value=self.level)
+            valid_pairs = batch.channel_mask[window]
+            if valid_pairs.any():
+                deviation = values[:, valid_pairs].std(dim=(1, 2, 3), keepdim=True)
+                values.addcmul_(torch.randn_like(values), deviation, value=self.level)
         return batch
 
 
-class Scale(_OfWindows):
+class Scale(_WindowAugmentation):
     """Change the signal's amplitude by a factor between 1 / `most` and `most`."""
 
     name: Literal["scale"] = "scale"
     most: float = Field(1.1, ge=1)
 
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
-        draw = torch.rand(len(batch), device=batch.labels.device) * 2 - 1
-        log_gain = (draw * math.log(self.most) * self._chosen(batch)).view(-1, 1, 1, 1)
+        exponent = torch.rand(len(batch), device=batch.labels.device) * 2 - 1
+        chosen = self._draw_window_mask(batch)
+        log_gain = (exponent * math.log(self.most) * chosen).view(-1, 1, 1, 1)
         for index, plane in enumerate(shape.planes):
             if plane == "power":  # held as a logarithm
                 batch.features[:, index] += 2 * log_gain
@@ -107,15 +115,15 @@ class Scale(_OfWindows):
         return batch
 
 
-class Shift(_OfWindows):
+class Shift(_WindowAugmentation):
     """Rotate a window in time, by up to the share `most` of its length."""
 
     name: Literal["shift"] = "shift"
     most: float = Field(0.1, gt=0, le=0.5)
 
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
-        frames = max(1, round(self.most * shape.frames))
-        for window in self._chosen(batch).nonzero().flatten().tolist():
-            by = int(torch.randint(-frames, frames + 1, ()))
-            batch.features[window] = batch.features[window].roll(by, dims=-1)
+        max_frames = max(1, round(self.most * shape.frames))
+        for window in self._draw_window_indices(batch):
+            frames = int(torch.randint(-max_frames, max_frames + 1, ()))
+            batch.features[window] = batch.features[window].roll(frames, dims=-1)
         return batch

@@ -1,7 +1,20 @@
-"""What our detector's encoder is told about each second of each pair.
+"""The fixed descriptors that the `ictal` network computes for each second of each pair.
 
-A rhythm is a ridge that does not flicker, and a seizure is one that differs from what surrounds it
-and keeps changing. A few hours of EEG are too little to learn that from.
+A rhythm is a spectral ridge whose power is steady. A seizure is a rhythm that differs from the
+seconds around it and keeps changing. A few hours of EEG are too little to learn that from.
+
+Each descriptor has a value for every row of the spectrum, unless it is a level:
+
+    level           the mean log power over the rows
+    relative power  the log power less the level
+    ridges          how far the smoothed power rises above that of the nearby rows
+    fluctuation     the standard deviation of the power over `steady_s`
+
+With `around_s` above 0, these follow:
+
+    change          the smoothed power less its baseline, which is the mean within `around_s`
+    drift           the mean size of the change within `around_s`
+    two levels      the level less that of the baseline, and less the mean level of the valid pairs
 """
 
 import torch
@@ -10,60 +23,76 @@ from torch.nn import functional
 
 from eeg.features.settings import FeatureShape
 
-LEVEL = 0  # the only value of a description that depends on the recording's gain
+LEVEL_INDEX = 0  # of the only descriptor that depends on the recording's gain
+
+_NEARBY_ROWS = 2  # to either side
 
 
-class Description(nn.Module):
-    """A second's level, shape, ridges and flicker; with `around_s`, also its change and drift."""
+class Descriptors(nn.Module):
+    """Computes the descriptors from log power. `size` is their number, and none is learned."""
 
-    near: Tensor
+    nearby_rows: Tensor  # a matrix that takes the mean of the rows near each row
 
     def __init__(self, shape: FeatureShape, steady_s: int, around_s: int) -> None:
         super().__init__()
-        self.per_second = shape.frames // shape.seconds
-        self.steady_s, self.around_s = steady_s, around_s
+        self.frames_per_second = shape.frames // shape.seconds
+        self.steady_s = steady_s
+        self.around_s = around_s
         self.size = 5 * shape.rows + 3 if around_s else 3 * shape.rows + 1
-        near = (torch.arange(shape.rows)[:, None] - torch.arange(shape.rows)).abs() <= 2
-        self.register_buffer("near", near / near.sum(dim=0), persistent=False)
+        rows = torch.arange(shape.rows)
+        is_near = (rows[:, None] - rows).abs() <= _NEARBY_ROWS
+        self.register_buffer("nearby_rows", is_near / is_near.sum(dim=0), persistent=False)
 
-    def forward(self, power: Tensor, channel_mask: Tensor) -> Tensor:
-        """From log power (windows, pairs, rows, frames) to (windows, pairs, seconds, size)."""
-        with torch.autocast("cuda" if power.is_cuda else "cpu", enabled=False):
-            frames = power.transpose(2, 3).contiguous().unflatten(2, (-1, self.per_second))
-            second = frames.mean(dim=3)
-            steady, square = map(self._steady, (second, (frames * frames).mean(dim=3)))
-            level = second.mean(dim=-1, keepdim=True)
-            ridges = (steady - steady @ self.near).relu()
-            flicker = ((square - steady * steady).clamp(min=0) + 1e-4).sqrt()
-            parts = [level, second - level, ridges, flicker]
+    def forward(self, log_power: Tensor, channel_mask: Tensor) -> Tensor:
+        """Turn (windows, pairs, rows, frames) into (windows, pairs, seconds, size)."""
+        with torch.autocast("cuda" if log_power.is_cuda else "cpu", enabled=False):
+            frames = log_power.transpose(2, 3).contiguous()
+            frames = frames.unflatten(2, (-1, self.frames_per_second))
+            power = frames.mean(dim=3)  # (windows, pairs, seconds, rows)
+            mean_square = (frames * frames).mean(dim=3)
+            smoothed = self._smooth(power)
+            smoothed_square = self._smooth(mean_square)
+
+            level = power.mean(dim=-1, keepdim=True)
+            ridges = (smoothed - smoothed @ self.nearby_rows).relu()
+            variance = (smoothed_square - smoothed * smoothed).clamp(min=0)
+            fluctuation = (variance + 1e-4).sqrt()
+            descriptors = [level, power - level, ridges, fluctuation]
             if self.around_s:
-                parts += self._compared(second, steady, level, channel_mask[..., None].float())
-            return torch.cat(parts, dim=-1)
+                valid = channel_mask[..., None].float()
+                descriptors += self._compare_with_surroundings(power, smoothed, level, valid)
+            return torch.cat(descriptors, dim=-1)
 
-    def _compared(
-        self, second: Tensor, steady: Tensor, level: Tensor, channel_mask: Tensor
+    def _compare_with_surroundings(
+        self, power: Tensor, smoothed: Tensor, level: Tensor, valid: Tensor
     ) -> list[Tensor]:
-        """With the same pair's live seconds around it, and with the other live pairs."""
-        weight = channel_mask / self._summed(channel_mask).clamp(min=1)
-        usual = self._summed(second * channel_mask) * weight
-        change = steady * channel_mask - usual
-        drift = self._summed(change.abs()) * weight
-        level = level * channel_mask
-        across = level.sum(dim=1, keepdim=True) / channel_mask.sum(dim=1, keepdim=True).clamp(min=1)
-        return [
-            change,
-            drift,
-            level - usual.mean(dim=-1, keepdim=True),
-            level - across * channel_mask,
-        ]
+        """Compare a second with its pair's valid seconds nearby, and with the other valid pairs."""
+        mean_weight = valid / self._sum_around(valid).clamp(min=1)
+        baseline = self._sum_around(power * valid) * mean_weight
+        change = smoothed * valid - baseline
+        drift = self._sum_around(change.abs()) * mean_weight
 
-    def _summed(self, values: Tensor) -> Tensor:
-        """Over the seconds within `around_s`."""
-        size = 2 * self.around_s + 1
-        total = functional.pad(values, (0, 0, self.around_s + 1, self.around_s)).cumsum(dim=2)
-        return total[:, :, size:] - total[:, :, :-size]
+        level = level * valid
+        valid_pair_count = valid.sum(dim=1, keepdim=True).clamp(min=1)
+        level_of_all_pairs = level.sum(dim=1, keepdim=True) / valid_pair_count
+        level_above_baseline = level - baseline.mean(dim=-1, keepdim=True)
+        level_above_other_pairs = level - level_of_all_pairs * valid
+        return [change, drift, level_above_baseline, level_above_other_pairs]
 
-    def _steady(self, values: Tensor) -> Tensor:
-        size, padding = (1, self.steady_s), (0, self.steady_s // 2)
-        means = functional.avg_pool2d(values.permute(0, 3, 1, 2), size, 1, padding, False, False)
+    def _sum_around(self, values: Tensor) -> Tensor:
+        """Sum over the seconds within `around_s` of each second."""
+        length_s = 2 * self.around_s + 1
+        padding = (0, 0, self.around_s + 1, self.around_s)
+        cumulative = functional.pad(values, padding).cumsum(dim=2)
+        return cumulative[:, :, length_s:] - cumulative[:, :, :-length_s]
+
+    def _smooth(self, values: Tensor) -> Tensor:
+        """Take the moving average over `steady_s` seconds."""
+        means = functional.avg_pool2d(
+            values.permute(0, 3, 1, 2),
+            kernel_size=(1, self.steady_s),
+            stride=1,
+            padding=(0, self.steady_s // 2),
+            count_include_pad=False,
+        )
         return means.permute(0, 2, 3, 1)

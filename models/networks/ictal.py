@@ -1,8 +1,8 @@
 """Our own detector: dense, with long context, over any set of pairs.
 
-One encoder reads a description of each pair by itself. The mean, maximum and spread of its features
-over the pairs that are live in a second do not depend on their order or number. Dilated
-convolutions then read those over time.
+One encoder reads the descriptors of each pair by itself. The mean, maximum and standard deviation
+of its features over the pairs that are valid in a second do not depend on their order or number.
+Dilated convolutions then read those over time.
 """
 
 from typing import ClassVar, Literal
@@ -13,14 +13,16 @@ from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
 from models.networks.base import Network
-from models.networks.descriptors import LEVEL, Description
+from models.networks.descriptors import LEVEL_INDEX, Descriptors
 
-_Padding = Literal["zeros", "reflect"]
+_PaddingMode = Literal["zeros", "reflect"]
 
-_ABSENT = -30.0  # the logit of a pair that is not live
+_MASKED_LOGIT = -30.0  # what a masked pair answers
 
 
 class Ictal(Network):
+    """The settings of the `ictal` network, an ensemble of equal members."""
+
     name: Literal["ictal"] = "ictal"
     pair_width: PositiveInt = 32
     pair_dilations: tuple[PositiveInt, ...] = (2,)
@@ -28,22 +30,24 @@ class Ictal(Network):
     dilations: tuple[PositiveInt, ...] = (1, 2, 4, 8, 16)
     dropout: float = Field(0.1, ge=0, lt=1)
     members: int = Field(1, ge=1, le=16)  # networks trained side by side, whose logits are averaged
-    steady_s: Literal[1, 3, 5, 7, 9] = 5  # over which ridges and flicker are measured
+    steady_s: Literal[1, 3, 5, 7, 9] = 5  # over which ridges and fluctuation are measured
     around_s: NonNegativeInt = 0  # above 0, a second is also compared with this far to either side
-    gain_free: float = Field(0, ge=0, le=1)  # the share of members that are not told the amplitude
+    gain_free: float = Field(0, ge=0, le=1)  # the share of members that are not given the level
     mirror_s: PositiveInt | None = None  # less than the context saves time on short recordings
 
     dense: ClassVar[bool] = True
 
     @property
     def reach_s(self) -> int:
-        described_s = self.around_s + max(self.around_s, self.steady_s // 2)
-        return described_s + sum(self.pair_dilations) + sum(self.dilations)
+        descriptor_reach_s = self.around_s + max(self.around_s, self.steady_s // 2)
+        return descriptor_reach_s + sum(self.pair_dilations) + sum(self.dilations)
 
     @property
     def mirrored_s(self) -> int | None:
-        """Reflected padding needs an input longer than its dilation."""
-        return self.mirror_s and max((self.mirror_s, *self.dilations))
+        if self.mirror_s is None:
+            return None
+        # Reflected padding needs an input longer than its dilation.
+        return max(self.mirror_s, max(self.dilations, default=0))
 
     def check(self, shape: FeatureShape) -> None:
         if max(self.dilations, default=0) >= shape.seconds:
@@ -54,87 +58,116 @@ class Ictal(Network):
 
 
 class _Ensemble(nn.Module):
-    """Amplitude tells seizures at a known site and misleads at a new one, so members differ."""
+    """Runs every member on the same descriptors, but hides the level from the gain-free ones.
+
+    Amplitude tells seizures at a known site and misleads at a new one, so the members differ.
+    """
 
     def __init__(self, settings: Ictal, shape: FeatureShape) -> None:
         super().__init__()
-        self.describe = Description(shape, settings.steady_s, settings.around_s)
-        self.norm = nn.BatchNorm2d(self.describe.size, affine=False)
+        self.descriptors = Descriptors(shape, settings.steady_s, settings.around_s)
+        self.norm = nn.BatchNorm2d(self.descriptors.size, affine=False)
         self.members = nn.ModuleList(
-            _Member(settings, self.describe.size) for _ in range(settings.members)
+            _Member(settings, self.descriptors.size) for _ in range(settings.members)
         )
-        self.told = settings.members - int(settings.gain_free * settings.members)
+        self.first_gain_free = settings.members - int(settings.gain_free * settings.members)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        described = self.norm(self.describe(features[:, 0], channel_mask).permute(0, 3, 1, 2))
-        logits = [member(described, channel_mask) for member in self.members[: self.told]]
-        if self.told < len(self.members):
-            blind = described.index_fill(1, torch.tensor([LEVEL], device=channel_mask.device), 0)
-            logits += [member(blind, channel_mask) for member in self.members[self.told :]]
+        descriptors = self.descriptors(features[:, 0], channel_mask)
+        descriptors = self.norm(descriptors.permute(0, 3, 1, 2))
+        logits = []
+        for index, member in enumerate(self.members):
+            if index == self.first_gain_free:
+                level_index = torch.tensor([LEVEL_INDEX], device=channel_mask.device)
+                descriptors = descriptors.index_fill(1, level_index, 0)
+            logits.append(member(descriptors, channel_mask))
         return torch.stack(logits, dim=1)
 
 
 class _Member(nn.Module):
-    """Values are (windows, width, pairs, seconds) with the width innermost, which is fastest."""
+    """Gives logits, (windows, 1 + pairs, seconds): from all pairs together, then from each alone.
 
-    def __init__(self, settings: Ictal, inputs: int) -> None:
+    Its convolutions take (windows, width, pairs, seconds) with the width innermost in memory,
+    which is fastest.
+    """
+
+    def __init__(self, settings: Ictal, descriptor_count: int) -> None:
         super().__init__()
-        narrow, wide = settings.pair_width, settings.width
-        self.encoder = nn.Sequential(
-            _layer(inputs, narrow, 1),
-            *(_Residual(narrow, dilation, 0, "zeros") for dilation in settings.pair_dilations),
-        )
-        self.pair_classifier = nn.Linear(narrow, 1)
-        self.context = nn.Sequential(
-            nn.Dropout2d(settings.dropout),
-            _layer(3 * narrow, wide, 1),
-            *(_Residual(wide, d, settings.dropout, "reflect") for d in settings.dilations),
-        )
-        self.classifier = nn.Linear(wide, 1)
+        pair_width = settings.pair_width
+        self.encoder = nn.Sequential(_conv_block(descriptor_count, pair_width))
+        for dilation in settings.pair_dilations:
+            self.encoder.append(_Residual(pair_width, dilation, dropout=0, padding_mode="zeros"))
+        self.pair_classifier = nn.Linear(pair_width, 1)
 
-    def forward(self, described: Tensor, channel_mask: Tensor) -> Tensor:
-        encoded = self.encoder(described).permute(0, 2, 3, 1)
-        alone = self.pair_classifier(encoded)[..., 0].masked_fill(~channel_mask, _ABSENT)
-        together = self.context(_over_pairs(encoded, channel_mask).permute(0, 3, 1, 2))
-        return torch.cat([self.classifier(together.permute(0, 2, 3, 1))[..., 0], alone], dim=1)
+        width = settings.width
+        dropout = settings.dropout
+        self.context = nn.Sequential(nn.Dropout2d(dropout), _conv_block(3 * pair_width, width))
+        for dilation in settings.dilations:
+            self.context.append(_Residual(width, dilation, dropout=dropout, padding_mode="reflect"))
+        self.classifier = nn.Linear(width, 1)
+
+    def forward(self, descriptors: Tensor, channel_mask: Tensor) -> Tensor:
+        encoded = self.encoder(descriptors).permute(0, 2, 3, 1)
+        pair_logits = self.pair_classifier(encoded)[..., 0]
+        pair_logits = pair_logits.masked_fill(~channel_mask, _MASKED_LOGIT)
+
+        pooled = _pool_over_pairs(encoded, channel_mask)
+        in_context = self.context(pooled.permute(0, 3, 1, 2))
+        joint_logits = self.classifier(in_context.permute(0, 2, 3, 1))[..., 0]
+        return torch.cat([joint_logits, pair_logits], dim=1)
 
 
-def _over_pairs(encoded: Tensor, channel_mask: Tensor) -> Tensor:
-    """From (windows, pairs, seconds, width), none negative, to (windows, 1, seconds, 3 width)."""
-    kept = encoded * channel_mask[..., None]
+def _pool_over_pairs(encoded: Tensor, channel_mask: Tensor) -> Tensor:
+    """Take the mean, maximum and standard deviation over the valid pairs.
+
+    `encoded` is (windows, pairs, seconds, width) and never negative. The result is
+    (windows, 1, seconds, 3 * width).
+    """
+    masked = encoded * channel_mask[..., None]
     count = channel_mask.sum(dim=1, keepdim=True).clamp(min=1)[..., None]
-    mean = kept.sum(dim=1, keepdim=True, dtype=torch.float32) / count
-    square = (kept * kept).sum(dim=1, keepdim=True, dtype=torch.float32) / count
-    spread = ((square - mean * mean).clamp(min=0) + 1e-2).sqrt()
-    # The same values: the first is the faster backwards, and the second forwards.
-    most = kept.max(dim=1, keepdim=True).values if kept.requires_grad else kept.amax(1, True)
-    return torch.cat([mean, most, spread], dim=-1)
+    mean = masked.sum(dim=1, keepdim=True, dtype=torch.float32) / count
+    mean_square = (masked * masked).sum(dim=1, keepdim=True, dtype=torch.float32) / count
+    variance = (mean_square - mean * mean).clamp(min=0)
+    deviation = (variance + 1e-2).sqrt()
+    # Both give the same values. `max` has the faster backward pass, and `amax` the faster forward.
+    if masked.requires_grad:
+        maximum = masked.max(dim=1, keepdim=True).values
+    else:
+        maximum = masked.amax(dim=1, keepdim=True)
+    return torch.cat([mean, maximum, deviation], dim=-1)
 
 
-def _layer(
+def _conv_block(
     inputs: int,
     outputs: int,
-    kernel: int,
-    stride: int = 1,
-    dilation: int = 0,
-    padding: _Padding = "zeros",
+    *,
+    kernel: int = 1,
+    dilation: int = 1,
+    padding_mode: _PaddingMode = "zeros",
 ) -> nn.Module:
-    """Along time. With a dilation, it keeps the length."""
-    geometry = (1, kernel), (1, stride), (0, dilation), (1, max(1, dilation))
-    return nn.Sequential(
-        nn.Conv2d(inputs, outputs, *geometry, bias=False, padding_mode=padding),
-        nn.BatchNorm2d(outputs),
-        nn.ReLU(True),
+    """Build a convolution along time that keeps the length, with batch norm and ReLU."""
+    convolution = nn.Conv2d(
+        inputs,
+        outputs,
+        kernel_size=(1, kernel),
+        padding=(0, dilation * (kernel // 2)),
+        dilation=(1, dilation),
+        bias=False,
+        padding_mode=padding_mode,
     )
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
 
 class _Residual(nn.Module):
-    def __init__(self, width: int, dilation: int, dropout: float, padding: _Padding) -> None:
+    """Adds a dilated convolution of its input to that input."""
+
+    def __init__(
+        self, width: int, dilation: int, *, dropout: float, padding_mode: _PaddingMode
+    ) -> None:
         super().__init__()
-        self.layer = nn.Sequential(
-            _layer(width, width, 3, dilation=dilation, padding=padding), nn.Dropout2d(dropout)
-        )
+        block = _conv_block(width, width, kernel=3, dilation=dilation, padding_mode=padding_mode)
+        self.layer = nn.Sequential(block, nn.Dropout2d(dropout))
 
     def forward(self, values: Tensor) -> Tensor:
-        change: Tensor = self.layer(values)
-        return values + change
+        residual: Tensor = self.layer(values)
+        return values + residual

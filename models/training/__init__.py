@@ -1,1 +1,1 @@
-"""The parts of training that need no cluster: what to learn from, and the steps."""
+"""The training loop, its checkpoints and its history. None of it needs a cluster."""

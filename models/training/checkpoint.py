@@ -1,4 +1,4 @@
-"""A training run between two epochs, as one safetensors file."""
+"""The state of a training run between two epochs, stored as one safetensors file."""
 
 import json
 from dataclasses import dataclass
@@ -6,50 +6,82 @@ from typing import Self
 
 import safetensors.torch
 import torch
+from safetensors import SafetensorError
 from torch import Tensor
 
 from eeg.errors import IctalError
-from eeg.formats import FORMATS
+from eeg.formats import FORMATS, check_format
 from models.training.history import Epoch
 
 Tensors = dict[str, Tensor]
 
+# In the file, a tensor is named "<group>/<key>". One more tensor holds JSON, as UTF-8 bytes.
+_METADATA_KEY = "notes"
+_OPTIMISER_PREFIX = "optimiser."
+
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """Everything that a trainer needs to resume."""
+
     history: tuple[Epoch, ...]
     latest: Tensors  # the detector after the last epoch
     kept: Tensors  # the detector that would be published
-    optimiser: dict[int, Tensors]  # by parameter
+    optimiser: dict[int, Tensors]  # by the index of the parameter
 
     def encode(self) -> bytes:
-        notes = {"format": FORMATS["checkpoint"], "history": [e.model_dump() for e in self.history]}
+        """Return the content of the checkpoint's file."""
         groups = {"latest": self.latest, "kept": self.kept}
-        groups |= {f"optimiser.{index}": state for index, state in self.optimiser.items()}
-        tensors = {f"{g}/{key}": value for g, part in groups.items() for key, value in part.items()}
-        text = torch.frombuffer(bytearray(json.dumps(notes), "utf-8"), dtype=torch.uint8)
-        return encode_tensors(tensors | {"notes": text})
+        for index, state in self.optimiser.items():
+            groups[f"{_OPTIMISER_PREFIX}{index}"] = state
+
+        tensors = {}
+        for group, members in groups.items():
+            for key, tensor in members.items():
+                tensors[f"{group}/{key}"] = tensor
+
+        history = [epoch.model_dump() for epoch in self.history]
+        metadata = json.dumps({"format": FORMATS["checkpoint"], "history": history})
+        tensors[_METADATA_KEY] = torch.frombuffer(bytearray(metadata, "utf-8"), dtype=torch.uint8)
+        return encode_tensors(tensors)
 
     @classmethod
     def decode(cls, data: bytes, origin: str = "the checkpoint") -> Self:
-        tensors = safetensors.torch.load(data)
-        notes = json.loads(tensors.pop("notes").numpy().tobytes())
-        if notes["format"] > FORMATS["checkpoint"]:
-            raise IctalError(f"{origin} has format {notes['format']}; upgrade ictal")
-        groups: dict[str, Tensors] = {}
-        for name, tensor in tensors.items():
-            group, key = name.split("/", 1)
-            groups.setdefault(group, {})[key] = tensor
-        latest, kept = groups.pop("latest"), groups.pop("kept")
-        optimiser = {int(name.removeprefix("optimiser.")): part for name, part in groups.items()}
-        return cls(tuple(Epoch(**epoch) for epoch in notes["history"]), latest, kept, optimiser)
+        """Read what `encode` wrote. `origin` names the file if it is damaged or too new."""
+        try:
+            tensors = safetensors.torch.load(data)
+            metadata = json.loads(tensors.pop(_METADATA_KEY).numpy().tobytes())
+            check_format("checkpoint", metadata["format"], origin)
+            history = tuple(Epoch.model_validate(epoch) for epoch in metadata["history"])
+            groups = _split_into_groups(tensors)
+            latest = groups.pop("latest")
+            kept = groups.pop("kept")
+            optimiser = {
+                int(group.removeprefix(_OPTIMISER_PREFIX)): state for group, state in groups.items()
+            }
+        except (SafetensorError, KeyError, TypeError, ValueError):
+            raise IctalError(
+                f"{origin} is damaged; restore it, or pass --overwrite to train from the start"
+            ) from None
+        return cls(history=history, latest=latest, kept=kept, optimiser=optimiser)
 
 
 def copy_tensors(tensors: Tensors) -> Tensors:
-    """Contiguous copies on the CPU, which further steps leave alone."""
-    plain = torch.contiguous_format
-    return {key: value.detach().cpu().clone(memory_format=plain) for key, value in tensors.items()}
+    """Make contiguous copies on the CPU, which further training steps do not change."""
+    return {
+        key: tensor.detach().cpu().clone(memory_format=torch.contiguous_format)
+        for key, tensor in tensors.items()
+    }
 
 
 def encode_tensors(tensors: Tensors) -> bytes:
+    """Return the content of a safetensors file that holds these tensors."""
     return safetensors.torch.save(copy_tensors(tensors))
+
+
+def _split_into_groups(tensors: Tensors) -> dict[str, Tensors]:
+    groups: dict[str, Tensors] = {}
+    for name, tensor in tensors.items():
+        group, key = name.split("/", 1)
+        groups.setdefault(group, {})[key] = tensor
+    return groups

@@ -1,4 +1,4 @@
-"""What each epoch measured, and which epoch that favours."""
+"""The metrics of each epoch, and the choice of the epoch to keep and of when to stop."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,8 @@ from models.recipe import Training
 
 
 class Epoch(BaseModel):
+    """The metrics of one finished epoch."""
+
     model_config = ConfigDict(frozen=True)
 
     epoch: int  # from 1
@@ -21,27 +23,38 @@ class Epoch(BaseModel):
 
 
 def best_epoch(history: Sequence[Epoch], settings: Training) -> Epoch:
-    """The best by the monitored figure; among equals, the one with the lowest loss."""
+    """Return the best epoch by the monitored metric; among equals, that with the lowest loss."""
 
-    def merit(epoch: Epoch) -> tuple[float, float]:
-        figures = {"auroc": epoch.validation_auroc, "accuracy": epoch.validation_accuracy}
-        return figures.get(settings.monitor) or 0.0, -epoch.validation_loss
+    def sort_key(epoch: Epoch) -> tuple[float, float]:
+        metrics = {
+            "auroc": epoch.validation_auroc or 0.0,
+            "accuracy": epoch.validation_accuracy,
+            "loss": -epoch.validation_loss,
+        }
+        return metrics[settings.monitor], -epoch.validation_loss
 
-    return max(history, key=merit)
+    return max(history, key=sort_key)
 
 
 def kept_epoch(history: Sequence[Epoch], settings: Training) -> Epoch:
+    """Return the epoch whose weights are published: the last or the best, as `keep` says."""
     return history[-1] if settings.keep == "last" else best_epoch(history, settings)
 
 
 def is_finished(history: Sequence[Epoch], settings: Training) -> bool:
+    """Tell whether all epochs have run, or `patience` epochs have passed since the best."""
+    if len(history) >= settings.epochs:
+        return True
     if not history or settings.patience is None:
-        return len(history) >= settings.epochs
-    stale = len(history) - best_epoch(history, settings).epoch
-    return len(history) >= settings.epochs or stale >= settings.patience
+        return False
+    epochs_since_best = len(history) - best_epoch(history, settings).epoch
+    return epochs_since_best >= settings.patience
 
 
 def format_history(history: Sequence[Epoch]) -> str:
-    """As CSV."""
-    rows = [["" if v is None else f"{v:.6g}" for v in e.model_dump().values()] for e in history]
-    return "".join(",".join(row) + "\n" for row in (list(Epoch.model_fields), *rows))
+    """Format the history as CSV, with a row for each epoch."""
+    lines = [",".join(Epoch.model_fields)]
+    for epoch in history:
+        cells = ["" if value is None else f"{value:.6g}" for value in epoch.model_dump().values()]
+        lines.append(",".join(cells))
+    return "\n".join(lines) + "\n"

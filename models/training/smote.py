@@ -5,6 +5,7 @@ sought among the latest seizure windows, which keeps memory level on a corpus of
 """
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -15,47 +16,78 @@ from eeg.classes import SEIZURE
 from models.batch import Batch
 
 _NEIGHBOURS = 5
-_REMEMBERED = 256
+_BUFFER_WINDOWS = 256
 _COMPARED_VALUES = 4096  # distances are taken over about this many of a window's values
 
 
+class _Window(NamedTuple):
+    features: Tensor
+    channel_mask: Tensor
+
+
 class Smote:
+    """Adds synthetic seizure windows to the batches of one epoch."""
+
     def __init__(self, labels: NDArray[np.int8], ratio: float) -> None:
         """Bring a pass over `labels` down to `ratio` other windows for each seizure window."""
         seizures = int((labels == SEIZURE).sum())
-        self._per_window = max(0.0, (len(labels) - seizures) / ratio - seizures) / len(labels)
-        self._owed = 0.0
-        self._latest: deque[tuple[Tensor, Tensor]] = deque(maxlen=_REMEMBERED)
+        others = len(labels) - seizures
+        missing_seizures = max(0.0, others / ratio - seizures)
+        self._synthetic_per_window = missing_seizures / len(labels)
+        self._backlog = 0.0  # synthetic windows that are due and not yet made
+        self._recent_seizures: deque[_Window] = deque(maxlen=_BUFFER_WINDOWS)
 
     def extend(self, batch: Batch) -> Batch:
-        if not self._per_window:
+        """Return the batch with its share of the synthetic windows appended."""
+        if not self._synthetic_per_window:
             return batch
-        real = batch.labels == SEIZURE
-        self._latest.extend(zip(batch.features[real], batch.channel_mask[real], strict=True))
+        is_seizure = batch.labels == SEIZURE
+        seizures = map(_Window, batch.features[is_seizure], batch.channel_mask[is_seizure])
+        self._recent_seizures.extend(seizures)
+
         # What could not be made for want of parents is made later, a batch's worth at most.
-        self._owed = min(self._owed, len(batch)) + self._per_window * len(batch)
-        count = int(self._owed) if len(self._latest) > 1 else 0
-        if not count:
+        self._backlog = min(self._backlog, len(batch))
+        self._backlog += self._synthetic_per_window * len(batch)
+        count = int(self._backlog)
+        if count == 0 or len(self._recent_seizures) < 2:
             return batch
-        self._owed -= count
-        features, channel_mask = zip(*self._synthesise(count), strict=True)
+        self._backlog -= count
+
+        synthetic = self._synthesise(count)
+        features = torch.stack([window.features for window in synthetic])
+        channel_mask = torch.stack([window.channel_mask for window in synthetic])
+        labels = batch.labels.new_full((count,), SEIZURE)
         return Batch(
-            torch.cat([batch.features, torch.stack(features)]),
-            torch.cat([batch.channel_mask, torch.stack(channel_mask)]),
-            torch.cat([batch.labels, batch.labels.new_full((count,), SEIZURE)]),
+            features=torch.cat([batch.features, features]),
+            channel_mask=torch.cat([batch.channel_mask, channel_mask]),
+            labels=torch.cat([batch.labels, labels]),
         )
 
-    def _synthesise(self, count: int) -> list[tuple[Tensor, Tensor]]:
-        known = list(self._latest)
-        stride = known[0][0].numel() // _COMPARED_VALUES | 1  # odd, to visit every frame
-        points = torch.stack([features.flatten()[::stride] for features, _ in known])
-        parents = torch.randint(len(known), (count,))
-        distances = torch.cdist(points[parents], points).cpu()
-        distances[torch.arange(count), parents] = torch.inf
-        nearest = distances.topk(min(_NEIGHBOURS, len(known) - 1), largest=False).indices
-        partners = nearest[torch.arange(count), torch.randint(nearest.shape[1], (count,))]
-        pairs = zip(parents.tolist(), partners.tolist(), torch.rand(count).tolist(), strict=True)
+    def _synthesise(self, count: int) -> list[_Window]:
+        seizures = list(self._recent_seizures)
+        parents = torch.randint(len(seizures), (count,))
+        partners = _draw_neighbours(seizures, parents)
+        weights = torch.rand(count)
+        draws = zip(parents.tolist(), partners.tolist(), weights.tolist(), strict=True)
         return [
-            (known[a][0].lerp(known[b][0], weight), known[a][1] & known[b][1])
-            for a, b, weight in pairs
+            _interpolate(seizures[parent], seizures[partner], weight)
+            for parent, partner, weight in draws
         ]
+
+
+def _draw_neighbours(windows: list[_Window], parents: Tensor) -> Tensor:
+    """For each index in `parents`, draw the index of one of that window's nearest neighbours."""
+    stride = windows[0].features.numel() // _COMPARED_VALUES
+    stride |= 1  # odd, to visit every frame
+    points = torch.stack([window.features.flatten()[::stride] for window in windows])
+    distances = torch.cdist(points[parents], points).cpu()
+    rows = torch.arange(len(parents))
+    distances[rows, parents] = torch.inf  # a window is not its own neighbour
+    neighbour_count = min(_NEIGHBOURS, len(windows) - 1)
+    nearest = distances.topk(neighbour_count, largest=False).indices
+    return nearest[rows, torch.randint(neighbour_count, (len(parents),))]
+
+
+def _interpolate(first: _Window, second: _Window, weight: float) -> _Window:
+    features = first.features.lerp(second.features, weight)
+    return _Window(features, first.channel_mask & second.channel_mask)

@@ -1,4 +1,6 @@
-"""A network's output as rows of logits with a label each, whichever kind of network it is."""
+"""Turns the output of either kind of network into rows of logits, with a label for each row."""
+
+import math
 
 import torch
 from torch import Tensor
@@ -6,29 +8,46 @@ from torch import Tensor
 from models.batch import Batch
 from models.detector import valid_seconds
 
-_LEADING_SHARE = 4  # one pair in this many must show a seizure; a focal one leaves the others calm
+# One pair in this many must show a seizure, since a focal one leaves the others unchanged.
+_PAIRS_PER_TOP_PAIR = 4
 
 
 def evaluation_logits(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """What scoring would say: (examples, classes), and the labels."""
+    """Return the logits that scoring would use, (examples, classes), and their labels."""
     if batch.labels.ndim == 1:
         return output, batch.labels
-    return _rows(output[:, :, :1].mean(dim=1), batch)
+    mean_of_members = output[:, :, :1].mean(dim=1)
+    return _flatten_valid_seconds(mean_of_members, batch)
 
 
 def loss_targets(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """What is trained. In a dense network that is each member, and its leading pairs alone."""
+    """Return the logits that the loss is taken of, (examples, classes), and their labels.
+
+    Each member of a dense network gives two examples for a second: its answer from all pairs
+    together, and the mean of its highest answers from single pairs.
+    """
     if batch.labels.ndim == 1:
         return output, batch.labels
-    count = -(-batch.channel_mask.sum(dim=1, keepdim=True) // _LEADING_SHARE)
-    most = -(-batch.channel_mask.shape[1] // _LEADING_SHARE)
-    weights = (torch.arange(most, device=output.device)[:, None] < count) / count.clamp(min=1)
-    leading = (output[:, :, 1:].topk(most, dim=2).values * weights[:, None]).sum(dim=2)
-    return _rows(torch.cat([output[:, :, 0], leading], dim=1), batch)
+    top_pairs = _mean_of_top_pairs(output[:, :, 1:], batch.channel_mask)
+    all_pairs = output[:, :, 0]
+    return _flatten_valid_seconds(torch.cat([all_pairs, top_pairs], dim=1), batch)
 
 
-def _rows(log_odds: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """From (windows, heads, seconds), without the seconds that get no answer."""
-    heard = valid_seconds(batch.channel_mask)[:, None].expand_as(log_odds)
-    kept, labels = log_odds[heard], batch.labels[:, None].expand_as(log_odds)[heard]
-    return torch.stack([torch.zeros_like(kept), kept], dim=1), labels
+def _mean_of_top_pairs(pair_logits: Tensor, channel_mask: Tensor) -> Tensor:
+    """Reduce (windows, members, pairs, seconds) to (windows, members, seconds)."""
+    valid_count = channel_mask.sum(dim=1, keepdim=True)
+    top_count = (valid_count + _PAIRS_PER_TOP_PAIR - 1) // _PAIRS_PER_TOP_PAIR  # rounded up
+    max_top_count = math.ceil(channel_mask.shape[1] / _PAIRS_PER_TOP_PAIR)
+    ranks = torch.arange(max_top_count, device=pair_logits.device)[:, None]
+    weights = (ranks < top_count) / top_count.clamp(min=1)
+    top_logits = pair_logits.topk(max_top_count, dim=2).values
+    return (top_logits * weights[:, None]).sum(dim=2)
+
+
+def _flatten_valid_seconds(log_odds: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
+    """Turn (windows, heads, seconds) into two-class logits and labels, for valid seconds only."""
+    valid = valid_seconds(batch.channel_mask)[:, None].expand_as(log_odds)
+    seizure_logits = log_odds[valid]
+    background_logits = torch.zeros_like(seizure_logits)
+    labels = batch.labels[:, None].expand_as(log_odds)[valid]
+    return torch.stack([background_logits, seizure_logits], dim=1), labels

@@ -1,9 +1,9 @@
-"""Epochs of training in one process, alone or as one of a torch.distributed group."""
+"""The training loop of one process, alone or as one worker of a torch.distributed group."""
 
 import math
 import time
-from itertools import islice
-from typing import TypeVar
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import safetensors.torch
@@ -13,21 +13,30 @@ from torch import Tensor, distributed, nn
 
 from eeg.classes import SEIZURE
 from eeg.errors import IctalError
+from models.augmentation.base import BatchTransform
 from models.batch import Batch, WindowSource
 from models.detector import Detector
 from models.recipe import Recipe
-from models.training.checkpoint import Checkpoint, copy_tensors
+from models.training.checkpoint import Checkpoint, Tensors, copy_tensors
 from models.training.history import Epoch, is_finished, kept_epoch
 from models.training.smote import Smote
+from models.training.standardisation import fit_standardisation
 from models.training.targets import evaluation_logits, loss_targets
-
-_STANDARDISATION_BATCHES, _STANDARDISATION_BATCH_SIZE = 32, 64
 
 T = TypeVar("T")
 
 
+class _Metrics(NamedTuple):
+    loss: float
+    accuracy: float
+    auroc: float | None = None
+
+
 class Trainer:
-    """Each epoch is seeded by its number, so a resumed run equals one that never stopped."""
+    """Trains a recipe's detector, one epoch at a time.
+
+    Each epoch is seeded by its number, so a resumed run equals one that never stopped.
+    """
 
     def __init__(
         self,
@@ -39,20 +48,25 @@ class Trainer:
         initial_weights: bytes | None = None,
         checkpoint: Checkpoint | None = None,
     ) -> None:
-        self._recipe, self._training, self._validation = recipe, training, validation
+        """Start from `checkpoint`, else from `initial_weights`, else from new weights."""
+        self._recipe = recipe
+        self._training = training
+        self._validation = validation
         self._device = device
-        grouped = distributed.is_initialized()
-        self._rank = distributed.get_rank() if grouped else 0
-        self._workers = distributed.get_world_size() if grouped else 1
-        self._batch_size = max(2, recipe.training.batch_size // self._workers)
+        is_distributed = distributed.is_initialized()
+        self._rank = distributed.get_rank() if is_distributed else 0
+        self._world_size = distributed.get_world_size() if is_distributed else 1
+        self._batch_size = max(2, recipe.training.batch_size // self._world_size)
 
         torch.manual_seed(recipe.training.seed)
         self._detector = Detector(recipe).to(device)
         self._optimiser = recipe.optimiser.build(self._detector.parameters())
-        self._half = _half_precision(recipe, device)
-        self._scaler = torch.amp.GradScaler(device.type, enabled=self._half == torch.float16)
+        self._autocast_dtype = _autocast_dtype(recipe, device)
+        needs_scaling = self._autocast_dtype == torch.float16
+        self._scaler = torch.amp.GradScaler(device.type, enabled=needs_scaling)
         self.history: list[Epoch] = []
-        self._kept: dict[str, Tensor] = {}
+        self._kept_weights: Tensors = {}
+
         if checkpoint:
             self._restore(checkpoint)
         elif initial_weights:
@@ -60,147 +74,187 @@ class Trainer:
         else:
             recipe.network.initialise(self._detector.network)
             if recipe.training.standardise:
-                self._fit_standardisation()
-        self._parallel: nn.Module = self._detector
-        if self._workers > 1:
-            self._parallel = nn.parallel.DistributedDataParallel(self._detector)
+                fit_standardisation(self._detector, training, recipe.training.seed)
+
+        self._parallel_detector: nn.Module = self._detector
+        if self._world_size > 1:
+            self._parallel_detector = nn.parallel.DistributedDataParallel(self._detector)
 
     @property
     def finished(self) -> bool:
+        """Whether all epochs have run, or early stopping has ended the run."""
         return is_finished(self.history, self._recipe.training)
 
     def run_epoch(self) -> Epoch:
+        """Train for one epoch, validate, and add the metrics to `history`."""
+        number = len(self.history) + 1
         started = time.perf_counter()
-        train_loss, train_accuracy = self._train()
-        validation_loss, validation_accuracy, validation_auroc = self._validate()
-        if not math.isfinite(train_loss + validation_loss):
+        training = self._train()
+        validation = self._validate()
+        if not math.isfinite(training.loss + validation.loss):
             raise IctalError(
-                f"the loss stopped being a number in epoch {len(self.history) + 1}; "
+                f"the loss stopped being a number in epoch {number}; "
                 "lower optimiser.learning_rate or set optimiser.clip_norm"
             )
         epoch = Epoch(
-            epoch=len(self.history) + 1,
+            epoch=number,
             seconds=time.perf_counter() - started,
             learning_rate=self._optimiser.param_groups[0]["lr"],
-            train_loss=train_loss,
-            train_accuracy=train_accuracy,
-            validation_loss=validation_loss,
-            validation_accuracy=validation_accuracy,
-            validation_auroc=validation_auroc,
+            train_loss=training.loss,
+            train_accuracy=training.accuracy,
+            validation_loss=validation.loss,
+            validation_accuracy=validation.accuracy,
+            validation_auroc=validation.auroc,
         )
         self.history.append(epoch)
         if kept_epoch(self.history, self._recipe.training) is epoch:
-            self._kept = copy_tensors(self._detector.state_dict())
+            self._kept_weights = copy_tensors(self._detector.state_dict())
         return epoch
 
     def checkpoint(self) -> Checkpoint:
-        moments = self._optimiser.state_dict()["state"]
+        """Copy the state of the run, from which another trainer can resume."""
+        optimiser_state = self._optimiser.state_dict()["state"]
         return Checkpoint(
-            tuple(self.history),
-            copy_tensors(self._detector.state_dict()),
-            self._kept,
-            {index: copy_tensors(state) for index, state in moments.items()},
+            history=tuple(self.history),
+            latest=copy_tensors(self._detector.state_dict()),
+            kept=self._kept_weights,
+            optimiser={index: copy_tensors(state) for index, state in optimiser_state.items()},
         )
 
     def _restore(self, checkpoint: Checkpoint) -> None:
-        self.history, self._kept = list(checkpoint.history), checkpoint.kept
+        self.history = list(checkpoint.history)
+        self._kept_weights = checkpoint.kept
         self._detector.load_state_dict(checkpoint.latest)
-        state = self._optimiser.state_dict() | {"state": checkpoint.optimiser}
-        self._optimiser.load_state_dict(state)
+        optimiser_state = self._optimiser.state_dict()
+        optimiser_state["state"] = checkpoint.optimiser
+        self._optimiser.load_state_dict(optimiser_state)
 
-    def _fit_standardisation(self) -> None:
-        """A mean and a spread for each plane and row, from the live pairs of training windows."""
-        batches = self._training.batches(_STANDARDISATION_BATCH_SIZE, self._recipe.training.seed)
-        moments = []
-        for batch in islice(batches, _STANDARDISATION_BATCHES):
-            values = batch.features.float()
-            both = torch.stack([values.mean(dim=-1), values.square().mean(dim=-1)], dim=-1)
-            channel_mask = batch.channel_mask.view(*batch.channel_mask.shape[:2], -1).all(dim=-1)
-            moments.append(both.transpose(1, 2)[channel_mask].double())
-        mean, square = torch.cat(moments).mean(dim=0)[:, None, :, None].unbind(dim=-1)
-        self._detector.mean.copy_(mean)
-        self._detector.spread.copy_((square - mean**2).clamp(min=1e-6).sqrt())
+    def _train(self) -> _Metrics:
+        """Make one pass over this worker's training windows. The metrics are of all workers."""
+        epochs_done = len(self.history)
+        seeds = np.random.SeedSequence([self._recipe.training.seed, epochs_done])
+        torch_seed, shuffle_seed = seeds.generate_state(2).tolist()
+        torch.manual_seed(torch_seed + self._rank)
+        transforms = self._make_transforms()
+        batches = self._training.batches(
+            self._batch_size, seed=shuffle_seed, rank=self._rank, workers=self._world_size
+        )
+        windows_per_worker = len(self._training.labels) // self._world_size
 
-    def _train(self) -> tuple[float, float]:
-        recipe, done = self._recipe, len(self.history)
-        seeds = np.random.SeedSequence([recipe.training.seed, done]).generate_state(2).tolist()
-        torch.manual_seed(seeds[0] + self._rank)
-        losses = [epoch.validation_loss for epoch in self.history]
-        share = len(self._training.labels) // self._workers
-        totals, seen = torch.zeros(2, device=self._device), 0
-        changes = [step.start(recipe.features) for step in recipe.augmentation]
-        if ratio := recipe.sampling.smote_ratio:
-            changes.insert(0, Smote(self._training.labels, ratio).extend)
-        self._parallel.train()
-        for batch in self._training.batches(self._batch_size, seeds[1], self._rank, self._workers):
-            progress = done + (seen + len(batch) / 2) / share
-            for group in self._optimiser.param_groups:
-                group["lr"] = recipe.optimiser.rate(progress, recipe.training.epochs, losses)
-            ready = self._on_device(batch)
-            for change in changes:
-                ready = change(ready)
-            totals += self._step(ready) * len(batch)
-            seen += len(batch)
-        loss, accuracy = np.mean(self._gather((totals / seen).tolist()), axis=0)
-        return float(loss), float(accuracy)
+        self._parallel_detector.train()
+        totals = torch.zeros(2, device=self._device)  # of the loss and the accuracy
+        windows_seen = 0
+        for batch in batches:
+            share_done = (windows_seen + len(batch) / 2) / windows_per_worker
+            self._set_learning_rate(epochs_done + share_done)
+            augmented = self._to_device(batch)
+            for transform in transforms:
+                augmented = transform(augmented)
+            totals += self._step(augmented) * len(batch)
+            windows_seen += len(batch)
+
+        means_by_worker = self._all_gather((totals / windows_seen).tolist())
+        loss, accuracy = np.mean(means_by_worker, axis=0)
+        return _Metrics(float(loss), float(accuracy))
+
+    def _make_transforms(self) -> list[BatchTransform]:
+        """Set up SMOTE and the augmentations for one epoch, in the order that they apply."""
+        transforms: list[BatchTransform] = []
+        smote_ratio = self._recipe.sampling.smote_ratio
+        if smote_ratio:
+            transforms.append(Smote(self._training.labels, smote_ratio).extend)
+        for augmentation in self._recipe.augmentation:
+            transforms.append(augmentation.make_transform(self._recipe.features))
+        return transforms
+
+    def _set_learning_rate(self, epoch: float) -> None:
+        losses = [finished.validation_loss for finished in self.history]
+        rate = self._recipe.optimiser.learning_rate_at(epoch, self._recipe.training.epochs, losses)
+        for group in self._optimiser.param_groups:
+            group["lr"] = rate
 
     def _step(self, batch: Batch) -> Tensor:
-        """One update. Returns the batch's loss and accuracy, without waiting for the device."""
-        logits, labels = loss_targets(self._logits(self._parallel, batch), batch)
-        loss = self._recipe.loss.each(logits, labels).sum() / max(1, len(labels))
+        """Update the weights. Return the loss and the accuracy, without waiting for the device."""
+        output = self._forward(self._parallel_detector, batch)
+        logits, labels = loss_targets(output, batch)
+        example_count = max(1, len(labels))  # a batch may be masked throughout
+        loss = self._recipe.loss.per_example(logits, labels).sum() / example_count
+
         self._optimiser.zero_grad()
         self._scaler.scale(loss).backward()
-        if limit := self._recipe.optimiser.clip_norm:
+        clip_norm = self._recipe.optimiser.clip_norm
+        if clip_norm:
             self._scaler.unscale_(self._optimiser)
-            nn.utils.clip_grad_norm_(self._detector.parameters(), limit)
+            nn.utils.clip_grad_norm_(self._detector.parameters(), clip_norm)
         self._scaler.step(self._optimiser)
         self._scaler.update()
-        accuracy = (logits.argmax(dim=1) == labels).sum() / max(1, len(labels))
+
+        accuracy = (logits.argmax(dim=1) == labels).sum() / example_count
         return torch.stack([loss.detach(), accuracy])
 
     @torch.no_grad()
-    def _validate(self) -> tuple[float, float, float | None]:
-        if self._workers > 1:  # batch statistics differ by worker, and the first one's are kept
+    def _validate(self) -> _Metrics:
+        """Measure the detector on the validation windows of all workers."""
+        if self._world_size > 1:  # batch statistics differ by worker, and the first one's are kept
             for buffer in self._detector.buffers():
-                distributed.broadcast(buffer, 0)
+                distributed.broadcast(buffer, src=0)
         self._detector.eval()
-        batches = self._validation.batches(self._batch_size, None, self._rank, self._workers)
-        parts = [
-            [
-                part.cpu().numpy()
-                for part in evaluation_logits(self._logits(self._detector, batch), batch)
-            ]
-            for batch in map(self._on_device, batches)
-        ]
-        gathered = [part for worker in self._gather(parts) for part in worker]
-        logits, labels = (torch.from_numpy(np.concatenate(c)) for c in zip(*gathered, strict=True))
-        seizure, auroc = labels == SEIZURE, None
-        if seizure.any() and not seizure.all() and logits.isfinite().all():
-            auroc = float(roc_auc_score(seizure, logits.log_softmax(dim=1)[:, SEIZURE]))
-        accuracy = float((logits.argmax(dim=1) == labels).float().mean())
-        return float(self._recipe.loss.each(logits, labels).mean()), accuracy, auroc
 
-    def _logits(self, module: nn.Module, batch: Batch) -> Tensor:
-        with torch.autocast(self._device.type, self._half, enabled=self._half is not None):
-            logits: Tensor = module(batch.features, batch.channel_mask)
-        return logits.float()
-
-    def _on_device(self, batch: Batch) -> Batch:
-        parts = (
-            part.to(self._device) for part in (batch.features, batch.channel_mask, batch.labels)
+        own_logits = []
+        own_labels = []
+        batches = self._validation.batches(
+            self._batch_size, rank=self._rank, workers=self._world_size
         )
-        features, channel_mask, labels = parts
-        return Batch(features.float(), channel_mask, labels, batch.people)
+        for batch in map(self._to_device, batches):
+            logits, labels = evaluation_logits(self._forward(self._detector, batch), batch)
+            own_logits.append(logits.cpu().numpy())
+            own_labels.append(labels.cpu().numpy())
 
-    def _gather(self, value: T) -> list[T]:
-        values = [value] * self._workers
-        if self._workers > 1:
+        logits = self._concatenate_over_workers(own_logits)
+        labels = self._concatenate_over_workers(own_labels)
+        loss = self._recipe.loss.per_example(logits, labels).mean()
+        accuracy = (logits.argmax(dim=1) == labels).float().mean()
+        return _Metrics(float(loss), float(accuracy), _seizure_auroc(logits, labels))
+
+    def _forward(self, module: nn.Module, batch: Batch) -> Tensor:
+        dtype = self._autocast_dtype
+        with torch.autocast(self._device.type, dtype, enabled=dtype is not None):
+            output: Tensor = module(batch.features, batch.channel_mask)
+        return output.float()
+
+    def _to_device(self, batch: Batch) -> Batch:
+        return Batch(
+            features=batch.features.to(self._device).float(),
+            channel_mask=batch.channel_mask.to(self._device),
+            labels=batch.labels.to(self._device),
+            people=batch.people,
+        )
+
+    def _all_gather(self, value: T) -> list[T]:
+        """Return every worker's value, in the order of their ranks."""
+        values = [value] * self._world_size
+        if self._world_size > 1:
             distributed.all_gather_object(values, value)
         return values
 
+    def _concatenate_over_workers(self, own_arrays: list[np.ndarray]) -> Tensor:
+        arrays = list(chain.from_iterable(self._all_gather(own_arrays)))
+        return torch.from_numpy(np.concatenate(arrays))
 
-def _half_precision(recipe: Recipe, device: torch.device) -> torch.dtype | None:
-    on_gpu, precision = device.type == "cuda", recipe.training.precision
+
+def _seizure_auroc(logits: Tensor, labels: Tensor) -> float | None:
+    """Return the AUROC of seizure against all other classes, or None if it is undefined."""
+    is_seizure = labels == SEIZURE
+    has_both_classes = is_seizure.any() and not is_seizure.all()
+    if not has_both_classes or not logits.isfinite().all():
+        return None
+    return float(roc_auc_score(is_seizure, logits.log_softmax(dim=1)[:, SEIZURE]))
+
+
+def _autocast_dtype(recipe: Recipe, device: torch.device) -> torch.dtype | None:
+    """Return the type for mixed precision, or None to train in float32."""
+    on_gpu = device.type == "cuda"
+    precision = recipe.training.precision
     if precision == "float32" or (precision == "auto" and not on_gpu):
         return None
     if on_gpu and not torch.cuda.is_bf16_supported(including_emulation=False):

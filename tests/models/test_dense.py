@@ -56,14 +56,14 @@ def batch():
 
 
 def test_splicing_keeps_to_one_person_and_moves_labels_with_their_seconds():
-    spliced = Splice(probability=1).start(FEATURES)(batch())
+    spliced = Splice(probability=1).make_transform(FEATURES)(batch())
     expected = 10.0 * torch.tensor(spliced.people)[:, None] + spliced.labels
     assert torch.equal(spliced.features[:, 0, 3, 5, ::4], expected)
     assert 4 < (spliced.labels.diff().abs().sum(dim=1) > 0).sum() < 20
 
 
 def test_a_subset_has_four_real_pairs_or_more():
-    change = Subset(probability=1).start(FEATURES)
+    change = Subset(probability=1).make_transform(FEATURES)
     start = batch()
     subsets = [change(start).channel_mask for _ in range(30)]
     assert all(channel_mask[1].all() for channel_mask in subsets)
@@ -74,12 +74,12 @@ def test_a_subset_has_four_real_pairs_or_more():
 def test_recolouring_moves_a_rhythm_no_further_than_asked():
     start = batch()
     start.features.zero_()[:, :, :, 12] = 50
-    changed = Recolour(probability=1, speed=1.35).start(FEATURES)(start)
+    changed = Recolour(probability=1, speed=1.35).make_transform(FEATURES)(start)
     assert set(changed.features[:, 0, 0, :, 0].argmax(dim=1).tolist()) == {10, 11, 12, 13, 14}
 
 
 def test_nuisances_only_add_power_and_spare_neither_class():
-    before, after = batch(), Nuisances(probability=1, bouts=4).start(FEATURES)(batch())
+    before, after = batch(), Nuisances(probability=1, bouts=4).make_transform(FEATURES)(batch())
     added = (after.features - before.features).flatten(1)[np.array(before.people) == 0]
     assert added.min() > -1e-4
     assert (added.amax(dim=1) > 0.05).all()
@@ -87,7 +87,7 @@ def test_nuisances_only_add_power_and_spare_neither_class():
 
 
 def test_a_discharge_goes_into_background_and_is_labelled_where_it_adds_power():
-    before, after = batch(), Discharges(probability=1, bouts=3).start(FEATURES)(batch())
+    before, after = batch(), Discharges(probability=1, bouts=3).make_transform(FEATURES)(batch())
     added = (after.features - before.features).amax(dim=(1, 2, 3)).view(24, 32, 4).amax(dim=-1)
     assert torch.equal(added[1::2], torch.zeros(12, 32))
     assert (added[::2][after.labels[::2] == 0] == 0).all()

@@ -9,11 +9,11 @@ def test_focal_loss_follows_its_formula():
     labels = torch.arange(20) % 2
     right = logits.softmax(dim=1)[torch.arange(20), labels].double().numpy()
     expected = -np.where(labels == 1, 0.25, 0.75) * (1 - right) ** 2 * np.log(right)
-    found = Focal(alpha=0.25, gamma=2).each(logits, labels)
+    found = Focal(alpha=0.25, gamma=2).per_example(logits, labels)
     np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-8)
 
 
 def test_a_perfect_answer_has_a_finite_gradient():
     logits = torch.tensor([[-200.0, 200.0]], requires_grad=True)
-    Focal(gamma=0.5).each(logits, torch.tensor([1])).sum().backward()
+    Focal(gamma=0.5).per_example(logits, torch.tensor([1])).sum().backward()
     assert logits.grad.isfinite().all()

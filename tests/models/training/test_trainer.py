@@ -58,7 +58,9 @@ def test_the_step_schedule_is_torchs():
     optimiser = settings.build([torch.zeros(1, requires_grad=True)])
     reference = torch.optim.lr_scheduler.StepLR(optimiser, 20, 0.631)
     for epoch in range(100):
-        assert settings.rate(epoch + 0.5, 100, []) == pytest.approx(reference.get_last_lr()[0])
+        assert settings.learning_rate_at(epoch + 0.5, 100, []) == pytest.approx(
+            reference.get_last_lr()[0]
+        )
         optimiser.step()
         reference.step()
 
@@ -72,7 +74,7 @@ def test_the_plateau_schedule_is_torchs():
     losses = (np.random.default_rng(0).random(40) - np.arange(40) / 100).tolist()
     for epoch, loss in enumerate(losses, 1):
         reference.step(loss)
-        assert settings.rate(epoch, 40, losses[:epoch]) == reference.get_last_lr()[0]
+        assert settings.learning_rate_at(epoch, 40, losses[:epoch]) == reference.get_last_lr()[0]
     assert reference.get_last_lr()[0] < settings.learning_rate
 
 
