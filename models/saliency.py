@@ -1,6 +1,7 @@
 """Looking into a trained network: its gradients, its learned features, and what it prefers.
 
-Each function takes features as `Detector` does. A dense network is asked about its middle second.
+Each function takes features as `Detector` does. A dense network is asked about one `second` of
+its input, by default the middle one.
 """
 
 import torch
@@ -15,27 +16,31 @@ _ASCENT_STEPS, _ASCENT_RATE = 80, 0.08
 _SIZE_COST, _ROUGHNESS_COST = 4.0, 8.0  # in log odds, of mean squares in usual spreads
 
 
-def seizure_odds(detector: Detector, features: Tensor, channel_mask: Tensor) -> Tensor:
+def seizure_odds(
+    detector: Detector, features: Tensor, channel_mask: Tensor, second: int | None = None
+) -> Tensor:
     """Log odds, (windows,)."""
     logits: Tensor = detector(features, channel_mask)
     if logits.ndim == 4:
-        return logits[:, :, 0, logits.shape[-1] // 2].mean(dim=1)
+        return logits[:, :, 0, _second_or_middle(second, channel_mask)].mean(dim=1)
     others = [label for label in range(logits.shape[1]) if label != SEIZURE]
     return logits[:, SEIZURE] - logits[:, others].logsumexp(dim=1)
 
 
-def gradient_map(detector: Detector, features: Tensor, channel_mask: Tensor) -> Tensor:
+def gradient_map(
+    detector: Detector, features: Tensor, channel_mask: Tensor, second: int | None = None
+) -> Tensor:
     """How far the log odds move with each value of one window, for a step of its row's spread."""
     features = features.clone().requires_grad_()
     (gradient,) = torch.autograd.grad(
-        seizure_odds(detector, features, channel_mask).sum(), features
+        seizure_odds(detector, features, channel_mask, second).sum(), features
     )
     return (gradient * detector.spread).abs()[0]
 
 
 @torch.no_grad()
 def learned_features(
-    detector: Detector, features: Tensor, channel_mask: Tensor
+    detector: Detector, features: Tensor, channel_mask: Tensor, second: int | None = None
 ) -> tuple[Tensor, Tensor | None]:
     """The log odds, and what the last linear layer reads, (windows, width), if there is one."""
     layers = {n: part for n, part in detector.named_modules() if isinstance(part, nn.Linear)}
@@ -43,11 +48,11 @@ def learned_features(
     odds: list[Tensor] = []
     calls = calls_to(
         named or list(layers.values()),
-        lambda: odds.append(seizure_odds(detector, features, channel_mask)),
+        lambda: odds.append(seizure_odds(detector, features, channel_mask, second)),
     )
     read = [call.input for call in (calls if named else calls[-1:])]
     if channel_mask.ndim == 3:
-        read = [values[:, 0, channel_mask.shape[-1] // 2] for values in read]
+        read = [values[:, 0, _second_or_middle(second, channel_mask)] for values in read]
     rows = [values.reshape(len(channel_mask), -1) for values in read]
     return odds[0], torch.cat(rows, dim=1) if rows else None
 
@@ -75,3 +80,7 @@ def preferred_inputs(
         (offsets.grad,) = torch.autograd.grad(loss, offsets)
         optimiser.step()
     return offsets.detach() * pairs[:, None, None]
+
+
+def _second_or_middle(second: int | None, channel_mask: Tensor) -> int:
+    return channel_mask.shape[-1] // 2 if second is None else second

@@ -33,4 +33,4 @@ def test_features_equal_a_plain_float64_rendering_of_the_paper():
         power = (np.abs(np.convolve(band, wavelet, "same")) ** 2).reshape(128, 8).mean(axis=1)
         np.testing.assert_allclose(features.values[1, 0, 0, hertz - 1], np.log(power), atol=0.02)
     assert features.values.shape == (2, 2, 2, 40, 128)
-    assert features.channel_mask.tolist() == [True, False]
+    assert features.channel_mask.tolist() == [[True, False], [True, False]]
