@@ -1,4 +1,4 @@
-"""Feeds of made-up features, held in this process."""
+"""Window loaders whose features are held in this process."""
 
 from dataclasses import dataclass
 
@@ -9,32 +9,37 @@ from pipelines.datasets.loader import WindowLoader
 
 
 @dataclass
-class ListStore:
-    held: list
+class LocalStore:
+    blocks_by_number: dict
 
     def blocks(self, numbers):
-        return (self.held[number] for number in numbers)
+        return (self.blocks_by_number[number] for number in numbers)
 
 
-def store_here(source, *options):
-    """The blocks that Ray's actors would make, made in this process."""
-    return ListStore(list(map(BlockMaker(source.archive, source.features), source.plan)))
+def build_local_store(source, numbers, **options):
+    """Make in this process the blocks that `build_store` has Ray's actors make."""
+    make_block = BlockMaker(source.archive, source.features)
+    return LocalStore({number: make_block(source.plan[number]) for number in numbers})
 
 
-def feed_of(values, labels, block_size=8):
+def loader_of(values, labels, block_size=8):
+    """Return a loader of these features, which are of one person and have no masked channel."""
     channel_mask = np.ones((len(values), values.shape[2]), bool)
-    cuts = range(0, len(values), block_size)
-    blocks = [
-        Block(values[at : at + block_size], channel_mask[at : at + block_size]) for at in cuts
-    ]
-    places = np.stack(np.divmod(np.arange(len(values)), block_size), axis=1)
+    blocks = {}
+    for number, first in enumerate(range(0, len(values), block_size)):
+        rows = slice(first, first + block_size)
+        blocks[number] = Block(values[rows], channel_mask[rows])
     return WindowLoader(
-        ListStore(blocks), places, np.asarray(labels, np.int8), np.zeros(len(labels), int)
+        store=LocalStore(blocks),
+        places=np.stack(np.divmod(np.arange(len(values)), block_size), axis=1),
+        labels=np.asarray(labels, np.int8),
+        people=np.zeros(len(labels), int),
     )
 
 
 def random_feed(shape, seed, offset=0, count=48):
-    """Noise, raised by one in every other window, which is labelled a seizure."""
+    """Return a loader of noise. Every other window is raised by one, and labelled a seizure."""
     labels = np.arange(count) % 2
-    values = np.random.default_rng(seed).normal(offset, 1, (count, *shape.dimensions))
-    return feed_of((values + labels.reshape(-1, 1, 1, 1, 1)).astype(np.float16), labels)
+    noise = np.random.default_rng(seed).normal(offset, 1, (count, *shape.dimensions))
+    values = noise + labels.reshape(-1, 1, 1, 1, 1)
+    return loader_of(values.astype(np.float16), labels)

@@ -1,9 +1,8 @@
-"""Folds as Ray tasks, each on its own GPU or its share of the cores.
+"""Running folds as Ray tasks, each on its own GPU or its share of the cores.
 
 Tasks reuse their workers, so a protocol with a hundred small folds pays for start-up once.
 """
 
-import logging
 from collections.abc import Sequence
 
 import ray
@@ -16,31 +15,37 @@ from pipelines.crossval.fold import FoldWork
 from pipelines.datasets.builder import TrainingData
 from pipelines.datasets.time_splits import total_seconds
 
-log = logging.getLogger(__name__)
-
-_MOST_THREADS = 8  # small networks gain nothing from more
+_MAX_THREADS = 8  # small networks gain nothing from more
 
 
 def run_folds(
-    folds: Sequence[FoldWork], lessons: Sequence[TrainingData], progress: Progress
+    folds: Sequence[FoldWork],
+    training_data: Sequence[TrainingData],
+    *,
+    total_folds: int,
+    progress: Progress,
 ) -> None:
-    """A fold that fails does not stop the others."""
+    """Train and test `folds`. One that fails does not stop the others.
+
+    `total_folds` also counts those that an earlier run finished.
+    """
     resources = Resources.of_cluster()
-    largest = max(node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"])
-    cpus = int(max(1, min(resources.cpus // len(folds), largest, _MOST_THREADS)))
-    task = ray.remote(_run_fold).options(num_cpus=cpus, num_gpus=min(1, resources.gpus))
+    threads = _threads_per_fold(resources, total_folds)
+    task = ray.remote(_run_fold).options(num_cpus=threads, num_gpus=min(1, resources.gpus))
     running = {
-        task.remote(f, training_data, cpus): f
-        for f, training_data in zip(folds, lessons, strict=True)
+        task.remote(fold, data, threads): fold
+        for fold, data in zip(folds, training_data, strict=True)
     }
     failures = []
+    test_s = sum(total_seconds(fold.split.test) for fold in folds)
     try:
-        with progress("Folds", sum(total_seconds(fold.split.test) for fold in folds)) as advance:
+        with progress("Folds", test_s) as advance:
             while running:
-                (done,), _ = ray.wait(list(running))
-                fold = running.pop(done)
-                if fault := _fault_of(done):
-                    failures.append(f"{fold.folder.name}: {fault}")
+                (finished,), _ = ray.wait(list(running))
+                fold = running.pop(finished)
+                error = _error_message(finished)
+                if error is not None:
+                    failures.append(f"{fold.folder.name}: {error}")
                 advance(total_seconds(fold.split.test))
     finally:
         for reference in running:
@@ -52,16 +57,27 @@ def run_folds(
             fold.test(progress)
 
 
-def _run_fold(fold: FoldWork, training_data: TrainingData, threads: int) -> None:
+def _threads_per_fold(resources: Resources, total_folds: int) -> int:
+    """Share the cores among all folds, also those that are done.
+
+    The number of threads decides how sums are rounded, so a resumed run must use the same.
+    """
+    largest_node = max(node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"])
+    threads = min(resources.cpus // total_folds, largest_node, _MAX_THREADS)
+    return max(1, int(threads))
+
+
+def _run_fold(fold: FoldWork, data: TrainingData, threads: int) -> None:
     torch.set_num_threads(threads)
-    fold.train(training_data, own_device())
+    fold.train(data, own_device())
     if fold.is_quick_to_test:
         fold.test()
 
 
-def _fault_of(reference: "ray.ObjectRef[None]") -> str | None:
+def _error_message(reference: "ray.ObjectRef[None]") -> str | None:
     try:
         ray.get(reference)
     except ray.exceptions.RayError as error:
-        return str(getattr(error, "cause", error)).strip().splitlines()[0]
+        cause = getattr(error, "cause", error)
+        return str(cause).strip().splitlines()[0]
     return None

@@ -1,9 +1,8 @@
-"""What a fold's model said of its test recordings, and all folds together as a results folder."""
+"""A fold's predictions for its test recordings: storing them, and joining those of all folds."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
-from itertools import groupby
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,12 @@ import pyarrow as pa
 from eeg.events import PER_SECOND_FIELDS, Event, ProbabilitySeries, merge_events
 from pipelines.results.schema import Status, decode_table, encode_table
 
+_TIME_TOLERANCE_S = 1e-6
+
 
 @dataclass(frozen=True)
 class FoldPrediction:
-    """On a recording, or on the pieces of it that one fold tested."""
+    """The prediction for one recording, or for the pieces of it that one fold tested."""
 
     path: str
     probabilities: tuple[ProbabilitySeries, ...] = ()
@@ -25,64 +26,112 @@ class FoldPrediction:
 
 
 def encode_predictions(predictions: Sequence[FoldPrediction]) -> bytes:
-    records = [asdict(v) | {"path": v.path.encode(errors="surrogateescape")} for v in predictions]
-    for record in records:
-        record["traces"] = record.pop("probabilities")  # the stored name
+    """Write a fold's test.parquet. Its keys are stored names, whatever the fields are called."""
+    records = [
+        {
+            "path": prediction.path.encode(errors="surrogateescape"),
+            "traces": [_encode_series(series) for series in prediction.probabilities],
+            "events": [_encode_event(event) for event in prediction.events],
+            "status": prediction.status,
+            "reason": prediction.reason,
+        }
+        for prediction in predictions
+    ]
     return encode_table(pa.Table.from_pylist(records))
 
 
 def decode_predictions(data: bytes, origin: str) -> list[FoldPrediction]:
-    predictions = []
-    for record in decode_table(data, origin).to_pylist():
-        record["path"] = record["path"].decode(errors="surrogateescape")
-        record["probabilities"] = tuple(map(_decode_trace, record.pop("traces")))
-        events = [event | {"channels": tuple(event["channels"])} for event in record["events"]]
-        record["events"] = tuple(Event(**event) for event in events)
-        predictions.append(FoldPrediction(**record))
-    return predictions
-
-
-def _decode_trace(record: dict[str, Any]) -> ProbabilitySeries:
-    arrays = {
-        n: np.array(record[n], kind)
-        for n, kind in PER_SECOND_FIELDS.items()
-        if record[n] is not None
-    }
-    record.update(arrays, pairs=tuple(record["pairs"]))
-    return ProbabilitySeries(**record)
-
-
-def by_recording(predictions: Iterable[FoldPrediction]) -> list[FoldPrediction]:
-    """One for each recording. If any fold could not score its part, that is the verdict."""
-    parts = defaultdict(list)
-    for prediction in predictions:
-        parts[prediction.path].append(prediction)
+    """Read a fold's test.parquet. Fields that it does not store keep their defaults."""
     return [
-        next((part for part in own if part.status != "scored"), None)
-        or FoldPrediction(
-            path,
-            _stitched([series for part in own for series in part.probabilities]),
-            merge_events(event for part in own for event in part.events),
+        FoldPrediction(
+            path=record["path"].decode(errors="surrogateescape"),
+            probabilities=tuple(map(_decode_series, record["traces"])),
+            events=tuple(map(_decode_event, record["events"])),
+            status=record["status"],
+            reason=record["reason"],
         )
-        for path, own in sorted(parts.items())
+        for record in decode_table(data, origin).to_pylist()
     ]
 
 
-def _stitched(probabilities: list[ProbabilitySeries]) -> tuple[ProbabilitySeries, ...]:
-    """Traces are one where the next starts as the last whole second of the other ends."""
-    probabilities.sort(key=lambda series: series.start_s)
-    ends_s = [-1.0, *(series.start_s + len(series.probability) for series in probabilities)]
-    runs = np.cumsum(
-        [abs(t.start_s - end_s) > 1e-6 for t, end_s in zip(probabilities, ends_s, strict=False)]
-    )
-    pairs = groupby(zip(runs, probabilities, strict=True), key=lambda pair: pair[0])
-    return tuple(_joined([series for _, series in run]) for _, run in pairs)
+def join_by_recording(predictions: Iterable[FoldPrediction]) -> list[FoldPrediction]:
+    """Return one prediction for each recording, in the order of their paths."""
+    parts_by_path = defaultdict(list)
+    for prediction in predictions:
+        parts_by_path[prediction.path].append(prediction)
+    return [_join_parts(parts_by_path[path]) for path in sorted(parts_by_path)]
 
 
-def _joined(probabilities: Sequence[ProbabilitySeries]) -> ProbabilitySeries:
-    first, last = probabilities[0], probabilities[-1]
-    names = (name for name in PER_SECOND_FIELDS if getattr(first, name) is not None)
-    arrays: dict[str, Any] = {
-        n: np.concatenate([getattr(t, n) for t in probabilities]) for n in names
+def _encode_series(series: ProbabilitySeries) -> dict[str, Any]:
+    return {
+        "start_s": series.start_s,
+        "duration_s": series.duration_s,
+        "probability": series.probability,
+        "interictal": series.interictal,
+        "carriers": series.carriers,
+        "pairs": series.pairs,
     }
-    return replace(first, duration_s=last.start_s - first.start_s + last.duration_s, **arrays)
+
+
+def _decode_series(record: dict[str, Any]) -> ProbabilitySeries:
+    interictal = record["interictal"]
+    carriers = record["carriers"]
+    return ProbabilitySeries(
+        start_s=record["start_s"],
+        duration_s=record["duration_s"],
+        probability=np.array(record["probability"], np.float32),
+        interictal=None if interictal is None else np.array(interictal, np.float32),
+        carriers=None if carriers is None else np.array(carriers, np.uint32),
+        pairs=tuple(record["pairs"]),
+    )
+
+
+def _encode_event(event: Event) -> dict[str, Any]:
+    return {
+        "onset_s": event.onset_s,
+        "duration_s": event.duration_s,
+        "confidence": event.confidence,
+        "channels": event.channels,
+    }
+
+
+def _decode_event(record: dict[str, Any]) -> Event:
+    return Event(
+        onset_s=record["onset_s"],
+        duration_s=record["duration_s"],
+        confidence=record["confidence"],
+        channels=tuple(record["channels"]),
+    )
+
+
+def _join_parts(parts: Sequence[FoldPrediction]) -> FoldPrediction:
+    """If any fold could not score its part, the whole recording gets that part's status."""
+    for part in parts:
+        if part.status != "scored":
+            return part
+    probabilities = [series for part in parts for series in part.probabilities]
+    events = [event for part in parts for event in part.events]
+    return FoldPrediction(parts[0].path, _join_adjacent(probabilities), merge_events(events))
+
+
+def _join_adjacent(probabilities: Sequence[ProbabilitySeries]) -> tuple[ProbabilitySeries, ...]:
+    """Join each series that starts where the last whole second of the one before it ends."""
+    groups: list[list[ProbabilitySeries]] = []
+    previous_end_s = -np.inf
+    for series in sorted(probabilities, key=lambda series: series.start_s):
+        if abs(series.start_s - previous_end_s) > _TIME_TOLERANCE_S:
+            groups.append([])
+        groups[-1].append(series)
+        previous_end_s = series.start_s + len(series.probability)
+    return tuple(map(_concatenate, groups))
+
+
+def _concatenate(group: Sequence[ProbabilitySeries]) -> ProbabilitySeries:
+    first = group[0]
+    last = group[-1]
+    arrays: dict[str, Any] = {}
+    for name in PER_SECOND_FIELDS:
+        if getattr(first, name) is not None:
+            arrays[name] = np.concatenate([getattr(series, name) for series in group])
+    duration_s = last.start_s - first.start_s + last.duration_s
+    return replace(first, duration_s=duration_s, **arrays)

@@ -1,10 +1,9 @@
-"""The ways to share a corpus out into folds."""
+"""The protocols by which a corpus is split into folds."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain
 
 import numpy as np
 
@@ -21,183 +20,204 @@ from pipelines.datasets.splits import (
     split_people,
 )
 from pipelines.datasets.time_splits import (
-    by_class,
     cut_at,
-    first_seconds,
     hold_out_latest,
+    split_by_class,
+    split_first_seconds,
     total_seconds,
 )
 
 _FIXED_TEST_SHARE = 7 / 23  # of people, in Wang C. et al. 2026
 _FIRST_SHARE = 1 / 4  # of a person's seizures and background, to train on
 
+_PEOPLE_LEAK = "each person is in both training and test, so the figures do not hold for new people"
+_RECORDINGS_LEAK = (
+    "recordings of one person may be in both training and test, so the figures do not hold "
+    "for new people"
+)
+_WINDOWS_LEAK = (
+    "windows of one recording, and of one seizure, are in both training and test, so the figures "
+    "hold for no new EEG; events mean nothing here, so read the measures of seconds"
+)
+
+_Items = Sequence[LabelledRecording]
+
 
 @dataclass(frozen=True)
 class Fold:
+    """One split of a cross-validation."""
+
     name: str
     split: Split
 
 
 @dataclass(frozen=True)
 class Protocol:
-    folds: Callable[[Sequence[LabelledRecording], Recipe, int], Iterator[Fold]]
-    shares: str = ""  # what lies on both sides, and what follows from it
-    personal: bool = False  # `folds` is given one person at a time
+    """A way to make folds from recordings, a recipe and the value of --folds."""
+
+    folds: Callable[[_Items, Recipe, int], Iterator[Fold]]
+    leak_warning: str = ""  # what lies on both sides, and what follows from it
+    per_person: bool = False  # `folds` is given one person at a time
 
 
-def _by_person(items: Sequence[LabelledRecording], recipe: Recipe, count: int) -> Iterator[Fold]:
-    for number, people in enumerate(deal_people(items, count, recipe.training.seed), 1):
-        yield Fold(str(number), _testing(items, people, recipe, number))
+def make_folds(protocol: Protocol, items: _Items, recipe: Recipe, count: int) -> list[Fold]:
+    """Make the protocol's folds. A person's own folds are named after that person."""
+    if not protocol.per_person:
+        return list(protocol.folds(items, recipe, count))
+    folds = []
+    for person in people_in(item for item in items if item.seizures):
+        for fold in protocol.folds(of_people(items, [person]), recipe, count):
+            name_parts = [part for part in (person, fold.name) if part]
+            folds.append(Fold("-".join(name_parts), fold.split))
+    return folds
 
 
-def _leave_one_out(
-    items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> Iterator[Fold]:
+def _by_person(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
+    groups = deal_people(items, count, recipe.training.seed)
+    for number, people in enumerate(groups, start=1):
+        yield Fold(str(number), _hold_out_people(items, people, recipe, fold_number=number))
+
+
+def _leave_one_out(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
     for number, person in enumerate(people_in(items)):
-        yield Fold(person, _testing(items, {person}, recipe, number))
+        yield Fold(person, _hold_out_people(items, {person}, recipe, fold_number=number))
 
 
-def _leave_folder_out(
-    items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> Iterator[Fold]:
+def _leave_folder_out(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
     """A person who is in several top folders counts for the first."""
-    homes = {item.person: item.recording.file.path.split("/")[0] for item in reversed(items)}
-    if len(folders := sorted({*homes.values()})) < 2:
+    folder_by_person: dict[str, str] = {}
+    for item in items:
+        top_folder = item.recording.file.path.split("/")[0]
+        folder_by_person.setdefault(item.person, top_folder)
+    folders = sorted(set(folder_by_person.values()))
+    if len(folders) < 2:
         raise IctalError(f"every recording is under {folders[0]}; put each site in its own folder")
     for number, folder in enumerate(folders):
-        people = {person for person, home in homes.items() if home == folder}
-        yield Fold(folder, _testing(items, people, recipe, number))
+        people = {person for person, own in folder_by_person.items() if own == folder}
+        yield Fold(folder, _hold_out_people(items, people, recipe, fold_number=number))
 
 
-def _fixed(items: Sequence[LabelledRecording], recipe: Recipe, count: int) -> Iterator[Fold]:
+def _fixed(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
     if {"train", "eval"} <= {item.part for item in items}:
         yield Fold("fixed", split_people(items, recipe.training, People()))
     else:
         people = draw_people(items, _FIXED_TEST_SHARE, recipe.training.seed)
-        yield Fold("fixed", _testing(items, people, recipe, 0))
+        yield Fold("fixed", _hold_out_people(items, people, recipe, fold_number=0))
 
 
-def _first_seizures(
-    items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> Iterator[Fold]:
-    seizures, background = by_class(_in_order_of_time(items))
-    if len(seizures) > 1:
-        known = math.ceil(_FIRST_SHARE * len(seizures))
-        early, late = first_seconds(background, _FIRST_SHARE * total_seconds(background))
-        yield Fold("", _in_time(seizures[:known] + early, seizures[known:] + late, recipe))
+def _first_seizures(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
+    seizures, background = split_by_class(_sort_by_time(items))
+    if len(seizures) < 2:
+        return
+    early_count = math.ceil(_FIRST_SHARE * len(seizures))
+    early_s = _FIRST_SHARE * total_seconds(background)
+    early_background, late_background = split_first_seconds(background, early_s)
+    early = seizures[:early_count] + early_background
+    late = seizures[early_count:] + late_background
+    yield Fold("", _validate_on_latest(early, late, recipe))
 
 
-def _within_person(
-    items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> Iterator[Fold]:
-    """Whole seizures, and stretches of background that follow each other."""
-    seizures, background = by_class(_in_order_of_time(items))
-    count, groups = min(count, len(seizures)), []
+def _within_person(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
+    """Each fold tests whole seizures, and background that is consecutive in time."""
+    seizures, background = split_by_class(_sort_by_time(items))
+    count = min(count, len(seizures))
+    if count < 2:
+        return
+    groups = []
     for number in range(count):
-        calm, background = first_seconds(background, total_seconds(background) / (count - number))
-        first, stop = (len(seizures) * n // count for n in (number, number + 1))
-        groups.append(seizures[first:stop] + calm)
-    for number, test in enumerate(groups if count > 1 else ()):
-        rest = [*chain(*groups[:number], *groups[number + 1 :])]
-        yield Fold(str(number + 1), _in_time(rest, test, recipe))
+        share_s = total_seconds(background) / (count - number)
+        own_background, background = split_first_seconds(background, share_s)
+        first = len(seizures) * number // count
+        stop = len(seizures) * (number + 1) // count
+        groups.append(seizures[first:stop] + own_background)
+    for number, test in enumerate(groups):
+        other_groups = groups[:number] + groups[number + 1 :]
+        rest = [piece for group in other_groups for piece in group]
+        yield Fold(str(number + 1), _validate_on_latest(rest, test, recipe))
 
 
-def _shuffled_windows(
-    items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> Iterator[Fold]:
+def _shuffled_windows(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
     window_s = recipe.features.window_s
-    kinds = [[w for piece in kind for w in _windows(piece, window_s)] for kind in by_class(items)]
-    return _shuffled(kinds, recipe, count)
+    strata = []
+    for pieces in split_by_class(items):
+        strata.append([window for piece in pieces for window in _cut_windows(piece, window_s)])
+    return _stratified_folds(strata, recipe, count)
 
 
-def _shuffled_segments(
-    items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> Iterator[Fold]:
-    kinds: dict[tuple[bool, bool], list[LabelledRecording]] = {}
+def _shuffled_segments(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
+    strata: dict[tuple[bool, bool], list[LabelledRecording]] = {}
     for item in items:
-        kinds.setdefault((bool(item.seizures), item.epilepsy), []).append(item)
-    return _shuffled(list(kinds.values()), recipe, count)
+        key = (bool(item.seizures), item.epilepsy)
+        strata.setdefault(key, []).append(item)
+    return _stratified_folds(list(strata.values()), recipe, count)
 
 
-_PEOPLE = "each person is in both training and test, so the figures do not hold for new people"
-_WINDOWS = (
-    "windows of one recording, and of one seizure, are in both training and test, so the figures "
-    "hold for no new EEG; events mean nothing here, so read the measures of seconds"
-)
 PROTOCOLS = {
     "people": Protocol(_by_person),
     "leave-one-out": Protocol(_leave_one_out),
     "leave-folder-out": Protocol(_leave_folder_out),
     "fixed": Protocol(_fixed),
-    "first-seizures": Protocol(_first_seizures, _PEOPLE, personal=True),
-    "within-person": Protocol(_within_person, _PEOPLE, personal=True),
-    "within-person-windows": Protocol(_shuffled_windows, _WINDOWS, personal=True),
-    "windows": Protocol(_shuffled_windows, _WINDOWS),
-    "segments": Protocol(
-        _shuffled_segments,
-        "recordings of one person may be in both training and test, so the figures do not hold "
-        "for new people",
-    ),
+    "first-seizures": Protocol(_first_seizures, _PEOPLE_LEAK, per_person=True),
+    "within-person": Protocol(_within_person, _PEOPLE_LEAK, per_person=True),
+    "within-person-windows": Protocol(_shuffled_windows, _WINDOWS_LEAK, per_person=True),
+    "windows": Protocol(_shuffled_windows, _WINDOWS_LEAK),
+    "segments": Protocol(_shuffled_segments, _RECORDINGS_LEAK),
 }
 
 
-def make_folds(
-    protocol: Protocol, items: Sequence[LabelledRecording], recipe: Recipe, count: int
-) -> list[Fold]:
-    if not protocol.personal:
-        return list(protocol.folds(items, recipe, count))
-    return [
-        Fold("-".join(filter(None, (person, fold.name))), fold.split)
-        for person in people_in(item for item in items if item.seizures)
-        for fold in protocol.folds(of_people(items, [person]), recipe, count)
-    ]
-
-
-def _testing(
-    items: Sequence[LabelledRecording], people: set[str], recipe: Recipe, number: int
+def _hold_out_people(
+    items: _Items, test_people: set[str], recipe: Recipe, *, fold_number: int
 ) -> Split:
-    rest, settings = [item for item in items if item.person not in people], recipe.training
-    validation = draw_people(rest, settings.validation_share, settings.seed + number)
-    training = tuple(item for item in rest if item.person not in validation)
-    return Split(training, of_people(rest, validation), of_people(items, people))
+    """Test on these people, and draw validation people from the rest."""
+    settings = recipe.training
+    rest = [item for item in items if item.person not in test_people]
+    validation_people = draw_people(rest, settings.validation_share, settings.seed + fold_number)
+    return Split(
+        training=tuple(item for item in rest if item.person not in validation_people),
+        validation=of_people(rest, validation_people),
+        test=of_people(items, test_people),
+    )
 
 
-def _in_time(
-    known: Sequence[LabelledRecording], test: Sequence[LabelledRecording], recipe: Recipe
-) -> Split:
-    training, validation = hold_out_latest(known, recipe.training.validation_share)
+def _validate_on_latest(rest: _Items, test: _Items, recipe: Recipe) -> Split:
+    training, validation = hold_out_latest(rest, recipe.training.validation_share)
     return Split(tuple(training), tuple(validation), tuple(test))
 
 
-def _in_order_of_time(items: Sequence[LabelledRecording]) -> list[LabelledRecording]:
-    """By the headers where they all differ. Anonymised ones often share a date."""
+def _sort_by_time(items: _Items) -> list[LabelledRecording]:
+    """Sort by the headers' start if all differ, else by path: anonymised files share a date."""
     ordered = sorted(items, key=lambda item: item.recording.file.path)
-    if len({item.recording.start for item in items} - {None}) == len(items):
+    starts = {item.recording.start for item in items} - {None}
+    if len(starts) == len(items):
         ordered.sort(key=lambda item: item.recording.start or datetime.min)
     return ordered
 
 
-def _windows(piece: LabelledRecording, window_s: float) -> list[LabelledRecording]:
-    """Whole records, each at least a window long; the last takes what is left over."""
+def _cut_windows(piece: LabelledRecording, window_s: float) -> list[LabelledRecording]:
+    """Cut into whole records, at least a window at a time. The last takes what is left over."""
     (segment,) = piece.recording.segments
     record_s = segment.duration_s / segment.record_count
-    size = math.ceil(window_s / record_s - 1e-9)
-    borders = range(size, segment.record_count - size + 1, size)
-    return cut_at(piece, (segment.start_s + border * record_s for border in borders))
+    window_records = math.ceil(window_s / record_s - 1e-9)
+    borders = range(window_records, segment.record_count - window_records + 1, window_records)
+    return cut_at(piece, [segment.start_s + border * record_s for border in borders])
 
 
-def _shuffled(
-    kinds: Sequence[Sequence[LabelledRecording]], recipe: Recipe, count: int
-) -> Iterator[Fold]:
-    """Each kind is dealt out by itself, so every part has its share of each."""
+def _stratified_folds(strata: Sequence[_Items], recipe: Recipe, count: int) -> Iterator[Fold]:
+    """Shuffle and divide each stratum by itself, so that every part has its share of each."""
     random = np.random.default_rng(recipe.training.seed)
-    kinds = [[kind[at] for at in random.permutation(len(kind))] for kind in kinds]
+    shuffled = []
+    for stratum in strata:
+        shuffled.append([stratum[index] for index in random.permutation(len(stratum))])
     for number in range(count):
         training: list[LabelledRecording] = []
         validation: list[LabelledRecording] = []
-        for kind in kinds:
-            rest = [piece for at, piece in enumerate(kind) if at % count != number]
-            held = min(len(rest) - 1, math.ceil(recipe.training.validation_share * len(rest)))
-            validation, training = validation + rest[:held], training + rest[held:]
-        if test := [piece for kind in kinds for piece in kind[number::count]]:
+        test: list[LabelledRecording] = []
+        for stratum in shuffled:
+            rest = [piece for index, piece in enumerate(stratum) if index % count != number]
+            wanted = math.ceil(recipe.training.validation_share * len(rest))
+            held_out = min(wanted, len(rest) - 1)
+            validation += rest[:held_out]
+            training += rest[held_out:]
+            test += stratum[number::count]
+        if test:
             yield Fold(str(number + 1), Split(tuple(training), tuple(validation), tuple(test)))

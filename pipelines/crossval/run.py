@@ -17,8 +17,8 @@ from pipelines.common.progress import Progress, no_progress
 from pipelines.common.text import some_of
 from pipelines.crossval.fold import FoldWork
 from pipelines.crossval.parallel import run_folds
-from pipelines.crossval.predictions import by_recording
-from pipelines.crossval.protocols import PROTOCOLS, Fold, make_folds
+from pipelines.crossval.predictions import FoldPrediction, join_by_recording
+from pipelines.crossval.protocols import PROTOCOLS, Fold, Protocol, make_folds
 from pipelines.crossval.results import Outcome, publish
 from pipelines.datasets.builder import DatasetBuilder, DatasetPlan
 from pipelines.datasets.cache import Cache
@@ -31,14 +31,18 @@ from pipelines.registry.mlflow_runs import tracked
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import CROSSVAL
+from pipelines.training.run_dir import UNFINISHED
 
 log = logging.getLogger(__name__)
 
-_PLAN = "crossval.json"
+_MAX_NAME_LENGTH = 100
+_MANIFEST = "crossval.json"
 
 
 @dataclass(frozen=True)
 class CrossvalJob:
+    """The settings of one run of `ictal crossval`."""
+
     archive: Location
     recipe: Recipe
     out: Location
@@ -51,46 +55,108 @@ class CrossvalJob:
     aliases: Location | None = None
 
 
-def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evaluation:
-    clock = time.monotonic()
-    check_output_dir(job.out, CROSSVAL, archive=job.archive)
-    corpus = _read(job)
-    builder = DatasetBuilder(corpus.archive)
-    planned = _plan(job, corpus, builder)
-    folds = [fold for fold, _ in planned]
-    notes = _notes(job, corpus, folds)
-    splits = (f"{fold.split.id}{fold.split.data_id}" for fold in folds)
-    identity = fingerprint(job.recipe, job.protocol, *splits, *map(repr, corpus.archive.aliases))
-    layout = {"protocol": job.protocol, "folds": {fold.name: fold.split.people for fold in folds}}
-    with open_output_dir(job.out, CROSSVAL) as output:
-        output.start_or_resume(_PLAN, identity, layout, overwrite=job.overwrite)
+@dataclass(frozen=True)
+class _CrossvalPlan:
+    """All that is known from headers and labels, before anything is written."""
 
-    works = [
-        FoldWork(corpus.archive, job.recipe, fold.split, job.out / "folds" / fold.name, notes)
-        for fold in folds
-    ]
-    due = [at for at, work in enumerate(works) if not work.is_done]
-    log.info("%s: %d folds, %d of them done.", job.protocol, len(works), len(works) - len(due))
-    with tracked("ictal-crossval", f"{job.recipe.name} {job.protocol}") as run:
-        run.log_parameters(job.recipe.model_dump(mode="json") | {"protocol": job.protocol})
-        if due:
-            with ray_cluster():
-                plans, scratch = [planned[at][1] for at in due], job.out / "unfinished"
-                lessons = builder.prepare(plans, job.cache, scratch, progress)
-                run_folds([works[at] for at in due], lessons, progress)
-        predictions = by_recording(
-            prediction for work in works for prediction in work.read_predictions()
-        )
-        outcome = Outcome(job.recipe, identity, job.protocol, len(folds), notes, predictions)
-        publish(job.out, outcome, corpus, time.monotonic() - clock)
-        evaluation = evaluate_results(job.out, Reference(job.archive, job.labelling), corpus)
-        run.log_metrics(evaluation.overall)
-        run.log_files({name: (job.out / name).read() or b"" for name in (_PLAN, METRICS)})
-    (job.out / "unfinished").remove_folder()
+    corpus: Corpus
+    builder: DatasetBuilder
+    folds: list[Fold]
+    datasets: list[DatasetPlan]  # one for each fold
+    warnings: tuple[str, ...]
+    run_id: str
+
+
+def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evaluation:
+    """Train and test the folds that are not done, and evaluate the tests of all together."""
+    started = time.monotonic()
+    check_output_dir(job.out, CROSSVAL, archive=job.archive)
+    plan = _plan_crossval(job)
+    people_by_fold = {fold.name: fold.split.people for fold in plan.folds}
+    details = {"protocol": job.protocol, "folds": people_by_fold}
+
+    with open_output_dir(job.out, CROSSVAL) as output:
+        output.start_or_resume(_MANIFEST, plan.run_id, details, overwrite=job.overwrite)
+        with tracked("ictal-crossval", f"{job.recipe.name} {job.protocol}") as run:
+            run.log_parameters(job.recipe.model_dump(mode="json") | {"protocol": job.protocol})
+            predictions = _predict_folds(job, plan, progress)
+            outcome = Outcome(
+                recipe=job.recipe,
+                identity=plan.run_id,
+                protocol=job.protocol,
+                folds=len(plan.folds),
+                notes=plan.warnings,
+                predictions=predictions,
+            )
+            output.lock.check()
+            publish(job.out, outcome, plan.corpus, time.monotonic() - started)
+            reference = Reference(job.archive, job.labelling)
+            evaluation = evaluate_results(job.out, reference, plan.corpus)
+            run.log_metrics(evaluation.overall)
+            run.log_files({name: (job.out / name).read() or b"" for name in (_MANIFEST, METRICS)})
+        (job.out / UNFINISHED).remove_folder()
     return evaluation
 
 
-def _read(job: CrossvalJob) -> Corpus:
+def _predict_folds(
+    job: CrossvalJob, plan: _CrossvalPlan, progress: Progress
+) -> list[FoldPrediction]:
+    """Run the folds that are due, and return a prediction for each recording that any tested."""
+    works = [
+        FoldWork(
+            archive=plan.corpus.archive,
+            recipe=job.recipe,
+            split=fold.split,
+            folder=job.out / "folds" / fold.name,
+            warnings=plan.warnings,
+        )
+        for fold in plan.folds
+    ]
+    due = [index for index, work in enumerate(works) if not work.is_done]
+    log.info("%s: %d folds, %d of them done.", job.protocol, len(works), len(works) - len(due))
+    if due:
+        with ray_cluster():
+            training_data = plan.builder.prepare_subset(
+                plan.datasets, due, cache=job.cache, scratch=job.out / UNFINISHED, progress=progress
+            )
+            due_works = [works[index] for index in due]
+            run_folds(due_works, training_data, total_folds=len(works), progress=progress)
+    return join_by_recording(prediction for work in works for prediction in work.read_predictions())
+
+
+def _plan_crossval(job: CrossvalJob) -> _CrossvalPlan:
+    corpus = _read_corpus(job)
+    builder = DatasetBuilder(corpus.archive)
+    protocol = PROTOCOLS[job.protocol]
+    candidates = make_folds(protocol, corpus.recordings, job.recipe, job.folds)
+    folds = []
+    datasets = []
+    for fold, name in zip(candidates, _folder_names(candidates), strict=True):
+        try:
+            datasets.append(builder.plan(job.recipe, fold.split))
+        except IctalError as error:
+            if protocol.per_person:  # someone with too little to train on is left out
+                continue
+            raise IctalError(f"in fold {fold.name}, {error}") from None
+        folds.append(Fold(name, fold.split))
+    if not folds:
+        raise IctalError(
+            f"no one has enough for the protocol {job.protocol}, which needs two seizures and "
+            "some background of a person; add recordings, or choose another protocol"
+        )
+    split_ids = [f"{fold.split.id}{fold.split.data_id}" for fold in folds]
+    aliases = [repr(alias) for alias in corpus.archive.aliases]
+    return _CrossvalPlan(
+        corpus=corpus,
+        builder=builder,
+        folds=folds,
+        datasets=datasets,
+        warnings=_protocol_warnings(protocol, corpus, folds),
+        run_id=fingerprint(job.recipe, job.protocol, *split_ids, *aliases),
+    )
+
+
+def _read_corpus(job: CrossvalJob) -> Corpus:
     listing = list_archive(job.archive, job.aliases)
     corpus = read_training_corpus(listing, job.recipe.features, job.labelling)
     if not job.people:
@@ -99,33 +165,29 @@ def _read(job: CrossvalJob) -> Corpus:
     return replace(corpus, recordings=of_people(corpus.recordings, job.people))
 
 
-def _plan(
-    job: CrossvalJob, corpus: Corpus, builder: DatasetBuilder
-) -> list[tuple[Fold, DatasetPlan]]:
-    """Where each person has their own models, one with too little to train on is left out."""
-    protocol, planned, names = PROTOCOLS[job.protocol], [], set[str]()
-    for fold in make_folds(protocol, corpus.recordings, job.recipe, job.folds):
-        name = re.sub(r"[^\w-]+", "_", fold.name, flags=re.ASCII)[-100:]
-        names.add(name := f"{name}-{len(names)}" if name.lower() in map(str.lower, names) else name)
-        try:
-            planned.append((Fold(name, fold.split), builder.plan(job.recipe, fold.split)))
-        except IctalError as error:
-            if not protocol.personal:
-                raise IctalError(f"in fold {fold.name}, {error}") from None
-    if not planned:
-        raise IctalError(
-            f"no one has enough for the protocol {job.protocol}, which needs two seizures and "
-            "some background of a person; add recordings, or choose another protocol"
-        )
-    return planned
+def _folder_names(folds: Sequence[Fold]) -> list[str]:
+    """Make names that are safe for folders, and distinct also where case is ignored."""
+    names: list[str] = []
+    for fold in folds:
+        name = re.sub(r"[^\w-]+", "_", fold.name, flags=re.ASCII)[-_MAX_NAME_LENGTH:]
+        if name.lower() in {earlier.lower() for earlier in names}:
+            name = f"{name}-{len(names)}"
+        names.append(name)
+    return names
 
 
-def _notes(job: CrossvalJob, corpus: Corpus, folds: Sequence[Fold]) -> tuple[str, ...]:
-    protocol = PROTOCOLS[job.protocol]
-    notes = [protocol.shares] if protocol.shares else []
-    if not corpus.people_known and not notes:
-        notes.append("this corpus names no people, so one may be in both training and test")
+def _protocol_warnings(
+    protocol: Protocol, corpus: Corpus, folds: Sequence[Fold]
+) -> tuple[str, ...]:
+    warnings = []
+    if protocol.leak_warning:
+        warnings.append(protocol.leak_warning)
+    elif not corpus.people_known:
+        warnings.append("this corpus names no people, so one may be in both training and test")
     tested = people_in(piece for fold in folds for piece in fold.split.test)
-    if protocol.personal and (left := sorted({*people_in(corpus.recordings)} - {*tested})):
-        notes.append(f"{len(left)} people have too little for models of their own: {some_of(left)}")
-    return tuple(notes)
+    left_out = sorted(set(people_in(corpus.recordings)) - set(tested))
+    if protocol.per_person and left_out:
+        warnings.append(
+            f"{len(left_out)} people have too little for models of their own: {some_of(left_out)}"
+        )
+    return tuple(warnings)

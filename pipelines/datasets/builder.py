@@ -17,11 +17,12 @@ from pipelines.archive.corpus import LabelledRecording
 from pipelines.archive.headers import Recording
 from pipelines.archive.listing import Archive
 from pipelines.common.progress import Progress
-from pipelines.datasets.blocks import BlockPlanner
-from pipelines.datasets.cache import Cache, Joined, Streamed, build_store
+from pipelines.datasets.block_plan import BlockPlanner, count_windows
+from pipelines.datasets.cache import Cache, build_store
 from pipelines.datasets.hard_negatives import Alarms
 from pipelines.datasets.loader import WindowLoader
 from pipelines.datasets.splits import Split
+from pipelines.datasets.stores import ChainedStore, FeatureStore, StreamingStore
 from pipelines.storage.location import Location
 
 _CLASS_NAMES = {BACKGROUND: "background", SEIZURE: "seizure", INTERICTAL: "interictal EEG"}
@@ -29,7 +30,7 @@ _CLASS_NAMES = {BACKGROUND: "background", SEIZURE: "seizure", INTERICTAL: "inter
 
 @dataclass(frozen=True)
 class TrainingData:
-    """All that a worker needs."""
+    """The recipe, the loaders and the first weights that are sent to each training worker."""
 
     recipe: Recipe
     training: WindowLoader
@@ -39,90 +40,167 @@ class TrainingData:
 
 @dataclass(frozen=True)
 class PlannedWindows:
+    """The windows of one part of a split, before their features are computed."""
+
     windows: Windows
-    labels: NDArray[np.int8]
-    people: Int64
+    labels: NDArray[np.int8]  # (windows,), or (windows, seconds) for a dense network
+    people: Int64  # (windows,): a number for each person
 
 
 @dataclass(frozen=True)
 class DatasetPlan:
+    """The windows that a recipe draws from a split."""
+
     recipe: Recipe
     training: PlannedWindows
     validation: PlannedWindows
 
 
 class DatasetBuilder:
-    """Plans lessons from labels and headers, and then computes their features together."""
+    """Plans datasets from labels and headers, and then computes their features together."""
 
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
-        self._numbers: dict[Recording, int] = {}
-        self._made: dict[FeatureSettings, tuple[BlockPlanner, Joined]] = {}
+        self._recording_numbers: dict[Recording, int] = {}
+        self._planners: dict[FeatureSettings, BlockPlanner] = {}
+        self._stores: dict[FeatureSettings, ChainedStore] = {}
         self.windows_computed = 0
 
     def plan(self, recipe: Recipe, split: Split, alarms: Alarms | None = None) -> DatasetPlan:
-        """`alarms` are hard negatives. Those in other than training recordings are not used."""
-        sampling, features, seed = recipe.sampling, recipe.features, recipe.training.seed
-        lines = self._lines(split.training, recipe, alarms or {})
-        training = _part(sampling.training_windows(lines, features, seed), lines, features)
-        lines = self._lines(split.validation, recipe, {})
-        validation = _part(sampling.validation_windows(lines, features, seed), lines, features)
-        for label in range(recipe.classes):
-            if label not in training.labels:
-                name = "healthy EEG" if (label, recipe.classes) == (0, 3) else _CLASS_NAMES[label]
-                raise IctalError(
-                    f"the training part has no window of {name}; add recordings, keep other people "
-                    "for validation" + (", or set classes=2" if recipe.classes == 3 else "")
-                )
-        if not len(validation.windows):
+        """Draw the windows. `alarms` are hard negatives, of which only training's are used."""
+        features = recipe.features
+        seed = recipe.training.seed
+        timelines = self._make_timelines(split.training, recipe, alarms or {})
+        windows = recipe.sampling.training_windows(timelines, features, seed)
+        training = _label_windows(windows, timelines, features)
+
+        timelines = self._make_timelines(split.validation, recipe, alarms={})
+        windows = recipe.sampling.validation_windows(timelines, features, seed)
+        validation = _label_windows(windows, timelines, features)
+
+        _check_has_every_class(training, recipe.classes)
+        if len(validation.windows) == 0:
             raise IctalError("the validation part has no window; add recordings")
         return DatasetPlan(recipe, training, validation)
 
     def prepare(
         self, plans: Sequence[DatasetPlan], cache: Cache, scratch: Location, progress: Progress
     ) -> list[TrainingData]:
-        """Under the same feature settings a window is computed once, also over several calls."""
-        groups: dict[FeatureSettings, list[int]] = {}
-        for index, plan in enumerate(plans):
-            groups.setdefault(plan.recipe.features, []).append(index)
-        lessons: dict[int, TrainingData] = {}
-        for features, members in groups.items():
-            lists = [part for at in members for part in (plans[at].training, plans[at].validation)]
-            planner, store = self._made.get(features) or (BlockPlanner(features), Joined())
-            planner = copy(planner)  # it is kept only if its blocks are made
-            blocks, places = planner.plan(list(self._numbers), [part.windows for part in lists])
-            if blocks:
-                source = Streamed(self._archive, features, blocks)
-                store = store.plus(build_store(source, cache, scratch, progress), len(blocks))
-            self._made[features] = planner, store
-            self.windows_computed += sum(len(run.starts_s) for runs in blocks for run in runs)
-            feeds = (
-                WindowLoader(store, own, part.labels, part.people)
-                for own, part in zip(places, lists, strict=True)
-            )
-            lessons |= {
-                at: TrainingData(plans[at].recipe, next(feeds), next(feeds)) for at in members
-            }
-        return [lessons[index] for index in range(len(plans))]
+        """Compute the features of plans that have the same feature settings.
 
-    def _lines(
-        self, pieces: Sequence[LabelledRecording], recipe: Recipe, alarms: Alarms
-    ) -> list[Timeline]:
+        Under those settings a window is computed once, also over several calls.
+        """
+        features = _shared_features(plans)
+        # A copy, so that the planner stays as it was if the new blocks cannot be made.
+        planner = copy(self._planners.get(features) or BlockPlanner(features))
+        source, places = self._plan_blocks(planner, plans)
+        store = self._stores.get(features, ChainedStore())
+        if source.plan:
+            numbers = range(len(source.plan))
+            new_store = self._compute_blocks(source, numbers, cache, scratch, progress)
+            store = store.extended(new_store, len(source.plan))
+        self._planners[features] = planner
+        self._stores[features] = store
         return [
-            Timeline(
-                self._numbers.setdefault(piece.recording, len(self._numbers)),
-                piece.recording.segments,
-                piece.seizures,
-                INTERICTAL if recipe.classes == 3 and piece.epilepsy else BACKGROUND,
-                piece.person,
-                alarms.get(piece.recording.file.path, ()),
-            )
-            for piece in pieces
+            _make_training_data(plan, store, own) for plan, own in zip(plans, places, strict=True)
         ]
 
+    def prepare_subset(
+        self,
+        plans: Sequence[DatasetPlan],
+        chosen: Sequence[int],
+        *,
+        cache: Cache,
+        scratch: Location,
+        progress: Progress,
+    ) -> list[TrainingData]:
+        """Prepare the plans at the indices `chosen`, with the batches that `prepare` gives them.
 
-def _part(windows: Windows, lines: Sequence[Timeline], features: FeatureSettings) -> PlannedWindows:
-    seconds, people = features.shape.seconds, {line.recording: line.person for line in lines}
-    labels = second_labels(windows, lines, seconds) if seconds else np.array(windows["label"])
-    _, numbers = np.unique([people[n] for n in windows["recording"].tolist()], return_inverse=True)
-    return PlannedWindows(windows, labels, numbers)
+        The order of batches depends on how windows are packed into blocks. So the windows of all
+        plans are packed, and only the blocks that a chosen plan reads are computed.
+        """
+        planner = BlockPlanner(_shared_features(plans))
+        source, places = self._plan_blocks(planner, plans)
+        read_blocks = [part[:, 0] for index in chosen for part in places[index]]
+        numbers = np.unique(np.concatenate(read_blocks)).tolist()
+        store = self._compute_blocks(source, numbers, cache, scratch, progress)
+        return [_make_training_data(plans[index], store, places[index]) for index in chosen]
+
+    def _plan_blocks(
+        self, planner: BlockPlanner, plans: Sequence[DatasetPlan]
+    ) -> tuple[StreamingStore, list[tuple[Int64, Int64]]]:
+        """Return the new blocks, and where each plan's training and validation windows lie."""
+        window_lists = []
+        for plan in plans:
+            window_lists += [plan.training.windows, plan.validation.windows]
+        blocks, places = planner.plan(list(self._recording_numbers), window_lists)
+        source = StreamingStore(self._archive, _shared_features(plans), blocks)
+        return source, list(zip(places[0::2], places[1::2], strict=True))
+
+    def _compute_blocks(
+        self,
+        source: StreamingStore,
+        numbers: Sequence[int],
+        cache: Cache,
+        scratch: Location,
+        progress: Progress,
+    ) -> FeatureStore:
+        store = build_store(source, numbers, cache=cache, scratch=scratch, progress=progress)
+        self.windows_computed += sum(count_windows(source.plan[number]) for number in numbers)
+        return store
+
+    def _make_timelines(
+        self, pieces: Sequence[LabelledRecording], recipe: Recipe, alarms: Alarms
+    ) -> list[Timeline]:
+        timelines = []
+        for piece in pieces:
+            recording = piece.recording
+            number = self._recording_numbers.setdefault(recording, len(self._recording_numbers))
+            is_interictal = recipe.classes == 3 and piece.epilepsy
+            timeline = Timeline(
+                recording=number,
+                segments=recording.segments,
+                seizures=piece.seizures,
+                between=INTERICTAL if is_interictal else BACKGROUND,
+                person=piece.person,
+                alarms=alarms.get(recording.file.path, ()),
+            )
+            timelines.append(timeline)
+        return timelines
+
+
+def _shared_features(plans: Sequence[DatasetPlan]) -> FeatureSettings:
+    (features,) = {plan.recipe.features for plan in plans}
+    return features
+
+
+def _label_windows(
+    windows: Windows, timelines: Sequence[Timeline], features: FeatureSettings
+) -> PlannedWindows:
+    seconds = features.shape.seconds
+    labels = second_labels(windows, timelines, seconds) if seconds else np.array(windows["label"])
+    person_by_recording = {timeline.recording: timeline.person for timeline in timelines}
+    people = [person_by_recording[number] for number in windows["recording"].tolist()]
+    _, person_numbers = np.unique(people, return_inverse=True)
+    return PlannedWindows(windows, labels, person_numbers)
+
+
+def _check_has_every_class(training: PlannedWindows, classes: int) -> None:
+    for label in range(classes):
+        if label in training.labels:
+            continue
+        name = "healthy EEG" if classes == 3 and label == BACKGROUND else _CLASS_NAMES[label]
+        remedy = "add recordings, keep other people for validation"
+        if classes == 3:
+            remedy += ", or set classes=2"
+        raise IctalError(f"the training part has no window of {name}; {remedy}")
+
+
+def _make_training_data(
+    plan: DatasetPlan, store: FeatureStore, places: tuple[Int64, Int64]
+) -> TrainingData:
+    training, validation = (
+        WindowLoader(store=store, places=own_places, labels=part.labels, people=part.people)
+        for part, own_places in zip((plan.training, plan.validation), places, strict=True)
+    )
+    return TrainingData(plan.recipe, training, validation)

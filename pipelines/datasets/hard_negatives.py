@@ -7,7 +7,7 @@ from eeg.events import Event, Postprocessing, find_events
 from eeg.metrics.recording import overlap_s
 from pipelines.archive.corpus import LabelledRecording
 from pipelines.common.threads import map_in_threads
-from pipelines.datasets.time_splits import rejoined
+from pipelines.datasets.time_splits import join_pieces
 from pipelines.results.names import as_text
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
@@ -19,13 +19,14 @@ _POSTPROCESSING = Postprocessing(smooth_s=5, threshold=0.2)
 _CLEARANCE_S = 60  # from a seizure, whose labelled ends are uncertain
 
 
-def false_alarms(results: Location, pieces: Sequence[LabelledRecording]) -> Alarms:
+def find_false_alarms(results: Location, pieces: Sequence[LabelledRecording]) -> Alarms:
+    """Find the false alarms in the stored probabilities of these recordings."""
     store = ResultsStore(results)
 
-    def of(item: LabelledRecording) -> tuple[Event, ...] | None:
+    def alarms_in(item: LabelledRecording) -> tuple[Event, ...] | None:
         file = item.recording.file
         row = store.rows.get(as_text(file.path))
-        if row is None or (row.status, row.size_bytes) != ("scored", file.size):
+        if row is None or row.status != "scored" or row.size_bytes != file.size:
             return None
         return tuple(
             alarm
@@ -33,9 +34,13 @@ def false_alarms(results: Location, pieces: Sequence[LabelledRecording]) -> Alar
             if all(overlap_s(alarm, seizure) < -_CLEARANCE_S for seizure in item.seizures)
         )
 
-    items = rejoined(pieces)
-    found = zip(items, map_in_threads(of, items, results.threads), strict=True)
-    alarms = {item.recording.file.path: own for item, own in found if own is not None}
+    items = join_pieces(pieces)
+    found = map_in_threads(alarms_in, items, results.threads)
+    alarms = {
+        item.recording.file.path: own
+        for item, own in zip(items, found, strict=True)
+        if own is not None
+    }
     if not alarms:
         raise IctalError(
             f"{results} has no scores of the training recordings; "

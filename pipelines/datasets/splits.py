@@ -1,4 +1,4 @@
-"""Sharing a corpus out between training, validation and test."""
+"""Splitting a corpus into training, validation and test."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -12,10 +12,12 @@ from models.recipe import Training
 from pipelines.archive.corpus import Corpus, LabelledRecording
 from pipelines.datasets.time_splits import hold_out_latest
 
+_MAX_PEOPLE_SHOWN = 60
+
 
 @dataclass(frozen=True)
 class People:
-    """Whom the user named for each part."""
+    """The people whom the user named for each part."""
 
     only: tuple[str, ...] = ()
     validation: tuple[str, ...] = ()
@@ -24,6 +26,8 @@ class People:
 
 @dataclass(frozen=True)
 class Split:
+    """The recordings, or pieces of recordings, in each part."""
+
     training: tuple[LabelledRecording, ...]
     validation: tuple[LabelledRecording, ...]
     test: tuple[LabelledRecording, ...] = ()
@@ -38,59 +42,66 @@ class Split:
 
     @property
     def id(self) -> str:
-        """A fingerprint of which stretches of which files lie where."""
-        return fingerprint(
-            *(
-                f"{name} {piece.recording.file.path!r} {part.first_record} {part.record_count}"
-                for name, pieces in self.parts.items()
-                for piece in pieces
-                for part in piece.recording.segments
-            )
-        )
+        """A fingerprint of which records of which files lie in which part."""
+        lines = []
+        for name, pieces in self.parts.items():
+            for piece in pieces:
+                path = piece.recording.file.path
+                for segment in piece.recording.segments:
+                    lines.append(f"{name} {path!r} {segment.first_record} {segment.record_count}")
+        return fingerprint(*lines)
 
     @property
     def data_id(self) -> str:
         """A fingerprint of the files and their labels, however they are split."""
-        items = {piece.recording.file: piece for part in self.parts.values() for piece in part}
-        lines = (
-            repr((file.path, file.size, file.version, item.person, item.epilepsy))
-            + repr([(event.onset_s, event.duration_s) for event in item.seizures])
-            for file, item in items.items()
-        )
+        pieces = (*self.training, *self.validation, *self.test)
+        by_file = {piece.recording.file: piece for piece in pieces}
+        lines = []
+        for file, piece in by_file.items():
+            details = (file.path, file.size, file.version, piece.person, piece.epilepsy)
+            seizures = [(event.onset_s, event.duration_s) for event in piece.seizures]
+            lines.append(f"{details!r}{seizures!r}")
         return fingerprint(*sorted(lines))
 
 
 def people_in(pieces: Iterable[LabelledRecording]) -> tuple[str, ...]:
+    """Return the people of these pieces, sorted and each once."""
     return tuple(sorted({piece.person for piece in pieces}))
 
 
 def of_people(
     pieces: Iterable[LabelledRecording], people: Collection[str]
 ) -> tuple[LabelledRecording, ...]:
+    """Return the pieces that belong to these people, in their order."""
     wanted = set(people)
     return tuple(piece for piece in pieces if piece.person in wanted)
 
 
 def split_people(items: Sequence[LabelledRecording], settings: Training, named: People) -> Split:
-    """By the people named; else by the corpus's own parts; else validation people are drawn.
+    """Split by the people named, else by the corpus's own parts, else draw validation people.
 
     A lone person is split in time instead.
     """
     check_names(people_in(items), named)
     if named.only:
         items = of_people(items, {*named.only, *named.validation, *named.test})
-    own = {part: {item.person for item in items if item.part == part} for part in ("dev", "eval")}
-    if named.only or not any(item.part == "train" for item in items):
-        own = {"dev": set(), "eval": set()}
-    test = {*named.test, *own["eval"]} - {*named.validation}
-    free = tuple(item for item in items if item.person not in test)
-    validation = set(named.validation) or own["dev"] - test
-    if not validation and len(people_in(free)) == 1:
-        early, late = hold_out_latest(free, settings.validation_share)
-        return Split(tuple(early), tuple(late), of_people(items, test))
-    validation = validation or draw_people(free, settings.validation_share, settings.seed)
-    training = tuple(item for item in free if item.person not in validation)
-    return Split(training, of_people(items, validation), of_people(items, test))
+    dev_people: set[str] = set()
+    eval_people: set[str] = set()
+    if not named.only and any(item.part == "train" for item in items):
+        dev_people = {item.person for item in items if item.part == "dev"}
+        eval_people = {item.person for item in items if item.part == "eval"}
+
+    test_people = (set(named.test) | eval_people) - set(named.validation)
+    test = of_people(items, test_people)
+    rest = tuple(item for item in items if item.person not in test_people)
+    validation_people = set(named.validation) or (dev_people - test_people)
+    if not validation_people:
+        if len(people_in(rest)) == 1:
+            early, late = hold_out_latest(rest, settings.validation_share)
+            return Split(tuple(early), tuple(late), test)
+        validation_people = draw_people(rest, settings.validation_share, settings.seed)
+    training = tuple(item for item in rest if item.person not in validation_people)
+    return Split(training, of_people(items, validation_people), test)
 
 
 def split_warnings(corpus: Corpus, split: Split) -> list[str]:
@@ -102,43 +113,53 @@ def split_warnings(corpus: Corpus, split: Split) -> list[str]:
     return []
 
 
-def _kinds_of_people(items: Sequence[LabelledRecording]) -> list[list[str]]:
-    """Those with seizures here, other people with epilepsy, and the rest."""
-    seizing = {item.person for item in items if item.seizures}
-    epilepsy = {item.person for item in items if item.epilepsy} - seizing
-    return [sorted(seizing), sorted(epilepsy), sorted({*people_in(items)} - seizing - epilepsy)]
-
-
 def draw_people(items: Sequence[LabelledRecording], share: float, seed: int) -> set[str]:
-    """A seeded share of each kind of person, with one who has seizures on either side."""
-    kinds = _kinds_of_people(items)
-    if len(kinds[0]) < 2:
+    """Draw a share of each stratum of people, so that someone with seizures is on either side."""
+    strata = _stratify_people(items)
+    with_seizures = strata[0]
+    if len(with_seizures) < 2:
         raise IctalError(
             "training needs seizures from two people or more, so that one can be kept out, and "
-            f"found them in {len(kinds[0])}; add recordings, or train for one person with --people"
+            f"found them in {len(with_seizures)}; add recordings, or train for one person with "
+            "--people"
         )
     random = np.random.default_rng(seed)
     drawn: set[str] = set()
-    for people, least in zip(kinds, (1, 0, 0), strict=True):
-        count = min(max(least, round(share * len(people))), max(0, len(people) - 1))
-        drawn.update(people[index] for index in random.permutation(len(people))[:count])
+    for people in strata:
+        fewest = 1 if people is with_seizures else 0
+        most = max(0, len(people) - 1)
+        wanted = max(fewest, round(share * len(people)))
+        order = random.permutation(len(people))
+        drawn.update(people[index] for index in order[: min(wanted, most)])
     return drawn
 
 
 def deal_people(items: Sequence[LabelledRecording], count: int, seed: int) -> list[set[str]]:
-    """Everyone, in `count` seeded groups that each have their share of each kind of person."""
+    """Put everyone into one of `count` groups, each with its share of each stratum."""
     random = np.random.default_rng(seed)
-    kinds = _kinds_of_people(items)
-    order = [people[index] for people in kinds for index in random.permutation(len(people))]
-    if count > len(order):
-        raise IctalError(f"--folds is {count}, and there are {len(order)} people; lower it")
-    return [set(order[number::count]) for number in range(count)]
+    shuffled = []
+    for people in _stratify_people(items):
+        shuffled += [people[index] for index in random.permutation(len(people))]
+    if count > len(shuffled):
+        raise IctalError(f"--folds is {count}, and there are {len(shuffled)} people; lower it")
+    return [set(shuffled[number::count]) for number in range(count)]
 
 
 def check_names(people: Sequence[str], named: People) -> None:
+    """Raise if a named person is not one of `people`, or is named for two parts."""
     for person in (*named.only, *named.validation, *named.test):
         if person not in people:
-            shown = people if len(people) <= 60 else [*people[:60], "... (see `ictal inspect`)"]
+            shown = list(people[:_MAX_PEOPLE_SHOWN])
+            if len(people) > _MAX_PEOPLE_SHOWN:
+                shown.append("... (see `ictal inspect`)")
             raise IctalError(unknown("person", person, shown))
         if person in named.validation and person in named.test:
             raise IctalError(f"{person} is named for both validation and test; choose one")
+
+
+def _stratify_people(items: Sequence[LabelledRecording]) -> list[list[str]]:
+    """Return those with seizures here, other people with epilepsy, and the rest."""
+    with_seizures = {item.person for item in items if item.seizures}
+    with_epilepsy = {item.person for item in items if item.epilepsy} - with_seizures
+    others = set(people_in(items)) - with_seizures - with_epilepsy
+    return [sorted(with_seizures), sorted(with_epilepsy), sorted(others)]

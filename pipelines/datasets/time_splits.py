@@ -9,51 +9,48 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from eeg.edf import Segment
+from eeg.events import Event
 from pipelines.archive.corpus import LabelledRecording
 
 
 def cut_at(item: LabelledRecording, times_s: Iterable[float]) -> list[LabelledRecording]:
-    """One piece for each segment, cut further at the record borders nearest to `times_s`."""
+    """Cut a recording into its segments, and those at the record borders nearest to `times_s`."""
     times_s = list(times_s)
     pieces = []
     for segment in item.recording.segments:
         count = segment.record_count
-        records = (round((t - segment.start_s) / segment.duration_s * count) for t in times_s)
-        borders = sorted({0, count, *(record for record in records if 0 < record < count)})
-        pieces += [_with(item, [segment.part(first, stop)]) for first, stop in pairwise(borders)]
+        borders = {0, count}
+        for time_s in times_s:
+            record = round((time_s - segment.start_s) / segment.duration_s * count)
+            if 0 < record < count:
+                borders.add(record)
+        for first, stop in pairwise(sorted(borders)):
+            pieces.append(_with_segments(item, [segment.part(first, stop)]))
     return pieces
 
 
-def by_class(
+def split_by_class(
     items: Iterable[LabelledRecording],
 ) -> tuple[list[LabelledRecording], list[LabelledRecording]]:
-    """The pieces that are a seizure each, and all the others, both in order."""
-    pieces = [
-        piece
-        for item in items
-        for piece in cut_at(
-            item, (t for event in item.seizures for t in (event.onset_s, event.end_s))
-        )
-    ]
-    marks = [is_seizure(piece) for piece in pieces]
-    return (
-        [piece for piece, mark in zip(pieces, marks, strict=True) if mark],
-        [piece for piece, mark in zip(pieces, marks, strict=True) if not mark],
-    )
-
-
-def is_seizure(piece: LabelledRecording) -> bool:
-    """Whether seizures fill more than half of it."""
-    return seizure_seconds(piece) > piece.recording.duration_s / 2
+    """Return the pieces that are a seizure each, and all the others, both in order."""
+    seizures = []
+    background = []
+    for item in items:
+        borders_s = [time_s for event in item.seizures for time_s in (event.onset_s, event.end_s)]
+        for piece in cut_at(item, borders_s):
+            if seizure_seconds(piece) > piece.recording.duration_s / 2:
+                seizures.append(piece)
+            else:
+                background.append(piece)
+    return seizures, background
 
 
 def seizure_seconds(piece: LabelledRecording) -> float:
+    """Return how much of the piece lies in seizures."""
     return sum(
-        max(
-            0.0, min(event.end_s, part.start_s + part.duration_s) - max(event.onset_s, part.start_s)
-        )
+        _shared_seconds(event, segment)
         for event in piece.seizures
-        for part in piece.recording.segments
+        for segment in piece.recording.segments
     )
 
 
@@ -61,49 +58,74 @@ def total_seconds(pieces: Iterable[LabelledRecording]) -> float:
     return sum(piece.recording.duration_s for piece in pieces)
 
 
-def first_seconds(
+def split_first_seconds(
     pieces: Sequence[LabelledRecording], seconds: float
 ) -> tuple[list[LabelledRecording], list[LabelledRecording]]:
-    """Pieces of one segment each, as their first `seconds` and the rest."""
+    """Split pieces of one segment each into their first `seconds` and the rest."""
+    remaining_s = seconds
     for index, piece in enumerate(pieces):
-        length_s = piece.recording.duration_s
-        if seconds < length_s:
-            halves = cut_at(piece, [piece.recording.segments[0].start_s + seconds])
-            taken = 1 if len(halves) == 2 or seconds > length_s / 2 else 0
-            return [*pieces[:index], *halves[:taken]], [*halves[taken:], *pieces[index + 1 :]]
-        seconds -= length_s
+        duration_s = piece.recording.duration_s
+        if remaining_s < duration_s:
+            parts = cut_at(piece, [piece.recording.segments[0].start_s + remaining_s])
+            # A piece that has no record border there goes whole to the side with more of it.
+            taken = 1 if len(parts) == 2 or remaining_s > duration_s / 2 else 0
+            early = [*pieces[:index], *parts[:taken]]
+            late = [*parts[taken:], *pieces[index + 1 :]]
+            return early, late
+        remaining_s -= duration_s
     return list(pieces), []
 
 
 def hold_out_latest(
     items: Sequence[LabelledRecording], share: float
 ) -> tuple[list[LabelledRecording], list[LabelledRecording]]:
-    """The earlier part of each class, and its last `share`: whole seizures, if there are two."""
-    seizures, background = by_class(items)
+    """Split off the last `share` of each class. Seizures stay whole, if there are two or more."""
+    seizures, background = split_by_class(items)
     if len(seizures) > 1:
-        kept = len(seizures) - min(len(seizures) - 1, max(1, round(share * len(seizures))))
-        early, late = seizures[:kept], seizures[kept:]
+        wanted = max(1, round(share * len(seizures)))
+        held_out = min(wanted, len(seizures) - 1)
+        early_seizures = seizures[:-held_out]
+        late_seizures = seizures[-held_out:]
     else:
-        early, late = first_seconds(seizures, (1 - share) * total_seconds(seizures))
-    calm_early, calm_late = first_seconds(background, (1 - share) * total_seconds(background))
-    return early + calm_early, late + calm_late
+        early_s = (1 - share) * total_seconds(seizures)
+        early_seizures, late_seizures = split_first_seconds(seizures, early_s)
+    early_s = (1 - share) * total_seconds(background)
+    early_background, late_background = split_first_seconds(background, early_s)
+    return early_seizures + early_background, late_seizures + late_background
 
 
-def rejoined(pieces: Iterable[LabelledRecording]) -> list[LabelledRecording]:
-    """One item for each file, with pieces that touch joined again."""
-    ordered = sorted(pieces, key=lambda p: (p.recording.file.path, p.recording.segments[0].start_s))
+def join_pieces(pieces: Iterable[LabelledRecording]) -> list[LabelledRecording]:
+    """Return one item for each file, in which pieces that touch are one segment again."""
+    ordered = sorted(pieces, key=lambda piece: (_path(piece), piece.recording.segments[0].start_s))
     items = []
-    for _, group in groupby(ordered, key=lambda piece: piece.recording.file.path):
-        first, *others = group
-        segments: list[Segment] = []
-        for part in (s for piece in (first, *others) for s in piece.recording.segments):
-            if segments and (both := segments[-1].joined(part)):
-                segments[-1] = both
-            else:
-                segments.append(part)
-        items.append(_with(first, segments))
+    for _, group in groupby(ordered, key=_path):
+        own = list(group)
+        segments = [segment for piece in own for segment in piece.recording.segments]
+        items.append(_with_segments(own[0], _join_segments(segments)))
     return items
 
 
-def _with(item: LabelledRecording, segments: Sequence[Segment]) -> LabelledRecording:
-    return replace(item, recording=replace(item.recording, segments=tuple(segments)))
+def _join_segments(segments: Iterable[Segment]) -> list[Segment]:
+    joined: list[Segment] = []
+    for segment in segments:
+        both = joined[-1].joined(segment) if joined else None
+        if both is None:
+            joined.append(segment)
+        else:
+            joined[-1] = both
+    return joined
+
+
+def _shared_seconds(event: Event, segment: Segment) -> float:
+    start_s = max(event.onset_s, segment.start_s)
+    end_s = min(event.end_s, segment.start_s + segment.duration_s)
+    return max(0.0, end_s - start_s)
+
+
+def _path(piece: LabelledRecording) -> str:
+    return piece.recording.file.path
+
+
+def _with_segments(item: LabelledRecording, segments: Sequence[Segment]) -> LabelledRecording:
+    recording = replace(item.recording, segments=tuple(segments))
+    return replace(item, recording=recording)

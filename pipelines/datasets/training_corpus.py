@@ -17,22 +17,29 @@ _WARNINGS_SHOWN = 3
 def read_training_corpus(
     listing: Listing, features: FeatureSettings | None, labelling: Labelling
 ) -> Corpus:
+    """Read the labelled recordings that suit `features`, and warn about all the others."""
     corpus = read_corpus(listing, features, labelling)
-    if not corpus.recordings:
+    if not corpus.recordings and corpus.unlabelled:
         raise IctalError(
             f"no recording in {corpus.archive.root} has labels; give a table with --labels, "
             "and see what is understood with `ictal inspect`"
-            if corpus.unlabelled
-            else f"no recording suits the recipe; {corpus.rejected[0].file.path}: "
-            f"{corpus.rejected[0].reason}"
         )
+    if not corpus.recordings:
+        first = corpus.rejected[0]
+        raise IctalError(f"no recording suits the recipe; {first.file.path}: {first.reason}")
     if corpus.unlabelled:
-        count, first = len(corpus.unlabelled), corpus.unlabelled[0]
-        log.warning("%d recordings have no labels and are left out, such as %s", count, first)
-    if corpus.rejected:
-        count, item = len(corpus.rejected), corpus.rejected[0]
         log.warning(
-            "%d recordings are left out, such as %s: %s", count, item.file.path, item.reason
+            "%d recordings have no labels and are left out, such as %s",
+            len(corpus.unlabelled),
+            corpus.unlabelled[0],
+        )
+    if corpus.rejected:
+        first = corpus.rejected[0]
+        log.warning(
+            "%d recordings are left out, such as %s: %s",
+            len(corpus.rejected),
+            first.file.path,
+            first.reason,
         )
     rest = "`ictal inspect` shows all %d warnings about labels"
     log_first_warnings(corpus.warnings, _WARNINGS_SHOWN, rest)

@@ -8,7 +8,7 @@ from models.recipe import Recipe
 from models.training.history import Epoch, kept_epoch
 from pipelines.archive.corpus import LabelledRecording
 from pipelines.datasets.splits import Split, people_in
-from pipelines.datasets.time_splits import rejoined, seizure_seconds, total_seconds
+from pipelines.datasets.time_splits import join_pieces, seizure_seconds, total_seconds
 
 Command = Literal["train", "crossval", "sweep"]
 ThresholdSource = Literal["recipe", "validation", "sweep"]
@@ -120,7 +120,7 @@ def _format_row(part: str, pieces: Sequence[LabelledRecording], model: Model) ->
     cells = (
         part,
         str(len(people_in(pieces))),
-        str(len(rejoined(pieces))),
+        str(len(join_pieces(pieces))),
         f"{total_seconds(pieces) / 3600:.2f}",
         f"{sum(map(seizure_seconds, pieces)) / 60:.1f}",
         "" if auroc is None else f"{auroc:.3f}",

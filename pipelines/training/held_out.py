@@ -14,7 +14,7 @@ from pipelines.archive.corpus import LabelledRecording
 from pipelines.archive.headers import FileError
 from pipelines.archive.listing import Archive
 from pipelines.common.progress import Advance
-from pipelines.datasets.time_splits import rejoined
+from pipelines.datasets.time_splits import join_pieces
 from pipelines.inference.assemble import ScoredRecording
 from pipelines.inference.predict import predict_recordings
 
@@ -31,7 +31,7 @@ def score_held_out(
     model: Model, archive: Archive, pieces: Sequence[LabelledRecording], advance: Advance
 ) -> HeldOutScores:
     """Score the pieces, and pair each recording's probabilities with its labels."""
-    items = rejoined(pieces)
+    items = join_pieces(pieces)
     to_score = [item.recording for item in items]
     results = list(predict_recordings(archive, to_score, model, advance=advance))
     probabilities = {

@@ -1,6 +1,7 @@
 """The trainer on Ray Train: data-parallel workers, checkpoints, and a restart after a fault."""
 
 import logging
+import math
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -11,7 +12,6 @@ from typing import Any
 import ray
 import ray.train
 import torch
-from pyarrow.fs import FSSpecHandler, PyFileSystem
 from ray.train.torch import TorchTrainer, get_device
 from ray.util.queue import Queue
 
@@ -22,12 +22,13 @@ from models.training.trainer import Trainer
 from pipelines.cluster.resources import Resources
 from pipelines.datasets.builder import TrainingData
 from pipelines.storage.location import Location
+from pipelines.training.s3_checkpoints import checkpoint_filesystem
 from pipelines.training.torch_backend import rendezvous
 
 log = logging.getLogger(__name__)
 
 _CHECKPOINT_FILE = "checkpoint.safetensors"
-_RESTARTS = 3
+_MAX_RESTARTS = 3
 
 
 def train_on_ray(
@@ -38,116 +39,123 @@ def train_on_ray(
     on_epoch: Callable[[Epoch], None],
     max_cpus: int | None = None,
 ) -> Checkpoint:
-    """Train to the end, going on from what `checkpoints` holds. `on_epoch` sees each epoch once.
+    """Train to the end, resuming from what `checkpoints` holds. `on_epoch` sees each epoch once.
 
-    `max_cpus` limits a worker's cores, where other runs want some too.
+    `max_cpus` limits a worker's cores, where other runs need some too.
     """
-    scaling = _scaling(Resources.of_cluster(), workers, max_cpus)
+    scaling_config = _scaling_config(Resources.of_cluster(), workers, max_cpus)
     if len(training_data.training.labels) < 2 * (workers or 1):
         raise IctalError("there are too few training windows for the workers; lower --workers")
-    with rendezvous() as torch_config, _relayed(on_epoch) as epochs:
+    run_config = ray.train.RunConfig(
+        name=checkpoints.name,
+        storage_path=checkpoints.parent.path,
+        storage_filesystem=checkpoint_filesystem(checkpoints),
+        checkpoint_config=ray.train.CheckpointConfig(num_to_keep=2),
+        failure_config=ray.train.FailureConfig(max_failures=_MAX_RESTARTS),
+    )
+    with rendezvous() as torch_config, _driver_queue(on_epoch) as queue:
         trainer = TorchTrainer(
             _train_loop,
-            train_loop_config={"lesson": ray.put(training_data), "epochs": epochs},
-            scaling_config=scaling,
+            train_loop_config={"training_data": ray.put(training_data), "queue": queue},
+            scaling_config=scaling_config,
             torch_config=torch_config,
-            run_config=ray.train.RunConfig(
-                name=checkpoints.name,
-                storage_path=checkpoints.parent.path,
-                storage_filesystem=(
-                    None if checkpoints.is_local else PyFileSystem(FSSpecHandler(checkpoints.fs))
-                ),
-                checkpoint_config=ray.train.CheckpointConfig(num_to_keep=2),
-                failure_config=ray.train.FailureConfig(max_failures=_RESTARTS),
-            ),
+            run_config=run_config,
         )
         try:
             result = trainer.fit()
         except ray.train.TrainingFailedError as error:
-            raise IctalError(f"training failed: {str(error).strip().splitlines()[-1]}") from error
+            last_line = str(error).strip().splitlines()[-1]
+            raise IctalError(f"training failed: {last_line}") from error
     assert result.checkpoint is not None
-    return _load(result.checkpoint)
+    return _read_checkpoint(result.checkpoint)
 
 
-def _scaling(
-    resources: Resources, workers: int | None, most: int | None
+def _scaling_config(
+    resources: Resources, workers: int | None, max_cpus: int | None
 ) -> ray.train.ScalingConfig:
-    """A worker for each GPU. On CPUs, the workers share the cores of the nodes evenly."""
+    """Ask for a worker on each GPU. On CPUs, the workers share the cores of the nodes evenly."""
     count = workers or resources.gpus or 1
     if resources.gpus:
         if count > resources.gpus:
             raise IctalError(f"--workers is {count}, and the cluster has {resources.gpus} GPUs")
         return ray.train.ScalingConfig(num_workers=count, use_gpu=True)
-    nodes = [node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]]
-    fits = (
-        n
-        for n in range(most or int(max(nodes)), 0, -1)
-        if sum(cpus // n for cpus in nodes) >= count
-    )
-    cpus = next(fits, 0) or int(100 / -(-count // max(1, resources.cpus))) / 100
+    cpus = _cpus_per_worker(resources, count, max_cpus)
     return ray.train.ScalingConfig(num_workers=count, resources_per_worker={"CPU": cpus})
 
 
+def _cpus_per_worker(resources: Resources, workers: int, max_cpus: int | None) -> float:
+    """Return the most whole cores with which all workers fit on the nodes, or else part of one."""
+    node_cpus = [node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]]
+    most = max_cpus or int(max(node_cpus))
+    for cpus in range(most, 0, -1):
+        if sum(available // cpus for available in node_cpus) >= workers:
+            return cpus
+    workers_per_core = math.ceil(workers / max(1, resources.cpus))
+    return math.floor(100 / workers_per_core) / 100  # shares that were rounded up would not fit
+
+
 def _train_loop(config: dict[str, Any]) -> None:
-    training_data: TrainingData = ray.get(config["lesson"])
-    leader = ray.train.get_context().get_world_rank() == 0
+    """Run on each worker. The first one writes the checkpoints and reports to the driver."""
+    data: TrainingData = ray.get(config["training_data"])
+    queue: Queue = config["queue"]
+    is_first = ray.train.get_context().get_world_rank() == 0
     saved = ray.train.get_checkpoint()
     try:
         trainer = Trainer(
-            training_data.recipe,
-            training_data.training,
-            training_data.validation,
-            get_device() if torch.cuda.is_available() else torch.device("cpu"),
-            initial_weights=training_data.initial_weights,
-            checkpoint=_load(saved) if saved else None,
+            recipe=data.recipe,
+            training=data.training,
+            validation=data.validation,
+            device=get_device() if torch.cuda.is_available() else torch.device("cpu"),
+            initial_weights=data.initial_weights,
+            checkpoint=_read_checkpoint(saved) if saved else None,
         )
-        if leader and trainer.history:
+        if is_first and trainer.history:
             past = [epoch.model_dump() for epoch in trainer.history]
-            resumed = f"Going on from the checkpoint after epoch {len(past)}."
-            config["epochs"].put_nowait_batch([*past, resumed])
+            message = f"Going on from the checkpoint after epoch {len(past)}."
+            queue.put_nowait_batch([*past, message])
         while not trainer.finished:
-            epoch = trainer.run_epoch()
-            _report(epoch, trainer.checkpoint() if leader else None)
-            if leader:
-                config["epochs"].put(epoch.model_dump())
+            metrics = trainer.run_epoch().model_dump()
+            if is_first:
+                _report_checkpoint(metrics, trainer.checkpoint())
+                queue.put(metrics)
+            else:
+                ray.train.report(metrics)
     except IctalError as error:  # it would come again, so no restart is asked for
-        config["epochs"].put(error)
+        queue.put(error)
 
 
-def _report(epoch: Epoch, checkpoint: Checkpoint | None) -> None:
+def _report_checkpoint(metrics: dict[str, Any], checkpoint: Checkpoint) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        if checkpoint:
-            Path(folder, _CHECKPOINT_FILE).write_bytes(checkpoint.encode())
-        saved = ray.train.Checkpoint.from_directory(folder) if checkpoint else None
-        ray.train.report(epoch.model_dump(), checkpoint=saved)
+        Path(folder, _CHECKPOINT_FILE).write_bytes(checkpoint.encode())
+        ray.train.report(metrics, checkpoint=ray.train.Checkpoint.from_directory(folder))
 
 
-def _load(saved: ray.train.Checkpoint) -> Checkpoint:
+def _read_checkpoint(saved: ray.train.Checkpoint) -> Checkpoint:
     with saved.as_directory() as folder:
         return Checkpoint.decode(Path(folder, _CHECKPOINT_FILE).read_bytes())
 
 
 @contextmanager
-def _relayed(on_epoch: Callable[[Epoch], None]) -> Iterator[Queue]:
-    """A queue from the workers to this process, which `fit` would otherwise leave in the dark.
+def _driver_queue(on_epoch: Callable[[Epoch], None]) -> Iterator[Queue]:
+    """Open a queue for the workers' epochs, messages and errors, which `fit` does not pass on.
 
     Epochs travel as dicts: to unpickle an `Epoch`, the queue's actor would have to import torch.
     """
     queue = Queue(actor_options={"num_cpus": 0})
     errors: list[IctalError] = []
 
-    def relay() -> None:
-        seen = 0
-        while (item := queue.get()) is not None:
+    def receive() -> None:
+        last_epoch = 0  # a restarted worker sends its whole history again
+        for item in iter(queue.get, None):
             if isinstance(item, IctalError):
                 errors.append(item)
             elif isinstance(item, str):
                 log.info("%s", item)
-            elif item["epoch"] > seen:
-                seen = item["epoch"]
+            elif item["epoch"] > last_epoch:
+                last_epoch = item["epoch"]
                 on_epoch(Epoch(**item))
 
-    thread = threading.Thread(target=relay, daemon=True)
+    thread = threading.Thread(target=receive, daemon=True)
     thread.start()
     try:
         yield queue

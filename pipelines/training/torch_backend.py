@@ -15,8 +15,12 @@ from torch import distributed
 
 @contextmanager
 def rendezvous() -> Iterator[TorchConfig]:
-    """Torch's usual meeting point listens on every interface; on loopback a file serves instead."""
-    if any(not node["NodeManagerAddress"].startswith("127.") for node in ray.nodes()):
+    """Yield the settings with which workers form their process group.
+
+    Torch's TCP store listens on every interface, so a cluster on loopback uses a file instead.
+    """
+    on_loopback = all(node["NodeManagerAddress"].startswith("127.") for node in ray.nodes())
+    if not on_loopback:
         yield TorchConfig()
         return
     with tempfile.TemporaryDirectory(prefix="ictal-rendezvous-") as folder:
@@ -39,7 +43,13 @@ class _FileBackend(_TorchBackend):
         timeout = timedelta(seconds=backend_config.timeout_s)
 
         def join(rank: int, size: int) -> None:
-            distributed.init_process_group(backend, f"file://{folder}/group", timeout, size, rank)
+            distributed.init_process_group(
+                backend=backend,
+                init_method=f"file://{folder}/group",
+                timeout=timeout,
+                world_size=size,
+                rank=rank,
+            )
 
         joining = [
             worker_group.execute_single_async(rank, join, rank, len(worker_group))

@@ -17,7 +17,7 @@ from pipelines.cluster.connect import ray_cluster
 from pipelines.common.progress import Progress, no_progress
 from pipelines.datasets.builder import DatasetBuilder, DatasetPlan
 from pipelines.datasets.cache import Cache
-from pipelines.datasets.hard_negatives import Alarms, alarms_text, false_alarms
+from pipelines.datasets.hard_negatives import Alarms, alarms_text, find_false_alarms
 from pipelines.datasets.splits import People, Split, split_people, split_warnings
 from pipelines.datasets.training_corpus import read_training_corpus
 from pipelines.registry.mlflow_registry import Registration, register_model
@@ -93,7 +93,7 @@ def _plan_training(job: TrainingJob) -> _TrainingPlan:
     listing = list_archive(job.archive, job.aliases)
     corpus = read_training_corpus(listing, job.recipe.features, job.labelling)
     split = split_people(corpus.recordings, job.recipe.training, job.people)
-    alarms = false_alarms(job.hard_negatives, split.training) if job.hard_negatives else {}
+    alarms = find_false_alarms(job.hard_negatives, split.training) if job.hard_negatives else {}
     builder = DatasetBuilder(corpus.archive)
     dataset = builder.plan(job.recipe, split, alarms)
     warnings = split_warnings(corpus, split)

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,8 +16,46 @@ class Trained:
 
 @pytest.fixture(scope="session")
 def trained(cluster, simulated, tmp_path_factory):
-    """An undisturbed run, with its features in memory."""
+    """Train once without a fault, with the features in memory."""
     command = ("train", str(simulated), *TINY_FLAGS, "--epochs", "12", "--test-people", "sim05")
     folder = tmp_path_factory.mktemp("trained") / "model"
     assert exit_status(*command, "--out", folder, "--cache", "memory") == 0
     return Trained(command, folder)
+
+
+@pytest.fixture
+def local_features(monkeypatch):
+    """Compute training features in this process, which saves the start of Ray's actors."""
+    from tests.loaders import build_local_store
+
+    monkeypatch.setattr("pipelines.datasets.builder.build_store", build_local_store)
+
+
+@pytest.fixture
+def without_ray(local_features, monkeypatch):
+    """Run all of `train` and `crossval` in this process, for tests that are not about Ray."""
+    import torch
+
+    from models.training.trainer import Trainer
+
+    def train(data, checkpoints, *, workers, on_epoch):
+        trainer = Trainer(
+            recipe=data.recipe,
+            training=data.training,
+            validation=data.validation,
+            device=torch.device("cpu"),
+            initial_weights=data.initial_weights,
+        )
+        while not trainer.finished:
+            on_epoch(trainer.run_epoch())
+        return trainer.checkpoint()
+
+    def run_folds(folds, training_data, **options):
+        for fold, data in zip(folds, training_data, strict=True):
+            fold.train(data, torch.device("cpu"))
+            fold.test()
+
+    monkeypatch.setattr("pipelines.training.train.ray_cluster", nullcontext)
+    monkeypatch.setattr("pipelines.training.train.train_on_ray", train)
+    monkeypatch.setattr("pipelines.crossval.run.ray_cluster", nullcontext)
+    monkeypatch.setattr("pipelines.crossval.run.run_folds", run_folds)

@@ -14,11 +14,13 @@ from tests.tiny import tiny_recipe
 
 def ward(seed=0, people=12):
     random = np.random.default_rng(seed)
-    return [
-        labelled(f"site{n % 3}/p{n:02}", name, [(random.integers(30), 11)] * (n < 9), duration_s=45)
-        for n in range(people)
-        for name in "abcd"
-    ]
+    items = []
+    for number in range(people):
+        for name in "abcd":
+            onset_s = random.integers(30)
+            seizures = [(onset_s, 11)] if number < 9 else []
+            items.append(labelled(f"site{number % 3}/p{number:02}", name, seizures, duration_s=45))
+    return items
 
 
 def folds_of(name, items, seed=0):
@@ -35,16 +37,17 @@ def test_a_protocol_shares_a_person_exactly_if_it_says_so_and_never_shares_a_sec
     shared = set()
     for fold in folds_of(name, ward(seed), seed):
         for first, second in combinations(fold.split.people.values(), 2):
-            shared |= {*first} & {*second}
+            shared |= set(first) & set(second)
         seconds = seconds_of(piece for part in fold.split.parts.values() for piece in part)
         assert len(seconds) == len(set(seconds))
-        assert all(sum(map(seizure_seconds, part)) for part in [*fold.split.parts.values()][:2])
-    assert bool(shared) == bool(PROTOCOLS[name].shares)
+        assert sum(map(seizure_seconds, fold.split.training)) > 0
+        assert sum(map(seizure_seconds, fold.split.validation)) > 0
+    assert bool(shared) == bool(PROTOCOLS[name].leak_warning)
 
 
-@pytest.mark.parametrize("name", sorted({*PROTOCOLS} - {"fixed", "first-seizures"}))
+@pytest.mark.parametrize("name", sorted(set(PROTOCOLS) - {"fixed", "first-seizures"}))
 def test_the_folds_test_every_second_once(name):
-    items = [item for item in ward() if item.seizures or not PROTOCOLS[name].personal]
+    items = [item for item in ward() if item.seizures or not PROTOCOLS[name].per_person]
     tested = seconds_of(piece for fold in folds_of(name, ward()) for piece in fold.split.test)
     assert tested == seconds_of(items)
 
@@ -53,15 +56,15 @@ def test_the_fixed_split_is_16_to_7_unless_the_corpus_has_its_own():
     items = [labelled(f"p{n}", seizures=[(5, 9)]) for n in range(23)]
     assert len(folds_of("fixed", items)[0].split.people["test"]) == 7
     parts = [labelled(part, seizures=[(5, 9)], part=part) for part in ("train", "dev", "eval")]
-    assert [*folds_of("fixed", parts)[0].split.people.values()] == [("train",), ("dev",), ("eval",)]
+    (fold,) = folds_of("fixed", parts)
+    assert fold.split.people == {"training": ("train",), "validation": ("dev",), "test": ("eval",)}
 
 
 def test_a_persons_first_seizures_train_and_the_later_ones_test():
     items = [labelled("me", name, [(100, 20), (300, 20)]) for name in "abcd"]
     (fold,) = folds_of("first-seizures", [*items, labelled("once", seizures=[(5, 9)])])
-    assert {p.recording.file.path for p in fold.split.training + fold.split.validation} == {
-        "me/a.edf"
-    }
+    learned_from = fold.split.training + fold.split.validation
+    assert {piece.recording.file.path for piece in learned_from} == {"me/a.edf"}
     assert [sum(map(seizure_seconds, part)) for part in fold.split.parts.values()] == [20, 20, 120]
 
 

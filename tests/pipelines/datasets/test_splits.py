@@ -3,10 +3,10 @@ import pytest
 from eeg.errors import IctalError
 from models.recipe import Training
 from pipelines.datasets.splits import People, split_people
-from pipelines.datasets.time_splits import cut_at, rejoined, seizure_seconds
+from pipelines.datasets.time_splits import cut_at, join_pieces, seizure_seconds
 from tests.corpora import labelled, seconds_of
 
-WARD = [labelled(f"p{n}", name, [(100, 40)] * (n < 5)) for n in range(10) for name in "ab"]
+WARD = [labelled(f"p{n}", name, [(100, 40)] if n < 5 else []) for n in range(10) for name in "ab"]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -38,8 +38,8 @@ def test_one_person_is_split_in_time(seizures, validation_s):
 def test_pieces_join_again_unless_one_is_missing():
     pieces = cut_at(WARD[0], [99.8, 300, 9000])
     assert [piece.recording.segments[0].first_record for piece in pieces] == [0, 100, 300]
-    assert rejoined(reversed(pieces)) == [WARD[0]]
-    assert len(rejoined(pieces[::2])[0].recording.segments) == 2
+    assert join_pieces(reversed(pieces)) == [WARD[0]]
+    assert len(join_pieces(pieces[::2])[0].recording.segments) == 2
 
 
 def test_a_person_cannot_be_named_for_two_parts():

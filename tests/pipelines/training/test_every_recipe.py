@@ -1,4 +1,4 @@
-"""Each recipe through the steps that actors and workers run, here, to save their start."""
+"""Each recipe through the steps of actors and workers, in this process to save their start."""
 
 from dataclasses import replace
 
@@ -18,7 +18,6 @@ from pipelines.datasets.splits import People, split_people
 from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model, save_model
 from pipelines.storage.location import Location
-from tests.loaders import store_here
 
 pytestmark = pytest.mark.slow
 
@@ -26,39 +25,50 @@ pytestmark = pytest.mark.slow
 RECIPES = [name for name in shipped_recipes() if f"{name}-small" not in shipped_recipes()]
 RECIPES.remove("ictal-1")  # a part of `ictal`
 BRIEF = ["training.epochs=2", "sampling={max_windows: 48, max_validation_windows: 16}"]
+CASES = [
+    (name, ["augmentation=[splice, subset]"] if name == "ictal-large" else []) for name in RECIPES
+]
+CASES += [
+    ("cnn-frtam-small", ["classes=3"]),
+    ("eegnet-se-small", ["features.transform.name=stft", "sampling.smote_ratio=0.5"]),
+    ("gat-transformer-small", ["features.montage=tcp-20", "training.precision=mixed"]),
+]
 
 
-@pytest.mark.parametrize(
-    ("name", "changes"),
-    [
-        *((name, ["augmentation=[splice, subset]"] * (name == "ictal-large")) for name in RECIPES),
-        ("cnn-frtam-small", ["classes=3"]),
-        ("eegnet-se-small", ["features.transform.name=stft", "sampling.smote_ratio=0.5"]),
-        ("gat-transformer-small", ["features.montage=tcp-20", "training.precision=mixed"]),
-    ],
-)
-def test_it_trains_saves_loads_and_scores(name, changes, simulated, tmp_path, monkeypatch):
-    monkeypatch.setattr("pipelines.datasets.builder.build_store", store_here)
-    recipe = load_recipe(name, [*BRIEF, *changes])
+def with_few_bouts(recipe):
+    """Simulating the hundreds of bouts of the shipped augmentations would take most of the time."""
+    augmentation = tuple(
+        step.model_copy(update={"bouts": 20}) if hasattr(step, "bouts") else step
+        for step in recipe.augmentation
+    )
+    return recipe.model_copy(update={"augmentation": augmentation})
+
+
+@pytest.mark.parametrize(("name", "changes"), CASES)
+def test_it_trains_saves_loads_and_scores(name, changes, simulated, tmp_path, local_features):
+    recipe = with_few_bouts(load_recipe(name, [*BRIEF, *changes]))
     corpus = read_corpus(list_archive(Location.parse(str(simulated))), recipe.features, Labelling())
-    items = [replace(item, epilepsy=at % 2 == 0) for at, item in enumerate(corpus.recordings)]
-    split, builder = split_people(items, recipe.training, People()), DatasetBuilder(corpus.archive)
-    (training_data,) = builder.prepare([builder.plan(recipe, split)], "none", None, None)
-    trainer = Trainer(recipe, training_data.training, training_data.validation, torch.device("cpu"))
+    items = [replace(item, epilepsy=index % 2 == 0) for index, item in enumerate(corpus.recordings)]
+    split = split_people(items, recipe.training, People())
+    builder = DatasetBuilder(corpus.archive)
+    plan = builder.plan(recipe, split)
+    (data,) = builder.prepare([plan], cache="none", scratch=None, progress=None)
+    trainer = Trainer(recipe, data.training, data.validation, torch.device("cpu"))
     untrained = Model(recipe, encode_tensors(trainer.checkpoint().latest), Manifest(), card="")
     while not trainer.finished:
         trainer.run_epoch()
-    model = replace(untrained, weights=encode_tensors(trainer.checkpoint().kept))
-    save_model(model, Location.parse(str(tmp_path)))
+    trained = replace(untrained, weights=encode_tensors(trainer.checkpoint().kept))
+    save_model(trained, Location.parse(str(tmp_path)))
 
-    before, trained, loaded = (
-        next(
-            predict_recordings(corpus.archive, [split.validation[0].recording], each, on_ray=False)
-        ).probabilities[0]
-        for each in (untrained, model, load_model(str(tmp_path)))
-    )
+    def predict(model):
+        recording = split.validation[0].recording
+        (result,) = predict_recordings(corpus.archive, [recording], model, on_ray=False)
+        return result.probabilities[0]
+
+    loaded = predict(load_model(str(tmp_path)))
     assert loaded.probability.shape == (130,)
-    assert ((loaded.probability >= 0) & (loaded.probability <= 1)).all()
+    assert loaded.probability.min() >= 0
+    assert loaded.probability.max() <= 1
     assert (loaded.interictal is not None) == (recipe.classes == 3)
-    np.testing.assert_array_equal(loaded.probability, trained.probability)
-    assert np.abs(loaded.probability - before.probability).max() > 1e-4
+    np.testing.assert_array_equal(loaded.probability, predict(trained).probability)
+    assert np.abs(loaded.probability - predict(untrained).probability).max() > 1e-4

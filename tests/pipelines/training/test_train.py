@@ -10,10 +10,9 @@ from tests.tiny import TINY_FLAGS
 
 
 def test_training_gives_a_tracked_model_that_scores(trained, ictal, simulated, tmp_path):
-    command = [*trained.command, "--out", shutil.copytree(trained.folder, tmp_path / "m")]
-    assert sorted(file.name for file in (tmp_path / "m").iterdir()) == [
-        *("README.md", "history.csv", "model.json", "recipe.yaml", "weights.safetensors")
-    ]
+    shutil.copytree(trained.folder, tmp_path / "m")
+    names = sorted(file.name for file in (tmp_path / "m").iterdir())
+    assert names == ["README.md", "history.csv", "model.json", "recipe.yaml", "weights.safetensors"]
     manifest = load_model(str(tmp_path / "m")).manifest
     people = sorted(manifest.training_people + manifest.validation_people)
     assert people == ["sim01", "sim02", "sim03", "sim04"]
@@ -25,16 +24,18 @@ def test_training_gives_a_tracked_model_that_scores(trained, ictal, simulated, t
     run = client.search_runs([experiment.experiment_id], same, order_by=["start_time"])[0]
     assert run.info.status == "FINISHED"
     losses = client.get_metric_history(run.info.run_id, "train_loss")
-    assert [loss.step for loss in losses] == [*range(1, 13)]
+    assert [loss.step for loss in losses] == list(range(1, 13))
     assert len(client.list_artifacts(run.info.run_id, "model")) == 4
 
     assert ictal("score", simulated, "--out", tmp_path / "r", "--model", tmp_path / "m")[0] == 0
     assert len(pd.read_parquet(tmp_path / "r" / "scores")) == 5 * 130
     assert json.loads((tmp_path / "r" / "run.json").read_text())["scored"] == 5
 
+    command = [*trained.command, "--out", tmp_path / "m"]
     assert "already trained" in ictal(*command)[2]
     status, _, error = ictal(*command, "--set", "training.seed=4")
-    assert (status, "pass --overwrite" in error) == (1, True)
+    assert status == 1
+    assert "pass --overwrite" in error
 
 
 @pytest.mark.parametrize(
@@ -53,5 +54,6 @@ def test_data_that_cannot_train_is_refused_before_any_work(
 ):
     shutil.copytree(simulated, tmp_path / "a", ignore=shutil.ignore_patterns(remove))
     status, _, error = ictal("train", tmp_path / "a", *TINY_FLAGS, "--out", tmp_path / "m", *flags)
-    assert (status, message in error) == (1, True), error
+    assert status == 1, error
+    assert message in error
     assert not (tmp_path / "m").exists()
