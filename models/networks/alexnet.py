@@ -15,12 +15,14 @@ from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 from models.networks.squeeze_excite import SqueezeExcite
 
-_GRID = (3, 6)
+_GRID = (3, 6)  # the rows and frames that reach the dense layers
 
 Widths = tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt, PositiveInt]
 
 
 class Alexnet(Network):
+    """The settings of AlexNet."""
+
     name: Literal["alexnet"] = "alexnet"
     widths: Widths = (64, 192, 384, 256, 256)
     dense_width: PositiveInt = 4096
@@ -35,11 +37,11 @@ class Alexnet(Network):
         return _Alexnet(self, shape, classes)
 
 
-def _pool() -> nn.Module:
+def _max_pool() -> nn.Module:
     return nn.MaxPool2d(3, stride=2, padding=1)
 
 
-def _rectified(layer: nn.Conv2d | nn.Linear) -> list[nn.Module]:
+def _with_relu(layer: nn.Conv2d | nn.Linear) -> list[nn.Module]:
     # Nothing here normalises, and under torch's default weights the signal fades at each layer.
     nn.init.kaiming_uniform_(layer.weight, nonlinearity="relu")
     return [layer, nn.ReLU()]
@@ -51,27 +53,28 @@ class _Alexnet(nn.Module):
         first, second, third, fourth, fifth = settings.widths
         self.plane = shape.planes.index("power")
         self.convolutions = nn.Sequential(
-            *_rectified(nn.Conv2d(len(shape.pairs), first, 11, stride=(1, 4), padding=5)),
-            _pool(),
-            *_rectified(nn.Conv2d(first, second, 5, padding=2)),
-            _pool(),
-            *_rectified(nn.Conv2d(second, third, 3, padding=1)),
-            *_rectified(nn.Conv2d(third, fourth, 3, padding=1)),
-            *_rectified(nn.Conv2d(fourth, fifth, 3, padding=1)),
-            _pool(),
+            *_with_relu(nn.Conv2d(len(shape.pairs), first, 11, stride=(1, 4), padding=5)),
+            _max_pool(),
+            *_with_relu(nn.Conv2d(first, second, 5, padding=2)),
+            _max_pool(),
+            *_with_relu(nn.Conv2d(second, third, 3, padding=1)),
+            *_with_relu(nn.Conv2d(third, fourth, 3, padding=1)),
+            *_with_relu(nn.Conv2d(fourth, fifth, 3, padding=1)),
+            _max_pool(),
         )
         self.squeeze_excite = SqueezeExcite(fifth) if settings.squeeze_excite else nn.Identity()
         self.dense = nn.Sequential(
             nn.AdaptiveAvgPool2d(_GRID),
             nn.Flatten(),
             nn.Dropout(settings.dropout),
-            *_rectified(nn.Linear(fifth * _GRID[0] * _GRID[1], settings.dense_width)),
+            *_with_relu(nn.Linear(fifth * _GRID[0] * _GRID[1], settings.dense_width)),
             nn.Dropout(settings.dropout),
-            *_rectified(nn.Linear(settings.dense_width, settings.dense_width)),
+            *_with_relu(nn.Linear(settings.dense_width, settings.dense_width)),
         )
         self.classifier = nn.Linear(settings.dense_width, classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         power = features[:, self.plane].contiguous(memory_format=torch.channels_last)
-        logits: Tensor = self.classifier(self.dense(self.squeeze_excite(self.convolutions(power))))
+        maps = self.squeeze_excite(self.convolutions(power))
+        logits: Tensor = self.classifier(self.dense(maps))
         return logits

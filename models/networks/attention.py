@@ -1,7 +1,7 @@
-"""What a network's attention weighs, and how to catch it during a pass."""
+"""Attention maps, and the forward hooks that capture them."""
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,20 +20,24 @@ class Attention:
 
 
 @dataclass(frozen=True)
-class Call:
+class ModuleCall:
+    """The first input and the output of one call of a module."""
+
     module: nn.Module
     input: Tensor
     output: Tensor
 
 
-def calls_to(modules: Sequence[nn.Module], run: Callable[[], object]) -> list[Call]:
-    """Each call of one of `modules` during `run`, in order."""
-    calls: list[Call] = []
-    with ExitStack() as stack:
+@contextmanager
+def capture_calls(modules: Iterable[nn.Module]) -> Iterator[list[ModuleCall]]:
+    """Collect every call of one of `modules` inside the `with` block, in order."""
+    calls: list[ModuleCall] = []
+
+    def record(module: nn.Module, inputs: tuple[Tensor, ...], output: Tensor) -> None:
+        calls.append(ModuleCall(module, inputs[0], output))
+
+    with ExitStack() as hooks:
         for module in modules:
-            hook = module.register_forward_hook(
-                lambda called, inputs, output: calls.append(Call(called, inputs[0], output))
-            )
-            stack.callback(hook.remove)
-        run()
-    return calls
+            hook = module.register_forward_hook(record)
+            hooks.callback(hook.remove)
+        yield calls

@@ -1,4 +1,4 @@
-"""What every network offers."""
+"""The base class of the networks that a recipe can name."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -15,7 +15,7 @@ class Network(Settings):
 
     name: str
 
-    dense: ClassVar[bool] = False
+    dense: ClassVar[bool] = False  # a dense network answers for each second, not for the window
 
     @property
     def reach_s(self) -> int:
@@ -36,17 +36,21 @@ class Network(Settings):
     def attention(
         self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
     ) -> list[Attention]:
-        """For one window, if it has any. `pair` matters where pairs are read one by one."""
+        """Return one window's attention maps, if the network has any.
+
+        `pair` matters only where the pairs are read one by one.
+        """
         return []
 
     @abstractmethod
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        """A module from `(features, live)` to logits, (windows, classes).
+        """Build a module from `(features, channel_mask)` to logits, (windows, classes).
 
-        `features` is (windows, planes, pairs, rows, frames), standardised, and zero in the pairs
-        where `live`, (windows, pairs), is false.
+        The module is always called by position. `features` is (windows, planes, pairs, rows,
+        frames), standardised, and zero in the pairs where `channel_mask`, (windows, pairs), is
+        false.
 
-        A dense network takes any number of pairs and seconds, with `live` as (windows, pairs,
-        seconds). It gives log odds of seizure, (windows, members, 1 + pairs, seconds): from all
-        pairs together, and then from each alone.
+        A dense network takes any number of pairs and seconds, with `channel_mask` as (windows,
+        pairs, seconds). It gives log odds of seizure, (windows, members, 1 + pairs, seconds): from
+        all pairs together, and then from each alone.
         """

@@ -4,7 +4,7 @@ Four VGG stages read a scalogram, and attention over frequency, time and regions
 The paper's table joins three whole maps, which would put 1.2 billion weights in the next layer.
 Its equations sum the temporal and the region branch to a vector each; they are followed here, and
 the frequency branch is averaged over time. The paper has one channel, drawn in colour; here each
-live pair is an image of one plane.
+valid pair is an image of one plane.
 """
 
 from typing import Literal, Self
@@ -14,12 +14,14 @@ from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from models.networks.attention import Attention, calls_to
+from models.networks.attention import Attention, capture_calls
 from models.networks.base import Network
 from models.networks.per_pair import PairClassifier, check_images, image_shape
 
 
 class CnnFrtam(Network):
+    """The settings of CNN-FRTAM. Each attention can be switched off for an ablation."""
+
     name: Literal["cnn-frtam"] = "cnn-frtam"
     image_size: PositiveInt | None = 224  # None: as the transform gives it
     widths: tuple[PositiveInt, ...] = Field((64, 128, 256, 512), min_length=1)
@@ -30,7 +32,7 @@ class CnnFrtam(Network):
     region_attention: bool = True
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_sizes(self) -> Self:
         if len(self.widths) != len(self.depths):
             raise ValueError(
                 "widths and depths need one entry each for every stage, "
@@ -43,15 +45,21 @@ class CnnFrtam(Network):
     @property
     def stride(self) -> int:
         """The rows and frames of the image behind one cell of the last map."""
-        return 1 << len(self.widths)
+        return int(2 ** len(self.widths))
 
     def check(self, shape: FeatureShape) -> None:
-        check_images(self.name, shape, self.image_size, self.stride)
+        check_images(self.name, shape, self.image_size, min_size=self.stride)
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
         rows, _ = image_shape(shape, self.image_size)
         encoder = _Encoder(self, rows // self.stride)
-        return PairClassifier(encoder, self.hidden_width, shape, self.image_size, classes)
+        return PairClassifier(
+            encoder,
+            width=self.hidden_width,
+            shape=shape,
+            image_size=self.image_size,
+            classes=classes,
+        )
 
     def attention(
         self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
@@ -59,16 +67,25 @@ class CnnFrtam(Network):
         assert isinstance(module, PairClassifier)
         rows = module.size[0] // self.stride
         grids = {"frequency": (-1, 1), "temporal": (1, -1), "region": (rows, -1)}
-        branches = {b.weights: name for name in grids if (b := getattr(module.encoder, name))}
-        alone = features[:, :, pair : pair + 1], channel_mask[:, pair : pair + 1]
-        calls = {branches[c.module]: c for c in calls_to(list(branches), lambda: module(*alone))}
-        return [
-            Attention(f"{name.title()} attention", call.output.reshape(grids[name]), "power")
-            for name, call in calls.items()
-        ]
+        branch_names = {}
+        for name in grids:
+            branch = getattr(module.encoder, name)
+            if branch is not None:
+                branch_names[branch.weights] = name
+
+        one_pair = slice(pair, pair + 1)
+        with capture_calls(branch_names) as calls:
+            module(features[:, :, one_pair], channel_mask[:, one_pair])
+
+        maps = []
+        for call in calls:
+            name = branch_names[call.module]
+            weights = call.output.reshape(grids[name])
+            maps.append(Attention(f"{name.title()} attention", weights, "power"))
+        return maps
 
 
-def _stages(widths: tuple[int, ...], depths: tuple[int, ...]) -> nn.Sequential:
+def _vgg_stages(widths: tuple[int, ...], depths: tuple[int, ...]) -> nn.Sequential:
     layers: list[nn.Module] = []
     inputs = 1
     for width, depth in zip(widths, depths, strict=True):
@@ -92,7 +109,8 @@ class _FrequencyAttention(nn.Module):
         self.weights = nn.Softmax(dim=1)
 
     def forward(self, maps: Tensor) -> Tensor:
-        weights: Tensor = self.weights(self.score(maps.mean(dim=2)).squeeze(-1))
+        scores = self.score(maps.mean(dim=2)).squeeze(-1)
+        weights: Tensor = self.weights(scores)
         # Scaled so that even attention changes nothing.
         return maps * (weights * maps.shape[1])[:, :, None, None]
 
@@ -108,7 +126,8 @@ class _TemporalAttention(nn.Module):
 
     def forward(self, maps: Tensor) -> Tensor:
         states, _ = self.gru(maps.transpose(1, 2).flatten(2))
-        weights = self.weights(self.score(states).squeeze(-1))
+        scores = self.score(states).squeeze(-1)
+        weights = self.weights(scores)
         return torch.sum(weights[:, :, None] * states, dim=1)
 
 
@@ -124,32 +143,35 @@ class _RegionAttention(nn.Module):
 
     def forward(self, maps: Tensor) -> Tensor:
         regions = maps.flatten(1, 2)
-        weights = self.weights(self.key(regions) @ self.query / len(self.query) ** 0.5)
+        scores = self.key(regions) @ self.query / len(self.query) ** 0.5
+        weights = self.weights(scores)
         # The weights sum to one, so the projection may follow the sum and run once.
         summary: Tensor = self.value(torch.sum(weights[:, :, None] * regions, dim=1))
         return summary
 
 
 class _Encoder(nn.Module):
-    """From images to features. Each attention takes maps of (images, rows, frames, width)."""
+    """Turns images into features. Each attention takes maps of (images, rows, frames, width)."""
 
     def __init__(self, settings: CnnFrtam, rows: int) -> None:
         super().__init__()
         width = settings.widths[-1]
-        self.stages = _stages(settings.widths, settings.depths)
+        self.stages = _vgg_stages(settings.widths, settings.depths)
         self.frequency = _FrequencyAttention(width) if settings.frequency_attention else None
         self.temporal = _TemporalAttention(width, rows) if settings.temporal_attention else None
         self.region = _RegionAttention(width) if settings.region_attention else None
-        vectors = rows + settings.temporal_attention + settings.region_attention
+        # A vector for each row, and one for each of these two branches.
+        vectors = rows + int(settings.temporal_attention) + int(settings.region_attention)
         self.hidden = nn.Linear(vectors * width, settings.hidden_width)
 
     def forward(self, images: Tensor) -> Tensor:
         # Channels last is much faster, and with one channel only `to` sets such strides.
-        maps = self.stages(images.to(memory_format=torch.channels_last)).permute(0, 2, 3, 1)
-        focused = self.frequency(maps) if self.frequency else maps
-        parts = [focused.mean(dim=2).flatten(1)]
+        images = images.to(memory_format=torch.channels_last)
+        maps = self.stages(images).permute(0, 2, 3, 1)
+        weighted_maps = self.frequency(maps) if self.frequency else maps
+        parts = [weighted_maps.mean(dim=2).flatten(1)]
         if self.temporal:
-            parts.append(self.temporal(focused))
+            parts.append(self.temporal(weighted_maps))
         if self.region:
             parts.append(self.region(maps))
         return torch.relu(self.hidden(torch.cat(parts, dim=1)))

@@ -13,15 +13,16 @@ from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from eeg.features.transforms.base import Plane
-from models.networks.attention import Attention, calls_to
+from models.networks.attention import Attention, capture_calls
 from models.networks.base import Network
 
-_PATCH = 8
+_PATCH = 8  # rows and frames behind one token of the ViT
 _CELL = 16  # rows and frames behind one value that reaches the classifier
 
 
 class CnnVit(Network):
+    """The settings of CNN-ViT. Either branch can read either plane, or be left out."""
+
     name: Literal["cnn-vit"] = "cnn-vit"
     cnn_input: Literal["phase", "power", "none"] = "phase"
     vit_input: Literal["power", "phase", "none"] = "power"
@@ -33,7 +34,7 @@ class CnnVit(Network):
     vit_heads: PositiveInt = 4
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_branches(self) -> Self:
         if self.cnn_input == self.vit_input == "none":
             raise ValueError("cnn_input and vit_input cannot both be none")
         if self.vit_width % self.vit_heads:
@@ -54,12 +55,7 @@ class CnnVit(Network):
             )
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        branches: list[tuple[Plane, _Cnn | _Vit]] = []
-        if self.cnn_input != "none":
-            branches.append((self.cnn_input, _Cnn(self, shape)))
-        if self.vit_input != "none":
-            branches.append((self.vit_input, _Vit(self, shape)))
-        return _Hybrid([(shape.planes.index(plane), net) for plane, net in branches], classes)
+        return _CnnVit(self, shape, classes)
 
     def attention(
         self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
@@ -67,20 +63,26 @@ class CnnVit(Network):
         if self.vit_input == "none":
             return []
         (vit,) = (part for part in module.modules() if isinstance(part, _Vit))
+        with capture_calls(vit.encoder) as calls:
+            module(features, channel_mask)
+
         maps = []
-        for number, call in enumerate(
-            calls_to(list(vit.encoder), lambda: module(features, channel_mask)), 1
-        ):
-            heads = call.module.get_submodule("self_attn")
-            weights = heads(call.input, call.input, call.input)[1][0, :, 1:].unflatten(1, vit.grid)
+        for number, call in enumerate(calls, start=1):
+            # torch's encoder layer does not return its weights, so its attention is run again.
+            self_attention = call.module.get_submodule("self_attn")
+            _, weights = self_attention(call.input, call.input, call.input)
+            to_patches = weights[0, :, 1:].unflatten(1, vit.grid)
+            from_class_token = to_patches[0]
+            from_patches = to_patches[1:].mean(dim=0)
+            title = f"Layer {number}"
             maps += [
-                Attention(f"Layer {number}, from the class token", weights[0], self.vit_input),
-                Attention(f"Layer {number}, from all patches", weights[1:].mean(0), self.vit_input),
+                Attention(f"{title}, from the class token", from_class_token, self.vit_input),
+                Attention(f"{title}, from all patches", from_patches, self.vit_input),
             ]
         return maps
 
 
-def _cells(shape: FeatureShape) -> int:
+def _cell_count(shape: FeatureShape) -> int:
     return (shape.rows // _CELL) * (shape.frames // _CELL)
 
 
@@ -104,7 +106,7 @@ class _Cnn(nn.Module):
         self.shortcut = nn.Sequential(
             nn.Conv2d(len(shape.pairs), settings.shortcut_width, 3, padding=1), nn.MaxPool2d(4)
         )
-        self.outputs = (third + settings.shortcut_width) * _cells(shape)
+        self.output_width = (third + settings.shortcut_width) * _cell_count(shape)
 
     def forward(self, image: Tensor) -> Tensor:
         image = image.contiguous(memory_format=torch.channels_last)
@@ -119,32 +121,47 @@ class _Vit(nn.Module):
         self.grid = (shape.rows // _PATCH, shape.frames // _PATCH)
         self.embed = nn.Conv2d(len(shape.pairs), width, _PATCH, stride=_PATCH)
         self.class_token = nn.Parameter(torch.zeros(1, 1, width))
-        self.position = nn.Parameter(0.02 * torch.randn(1, self.grid[0] * self.grid[1] + 1, width))
-        self.encoder = nn.Sequential(
-            *(
-                nn.TransformerEncoderLayer(
-                    width, settings.vit_heads, 4 * width, 0.0, "gelu", batch_first=True
-                )
-                for _ in range(settings.vit_layers)
+        token_count = 1 + self.grid[0] * self.grid[1]
+        self.position = nn.Parameter(0.02 * torch.randn(1, token_count, width))
+        self.encoder = nn.Sequential()
+        for _ in range(settings.vit_layers):
+            layer = nn.TransformerEncoderLayer(
+                d_model=width,
+                nhead=settings.vit_heads,
+                dim_feedforward=4 * width,
+                dropout=0.0,
+                activation="gelu",
+                batch_first=True,
             )
-        )
-        self.outputs = width * (_cells(shape) + 1)
+            self.encoder.append(layer)
+        self.output_width = width * (_cell_count(shape) + 1)
 
     def forward(self, image: Tensor) -> Tensor:
         patches = self.embed(image).flatten(2).transpose(1, 2)
-        tokens = torch.cat([self.class_token.expand(len(image), -1, -1), patches], dim=1)
+        class_token = self.class_token.expand(len(image), -1, -1)
+        tokens = torch.cat([class_token, patches], dim=1)
         tokens = self.encoder(tokens + self.position)
         grid = tokens[:, 1:].transpose(1, 2).unflatten(2, self.grid)
         pooled = nn.functional.max_pool2d(grid, _CELL // _PATCH).flatten(1)
         return torch.cat([tokens[:, 0], pooled], dim=1)
 
 
-class _Hybrid(nn.Module):
-    def __init__(self, branches: list[tuple[int, _Cnn | _Vit]], classes: int) -> None:
+class _CnnVit(nn.Module):
+    """Runs each branch on its plane, and classifies their joined outputs."""
+
+    def __init__(self, settings: CnnVit, shape: FeatureShape, classes: int) -> None:
         super().__init__()
-        self.planes = [plane for plane, _ in branches]
-        self.branches = nn.ModuleList(branch for _, branch in branches)
-        self.classifier = nn.Linear(sum(branch.outputs for _, branch in branches), classes)
+        self.planes: list[int] = []
+        branches: list[_Cnn | _Vit] = []
+        if settings.cnn_input != "none":
+            self.planes.append(shape.planes.index(settings.cnn_input))
+            branches.append(_Cnn(settings, shape))
+        if settings.vit_input != "none":
+            self.planes.append(shape.planes.index(settings.vit_input))
+            branches.append(_Vit(settings, shape))
+        self.branches = nn.ModuleList(branches)
+        joined_width = sum(branch.output_width for branch in branches)
+        self.classifier = nn.Linear(joined_width, classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         parts = [

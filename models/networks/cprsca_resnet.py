@@ -25,6 +25,8 @@ _Width = Annotated[int, Field(gt=0, multiple_of=2 * len(_KERNELS))]
 
 
 class CprscaResnet(Network):
+    """The settings of CPRSCA-ResNet. Each part of a block can be switched off for an ablation."""
+
     name: Literal["cprsca-resnet"] = "cprsca-resnet"
     multi_scale: Literal["partitioned", "unpartitioned", "none"] = "partitioned"
     coordinate_attention: bool = True
@@ -36,7 +38,7 @@ class CprscaResnet(Network):
     dropout: float = Field(0.5, ge=0, lt=1)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_depths(self) -> Self:
         if len(self.depths) != len(self.widths):
             raise ValueError(
                 f"depths needs one entry for each of the {len(self.widths)} widths, "
@@ -48,10 +50,11 @@ class CprscaResnet(Network):
         if shape.planes != ("signal",):
             raise ValueError("cprsca-resnet reads raw samples; set features.transform to raw")
         # The norms of the last stage need two columns to take a variance from.
-        least = 2 * self.stem_stride * 2 ** len(self.widths)
-        if shape.frames < least:
+        min_samples = 2 * self.stem_stride * 2 ** len(self.widths)
+        if shape.frames < min_samples:
             raise ValueError(
-                f"cprsca-resnet needs {least} samples or more in a window, got {shape.frames}; "
+                f"cprsca-resnet needs {min_samples} samples or more in a window, "
+                f"got {shape.frames}; "
                 "raise features.window_s, or lower stem_stride or the number of widths"
             )
 
@@ -65,9 +68,10 @@ class _MultiScale(nn.Module):
     def __init__(self, width: int, partitioned: bool) -> None:
         super().__init__()
         self.partitioned = partitioned
-        part = width // len(_KERNELS) if partitioned else width
+        channels = width // len(_KERNELS) if partitioned else width
         self.scales = nn.ModuleList(
-            nn.Conv2d(part, part, kernel, padding=kernel // 2, groups=part) for kernel in _KERNELS
+            nn.Conv2d(channels, channels, kernel, padding=kernel // 2, groups=channels)
+            for kernel in _KERNELS
         )
         self.norm = nn.GroupNorm(len(_KERNELS), width)
 
@@ -119,7 +123,8 @@ class _SqueezeExcitation(nn.Module):
 
 
 def _projection(inputs: int, outputs: int, stride: int) -> nn.Sequential:
-    return nn.Sequential(nn.Conv2d(inputs, outputs, 1, stride, bias=False), nn.BatchNorm2d(outputs))
+    convolution = nn.Conv2d(inputs, outputs, kernel_size=1, stride=stride, bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs))
 
 
 class _Block(nn.Module):
@@ -127,33 +132,47 @@ class _Block(nn.Module):
 
     def __init__(self, settings: CprscaResnet, inputs: int, outputs: int, stride: int) -> None:
         super().__init__()
-        half, skip = outputs // 2, nn.Identity
-        self.narrow = _projection(inputs, half, stride).append(nn.Mish())
-        partitioned = settings.multi_scale == "partitioned"
-        self.multi_scale = (
-            skip() if settings.multi_scale == "none" else _MultiScale(half, partitioned)
-        )
-        self.se = _SqueezeExcitation(half) if settings.se else skip()
-        self.coordinate = _CoordinateAttention(half) if settings.coordinate_attention else skip()
-        same_size = inputs == outputs and stride == 1
-        self.shortcut = skip() if same_size else _projection(inputs, outputs, stride)
+        half = outputs // 2
+        self.narrow = _projection(inputs, half, stride)
+        self.narrow.append(nn.Mish())
+
+        self.multi_scale: nn.Module = nn.Identity()
+        if settings.multi_scale != "none":
+            self.multi_scale = _MultiScale(half, partitioned=settings.multi_scale == "partitioned")
+        self.se: nn.Module = nn.Identity()
+        if settings.se:
+            self.se = _SqueezeExcitation(half)
+        self.coordinate: nn.Module = nn.Identity()
+        if settings.coordinate_attention:
+            self.coordinate = _CoordinateAttention(half)
+        self.shortcut: nn.Module = nn.Identity()
+        if inputs != outputs or stride != 1:
+            self.shortcut = _projection(inputs, outputs, stride)
 
     def forward(self, image: Tensor) -> Tensor:
-        half = self.multi_scale(self.narrow(image))
-        kept: Tensor = self.shortcut(image)
-        return kept + torch.cat([self.se(half), self.coordinate(half)], dim=1)
+        narrowed = self.multi_scale(self.narrow(image))
+        shortcut: Tensor = self.shortcut(image)
+        return shortcut + torch.cat([self.se(narrowed), self.coordinate(narrowed)], dim=1)
 
 
 class _Resnet(nn.Module):
     def __init__(self, settings: CprscaResnet, classes: int) -> None:
         super().__init__()
-        inputs, hop = settings.stem_width, settings.stem_stride
+        inputs = settings.stem_width
+        stem_stride = settings.stem_stride
         self.stem = nn.Sequential(
             # The kernel grows with the stride, so that no sample is skipped.
-            nn.Conv2d(1, inputs, (1, 2 * hop + 1), (1, hop), (0, hop), bias=False),
+            nn.Conv2d(
+                1,
+                inputs,
+                kernel_size=(1, 2 * stem_stride + 1),
+                stride=(1, stem_stride),
+                padding=(0, stem_stride),
+                bias=False,
+            ),
             nn.BatchNorm2d(inputs),
             # ELU and a maximum commute, and this order leaves ELU half the work.
-            nn.MaxPool2d((1, 3), (1, 2), (0, 1)),
+            nn.MaxPool2d(kernel_size=(1, 3), stride=(1, 2), padding=(0, 1)),
             nn.ELU(),
             nn.Dropout(settings.dropout),
         )
@@ -161,11 +180,13 @@ class _Resnet(nn.Module):
         for stage, (width, depth) in enumerate(zip(settings.widths, settings.depths, strict=True)):
             for index in range(depth):
                 stride = 2 if stage > 0 and index == 0 else 1
-                self.blocks.append(_Block(settings, inputs, width, stride))
+                self.blocks.append(_Block(settings, inputs=inputs, outputs=width, stride=stride))
                 inputs = width
         self.classifier = nn.Linear(inputs, classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        image = self.blocks(self.stem(features[:, :, :, 0]))
-        logits: Tensor = self.classifier(image.flatten(2).max(dim=2).values)
+        image = features[:, :, :, 0]  # (windows, 1, pairs, samples)
+        maps = self.blocks(self.stem(image))
+        pooled = maps.flatten(2).max(dim=2).values
+        logits: Tensor = self.classifier(pooled)
         return logits

@@ -2,7 +2,7 @@
 
 import sys
 from importlib import import_module
-from importlib.machinery import PathFinder
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -30,61 +30,77 @@ class Custom(Network):
     _folder: Path = PrivateAttr(default_factory=Path.cwd)  # the driver's, also in its workers
 
     def check(self, shape: FeatureShape) -> None:
-        self._class()
+        self._load_class()  # outside the `try`, so that its own message is the one shown
         try:
-            with torch.random.fork_rng(devices=[]), torch.no_grad():
-                channel_mask = torch.ones(2, len(shape.pairs), dtype=torch.bool)
-                found = (
-                    self.build(shape, 2)
-                    .eval()(torch.zeros(2, *shape.dimensions), channel_mask)
-                    .shape
-                )
+            output_shape = self._try_forward(shape)
         except Exception as error:
             raise ValueError(
                 f"{self.module} must take (shape, classes, **options), and its forward "
-                f"(features, live); with features of {shape.dimensions} it raised {error!r}"
+                f"(features, mask); with features of {shape.dimensions} it raised {error!r}"
             ) from error
-        if found != (2, 2):
-            raise ValueError(f"{self.module} must return (windows, classes), got {tuple(found)}")
+        if output_shape != (2, 2):
+            raise ValueError(f"{self.module} must return (windows, classes), got {output_shape}")
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        return self._class()(shape, classes, **self.options)
+        network_class = self._load_class()
+        return network_class(shape, classes, **self.options)
 
-    def _class(self) -> type[nn.Module]:
-        module, name = self.module.split(":")
+    def _try_forward(self, shape: FeatureShape) -> tuple[int, ...]:
+        """Return the shape of the output for two windows and two classes."""
+        features = torch.zeros(2, *shape.dimensions)
+        channel_mask = torch.ones(2, len(shape.pairs), dtype=torch.bool)
+        with torch.random.fork_rng(devices=[]), torch.no_grad():
+            network = self.build(shape, classes=2).eval()
+            return tuple(network(features, channel_mask).shape)
+
+    def _load_class(self) -> type[nn.Module]:
+        module_name, class_name = self.module.split(":")
         try:
-            found = getattr(_import(module, self._folder), name)
+            module = _import_user_module(module_name, self._folder)
+            network_class = getattr(module, class_name)
         except Exception as error:
             raise ValueError(
                 f"cannot load the network {self.module} ({error!r}); "
                 "run from the folder that holds its module, or install it"
             ) from error
-        if not (isinstance(found, type) and issubclass(found, nn.Module)):
+        if not (isinstance(network_class, type) and issubclass(network_class, nn.Module)):
             raise ValueError(f"{self.module} must be a subclass of torch.nn.Module")
-        return found
+        return network_class
 
 
-def _import(name: str, folder: Path) -> ModuleType:
-    """A module of the working folder gets a private name, since it may be called `models`."""
-    top, dot, rest = name.partition(".")
-    found = PathFinder.find_spec(top, [str(folder)])
-    if found is None:
+def _import_user_module(name: str, folder: Path) -> ModuleType:
+    """Import a module from `folder`, or else from the installed packages.
+
+    A module of the folder gets a private name, since it may be called `models`.
+    """
+    top_level, dot, submodule = name.partition(".")
+    spec = PathFinder.find_spec(top_level, [str(folder)])
+    if spec is None:
         return import_module(name)
     if str(folder) not in sys.path:
         sys.path.append(str(folder))  # for the modules beside it
-    alias = f"_own_{abs(hash(folder))}_{top}"
+    alias = f"_own_{abs(hash(folder))}_{top_level}"
     if alias not in sys.modules:
-        inside = list(found.submodule_search_locations or ()) or None
-        spec = spec_from_file_location(
-            alias, found.origin or "-.py", submodule_search_locations=inside
-        )
-        assert spec is not None
-        assert spec.loader is not None
-        sys.modules[alias] = module = module_from_spec(spec)
-        try:
-            if found.origin:  # a folder without __init__.py has nothing to run
-                spec.loader.exec_module(module)
-        except BaseException:
-            del sys.modules[alias]
-            raise
-    return import_module(alias + dot + rest)
+        _import_under_alias(spec, alias)
+    return import_module(alias + dot + submodule)
+
+
+def _import_under_alias(spec: ModuleSpec, alias: str) -> None:
+    """Run the module or package that `spec` has found, as `sys.modules[alias]`."""
+    package_folders = None
+    if spec.submodule_search_locations:
+        package_folders = list(spec.submodule_search_locations)
+    # A folder without __init__.py has no file to run, but a spec needs the name of one.
+    file = spec.origin or "-.py"
+    alias_spec = spec_from_file_location(alias, file, submodule_search_locations=package_folders)
+    assert alias_spec is not None
+    assert alias_spec.loader is not None
+    module = module_from_spec(alias_spec)
+    sys.modules[alias] = module
+    if not spec.origin:
+        return
+    try:
+        alias_spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[alias]
+        raise

@@ -16,10 +16,13 @@ from eeg.features.settings import FeatureShape
 from models.networks.base import Network
 from models.networks.squeeze_excite import SqueezeExcite
 
-_POOL = (2, 4)
+_POOL_ROWS = 2
+_POOL_FRAMES = 4
 
 
 class EegnetSe(Network):
+    """The settings of EEGNet with squeeze-and-excitation."""
+
     name: Literal["eegnet-se"] = "eegnet-se"
     widths: tuple[PositiveInt, PositiveInt] = (32, 64)
     kernel: tuple[PositiveInt, PositiveInt] = (3, 16)  # rows, frames
@@ -30,10 +33,10 @@ class EegnetSe(Network):
     def check(self, shape: FeatureShape) -> None:
         if "power" not in shape.planes:
             raise ValueError("eegnet-se reads power; set features.transform.name to cwt or stft")
-        if shape.rows < _POOL[0] or shape.frames < _POOL[1]:
+        if shape.rows < _POOL_ROWS or shape.frames < _POOL_FRAMES:
             raise ValueError(
-                f"eegnet-se needs {_POOL[0]} rows by {_POOL[1]} frames or more, and the transform "
-                f"gives {shape.rows} by {shape.frames}; raise its rows or lower its pool"
+                f"eegnet-se needs {_POOL_ROWS} rows by {_POOL_FRAMES} frames or more, and the "
+                f"transform gives {shape.rows} by {shape.frames}; raise its rows or lower its pool"
             )
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
@@ -55,7 +58,7 @@ class _Eegnet(nn.Module):
             _depthwise(first, settings.kernel),
             nn.BatchNorm2d(first),
             nn.ELU(),
-            nn.AvgPool2d(_POOL, ceil_mode=True),
+            nn.AvgPool2d((_POOL_ROWS, _POOL_FRAMES), ceil_mode=True),
             nn.Dropout(settings.dropout),
         )
         self.separable = nn.Sequential(
@@ -72,6 +75,7 @@ class _Eegnet(nn.Module):
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         power = features[:, self.plane].contiguous(memory_format=torch.channels_last)
-        maps = self.squeeze_excite(self.separable(self.spatial(power)))
+        maps = self.separable(self.spatial(power))
+        maps = self.squeeze_excite(maps)
         logits: Tensor = self.classifier(self.summary(maps))
         return logits

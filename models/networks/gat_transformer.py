@@ -6,6 +6,7 @@ correlations starts to call them strong. It also has a slice span 1 s, which wou
 one token, so here a slice is all pairs by a few columns.
 """
 
+import math
 from typing import Literal, Self
 
 import torch
@@ -14,13 +15,15 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from eeg.features.settings import FeatureShape
-from models.networks.attention import Attention, calls_to
+from models.networks.attention import Attention, capture_calls
 from models.networks.base import Network
 
-_LEAK = 0.2  # the paper gives no slope, and this one is usual in graph attention
+_NEGATIVE_SLOPE = 0.2  # the paper gives no slope, and this one is usual in graph attention
 
 
 class GatTransformer(Network):
+    """The settings of GAT + Transformer. A part with 0 layers is left out."""
+
     name: Literal["gat-transformer"] = "gat-transformer"
     correlation_threshold: float = Field(0.6, ge=-1, le=1)
     gat_layers: int = Field(2, ge=0, le=12)
@@ -33,7 +36,7 @@ class GatTransformer(Network):
     dropout: float = Field(0.5, ge=0, lt=1)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_layers(self) -> Self:
         if self.gat_layers == self.encoder_layers == 0:
             raise ValueError("gat_layers and encoder_layers cannot both be 0")
         if self.encoder_width % self.encoder_heads:
@@ -47,22 +50,23 @@ class GatTransformer(Network):
             raise ValueError("gat-transformer reads raw samples; set features.transform to raw")
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        return _Hybrid(self, shape, classes)
+        return _GatTransformer(self, shape, classes)
 
     def attention(
         self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
     ) -> list[Attention]:
         layers = [part.attention for part in module.modules() if isinstance(part, _GraphAttention)]
-        return [
-            Attention(f"Layer {number}", call.output[0].mean(dim=0), "graph")
-            for number, call in enumerate(
-                calls_to(layers, lambda: module(features, channel_mask)), 1
-            )
-        ]
+        with capture_calls(layers) as calls:
+            module(features, channel_mask)
+        maps = []
+        for number, call in enumerate(calls, start=1):
+            mean_of_heads = call.output[0].mean(dim=0)
+            maps.append(Attention(f"Layer {number}", mean_of_heads, "graph"))
+        return maps
 
 
 class _CorrelationGraph(nn.Module):
-    """Edges, (windows, pairs, pairs), between live pairs whose correlation reaches a threshold.
+    """Joins the valid pairs whose correlation reaches a threshold, as (windows, pairs, pairs).
 
     The sign counts: neighbours are averaged, and two pairs in opposite phase would cancel.
     """
@@ -72,14 +76,15 @@ class _CorrelationGraph(nn.Module):
         self.threshold = threshold
 
     def forward(self, signal: Tensor, channel_mask: Tensor) -> Tensor:
-        unit = functional.normalize(signal - signal.mean(dim=2, keepdim=True), dim=2)
+        centred = signal - signal.mean(dim=2, keepdim=True)
+        unit = functional.normalize(centred, dim=2)
         # Autocast would run a matrix product in half precision, and so move edges.
         correlation = (unit[:, :, None] * unit[:, None]).sum(dim=3).clamp(min=-1)
-        edges = (correlation >= self.threshold) & channel_mask[:, :, None] & channel_mask[:, None]
+        both_valid = channel_mask[:, :, None] & channel_mask[:, None]
+        edges = (correlation >= self.threshold) & both_valid
         # Each node is its own neighbour, so that no softmax is over nothing.
-        return edges | torch.eye(
-            channel_mask.shape[1], dtype=torch.bool, device=channel_mask.device
-        )
+        self_loops = torch.eye(channel_mask.shape[1], dtype=torch.bool, device=channel_mask.device)
+        return edges | self_loops
 
 
 class _GraphAttention(nn.Module):
@@ -98,28 +103,31 @@ class _GraphAttention(nn.Module):
         self.attention = nn.Softmax(dim=3)
 
     def forward(self, nodes: Tensor, edges: Tensor) -> Tensor:
-        projected = self.project(nodes).unflatten(2, self.score.shape[:2]).transpose(1, 2)
-        own, neighbour = (projected @ self.score).unbind(dim=3)
-        scores = functional.leaky_relu(own[..., None] + neighbour[:, :, None], _LEAK)
+        heads, width, _ = self.score.shape
+        projected = self.project(nodes).unflatten(2, (heads, width)).transpose(1, 2)
+        node_score, neighbour_score = (projected @ self.score).unbind(dim=3)
+        scores = node_score[..., None] + neighbour_score[:, :, None]
+        scores = functional.leaky_relu(scores, _NEGATIVE_SLOPE)
         weights = self.attention(scores.masked_fill(~edges[:, None], -torch.inf))
         return functional.elu((weights @ projected).mean(dim=1))
 
 
 class _Gat(nn.Module):
-    """From (windows, pairs, samples) to (windows, pairs, gat_width). A masked pair stays zero."""
+    """Maps (windows, pairs, samples) to (windows, pairs, gat_width). A masked pair stays zero."""
 
     def __init__(self, settings: GatTransformer, samples: int) -> None:
         super().__init__()
         width = settings.gat_width
         self.graph = _CorrelationGraph(settings.correlation_threshold)
-        self.layers = nn.ModuleList(
-            _GraphAttention(width if index else samples, width, settings.gat_heads)
-            for index in range(settings.gat_layers)
-        )
+        self.layers = nn.ModuleList()
+        for index in range(settings.gat_layers):
+            inputs = samples if index == 0 else width
+            self.layers.append(_GraphAttention(inputs, width, settings.gat_heads))
         self.dropout = nn.Dropout(settings.dropout)
 
     def forward(self, signal: Tensor, channel_mask: Tensor) -> Tensor:
-        nodes, edges = signal, self.graph(signal, channel_mask)
+        edges = self.graph(signal, channel_mask)
+        nodes = signal
         for layer in self.layers:
             nodes = self.dropout(layer(nodes, edges))
         return nodes
@@ -145,48 +153,55 @@ class _EncoderLayer(nn.Module):
 
 
 def _sinusoids(tokens: int, width: int) -> Tensor:
-    """Positions, (tokens, width), as sines in the even columns and cosines in the odd."""
-    angles = torch.outer(torch.arange(tokens), torch.pow(1e-4, torch.arange(0, width, 2) / width))
-    return torch.stack([angles.sin(), angles.cos()], dim=2).flatten(1)[:, :width].contiguous()
+    """Encode positions, (tokens, width), as sines in the even columns and cosines in the odd."""
+    frequencies = torch.pow(1e-4, torch.arange(0, width, 2) / width)
+    angles = torch.outer(torch.arange(tokens), frequencies)
+    interleaved = torch.stack([angles.sin(), angles.cos()], dim=2).flatten(1)
+    return interleaved[:, :width].contiguous()
 
 
 class _Encoder(nn.Module):
-    """From (windows, pairs, columns) to the class token. A short last slice is filled with 0."""
+    """Maps (windows, pairs, columns) to the class token. A short last slice is filled with 0."""
 
     position: Tensor
 
     def __init__(self, settings: GatTransformer, pairs: int, columns: int) -> None:
         super().__init__()
-        width, self.size = settings.encoder_width, settings.slice_columns
-        self.padding = -columns % self.size
-        self.embed = nn.Linear(pairs * self.size, width)
+        width = settings.encoder_width
+        self.slice_columns = settings.slice_columns
+        slice_count = math.ceil(columns / self.slice_columns)
+        self.padding = slice_count * self.slice_columns - columns
+        self.embed = nn.Linear(pairs * self.slice_columns, width)
         self.class_token = nn.Parameter(torch.zeros(1, 1, width))
-        slices = (columns + self.padding) // self.size
-        self.register_buffer("position", _sinusoids(1 + slices, width))
-        self.layers = nn.Sequential(
-            *(
-                _EncoderLayer(width, settings.encoder_heads, settings.dropout)
-                for _ in range(settings.encoder_layers)
-            )
-        )
+        self.register_buffer("position", _sinusoids(1 + slice_count, width))
+        self.layers = nn.Sequential()
+        for _ in range(settings.encoder_layers):
+            self.layers.append(_EncoderLayer(width, settings.encoder_heads, settings.dropout))
 
     def forward(self, nodes: Tensor) -> Tensor:
-        slices = functional.pad(nodes, (0, self.padding)).unflatten(2, (-1, self.size))
+        padded = functional.pad(nodes, (0, self.padding))
+        slices = padded.unflatten(2, (-1, self.slice_columns))
         embedded = self.embed(slices.transpose(1, 2).flatten(2))
-        tokens = torch.cat([self.class_token.expand(len(nodes), -1, -1), embedded], dim=1)
+        class_token = self.class_token.expand(len(nodes), -1, -1)
+        tokens = torch.cat([class_token, embedded], dim=1)
         encoded: Tensor = self.layers(tokens + self.position)
         return encoded[:, 0]
 
 
-class _Hybrid(nn.Module):
+class _GatTransformer(nn.Module):
     def __init__(self, settings: GatTransformer, shape: FeatureShape, classes: int) -> None:
         super().__init__()
         pairs = len(shape.pairs)
         columns = settings.gat_width if settings.gat_layers else shape.frames
         self.gat = _Gat(settings, shape.frames) if settings.gat_layers else None
-        encoded = settings.encoder_layers > 0
-        self.readout = _Encoder(settings, pairs, columns) if encoded else nn.Flatten()
-        self.classifier = nn.Linear(settings.encoder_width if encoded else pairs * columns, classes)
+        self.readout: nn.Module
+        if settings.encoder_layers:
+            self.readout = _Encoder(settings, pairs, columns)
+            readout_width = settings.encoder_width
+        else:
+            self.readout = nn.Flatten()
+            readout_width = pairs * columns
+        self.classifier = nn.Linear(readout_width, classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         signal = features[:, 0, :, 0]

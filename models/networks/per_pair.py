@@ -14,24 +14,24 @@ SLICE_PIXELS = 32 * 224 * 224
 
 
 def image_shape(shape: FeatureShape, image_size: int | None) -> tuple[int, int]:
-    """The rows and frames that the image network sees."""
+    """Return the rows and frames that the image network sees."""
     return (image_size, image_size) if image_size else (shape.rows, shape.frames)
 
 
-def check_images(network: str, shape: FeatureShape, image_size: int | None, least: int) -> None:
-    """Raise ValueError unless the features give scalograms of `least` by `least` or more."""
+def check_images(network: str, shape: FeatureShape, image_size: int | None, min_size: int) -> None:
+    """Raise ValueError unless the features give scalograms of `min_size` by `min_size` or more."""
     if "power" not in shape.planes:
         raise ValueError(f"{network} reads power, which the transform does not give; use cwt")
     rows, frames = image_shape(shape, image_size)
-    if min(rows, frames) < least:
+    if min(rows, frames) < min_size:
         raise ValueError(
-            f"{network} needs images of {least} by {least} or more, and would get "
+            f"{network} needs images of {min_size} by {min_size} or more, and would get "
             f"{rows} by {frames}; raise network.image_size"
         )
 
 
 class PairClassifier(nn.Module):
-    """Classifies by each feature's largest value over the live pairs, since a seizure may be focal.
+    """Classifies by each feature's largest value over the valid pairs, as a seizure may be focal.
 
     `encoder` turns (images, 1, rows, frames) into (images, width), none of it negative.
     """
@@ -51,26 +51,27 @@ class PairClassifier(nn.Module):
         self.classifier = nn.Linear(width, classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        chosen = _worth_encoding(channel_mask)
-        encoded = self._encode_in_slices(features[:, self.plane].flatten(0, 1)[chosen, None])
-        by_pair = encoded.new_zeros(channel_mask.numel(), encoded.shape[1]).index_copy(
-            0, chosen, encoded
-        )
-        pooled = (by_pair.unflatten(0, channel_mask.shape) * channel_mask[:, :, None]).amax(dim=1)
+        indices = _pairs_to_encode(channel_mask)
+        images = features[:, self.plane].flatten(0, 1)[indices, None]
+        encoded = self._encode_in_slices(images)
+        by_pair = encoded.new_zeros(channel_mask.numel(), encoded.shape[1])
+        by_pair = by_pair.index_copy(0, indices, encoded).unflatten(0, channel_mask.shape)
+        pooled = (by_pair * channel_mask[:, :, None]).amax(dim=1)
         logits: Tensor = self.classifier(pooled)
         return logits
 
     def _encode_in_slices(self, images: Tensor) -> Tensor:
-        """Holds one slice's activations at a time, and recomputes them for the backward pass."""
-        slices = math.ceil(len(images) * math.prod(self.size) / SLICE_PIXELS)
-        slices = min(slices, len(images) // 2)  # a batch norm needs two images
-        if slices <= 1:
+        """Hold one slice's activations at a time, and recompute them for the backward pass."""
+        slice_count = math.ceil(len(images) * math.prod(self.size) / SLICE_PIXELS)
+        slice_count = min(slice_count, len(images) // 2)  # a batch norm needs two images
+        if slice_count <= 1:
             return self._encode(images)
-        # Dealt out in turn, so that a batch norm sees many windows in each slice.
-        order = torch.arange(len(images), device=images.device)
-        turns = [order[first::slices] for first in range(slices)]
-        parts = [checkpoint(self._encode, images[turn], use_reentrant=False) for turn in turns]
-        return torch.cat(parts)[torch.cat(turns).argsort()]
+        # The slices are interleaved, so that a batch norm sees many windows in each.
+        indices = torch.arange(len(images), device=images.device)
+        slices = [indices[first::slice_count] for first in range(slice_count)]
+        encoded = [checkpoint(self._encode, images[part], use_reentrant=False) for part in slices]
+        original_order = torch.cat(slices).argsort()
+        return torch.cat(encoded)[original_order]
 
     def _encode(self, images: Tensor) -> Tensor:
         if images.shape[2:] != self.size:
@@ -79,8 +80,11 @@ class PairClassifier(nn.Module):
         return encoded
 
 
-def _worth_encoding(channel_mask: Tensor) -> Tensor:
-    """Flat indices of the live pairs. A window with none gives its first, so no batch is empty."""
+def _pairs_to_encode(channel_mask: Tensor) -> Tensor:
+    """Return the flat indices of the valid pairs.
+
+    A window with none gives its first pair, so that no batch is empty.
+    """
     if channel_mask.is_meta:  # it has no values, and a count of operations wants the full montage
         return torch.arange(channel_mask.numel(), device=channel_mask.device)
     wanted = channel_mask.clone()

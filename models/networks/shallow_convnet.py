@@ -18,6 +18,8 @@ from models.networks.squeeze_excite import SqueezeExcite
 
 
 class ShallowConvnet(Network):
+    """The settings of the Shallow ConvNet."""
+
     name: Literal["shallow-convnet"] = "shallow-convnet"
     width: PositiveInt = 40
     kernel_frames: PositiveInt = 25
@@ -43,10 +45,10 @@ class ShallowConvnet(Network):
         return self.kernel_frames + self.pool_frames - 1
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        return _Shallow(self, shape, classes)
+        return _ShallowConvnet(self, shape, classes)
 
 
-class _Shallow(nn.Module):
+class _ShallowConvnet(nn.Module):
     def __init__(self, settings: ShallowConvnet, shape: FeatureShape, classes: int) -> None:
         super().__init__()
         width = settings.width
@@ -63,10 +65,11 @@ class _Shallow(nn.Module):
             nn.Flatten(),
             nn.Dropout(settings.dropout),
         )
-        steps = (shape.frames - settings.span_frames) // settings.stride_frames + 1
-        self.classifier = nn.Linear(width * steps, classes)
+        pooled_frames = (shape.frames - settings.span_frames) // settings.stride_frames + 1
+        self.classifier = nn.Linear(width * pooled_frames, classes)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         power = features[:, self.plane].contiguous(memory_format=torch.channels_last)
-        logits: Tensor = self.classifier(self.summary(self.squeeze_excite(self.filters(power))))
+        maps = self.squeeze_excite(self.filters(power))
+        logits: Tensor = self.classifier(self.summary(maps))
         return logits
