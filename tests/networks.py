@@ -6,17 +6,21 @@ from models.detector import Detector
 
 
 def random_input(recipe, windows):
+    """Return noise as features, and a channel mask in which every pair is valid."""
     shape = recipe.features.shape
-    return torch.randn(windows, *shape.dimensions), torch.ones(windows, len(shape.pairs)).bool()
+    features = torch.randn(windows, *shape.dimensions)
+    channel_mask = torch.ones(windows, len(shape.pairs), dtype=torch.bool)
+    return features, channel_mask
 
 
 def parameter_count(recipe):
+    """Count the network's parameters without allocating them."""
     with torch.device("meta"):
         return sum(tensor.numel() for tensor in Detector(recipe).parameters())
 
 
 def assert_sound(recipe):
-    """Every parameter learns, masked pairs are ignored, and windows do not affect each other."""
+    """Check that all parameters learn, masked pairs are ignored, and windows are independent."""
     torch.manual_seed(0)
     detector = Detector(recipe)
     features, channel_mask = random_input(recipe, 3)
@@ -26,19 +30,20 @@ def assert_sound(recipe):
     logits.square().sum().backward()
     assert logits.shape == (3, recipe.classes)
     # Data-parallel training stops at a parameter that gets no gradient.
-    assert [
-        name for name, p in detector.named_parameters() if p.grad is None or p.grad.isnan().any()
-    ] == []
+    for name, parameter in detector.named_parameters():
+        assert parameter.grad is not None, name
+        assert not parameter.grad.isnan().any(), name
+
+    detector.eval()
     with torch.no_grad():
-        together = detector.eval()(features, channel_mask)
-        features[1, :, 1:2] = 9
-        torch.testing.assert_close(
-            detector(features[1:2], channel_mask[1:2]), together[1:2], atol=1e-4, rtol=1e-4
-        )
+        together = detector(features, channel_mask)
+        features[1, :, 1:2] = 9  # the masked pair
+        alone = detector(features[1:2], channel_mask[1:2])
+    torch.testing.assert_close(alone, together[1:2], atol=1e-4, rtol=1e-4)
 
 
 def assert_overfits(recipe, steps=60, learning_rate=3e-3):
-    """It learns the labels of a small batch of noise by heart."""
+    """Check that the network can memorise the labels of a small batch of noise."""
     torch.manual_seed(0)
     detector = Detector(recipe)
     features, channel_mask = random_input(recipe, 6)

@@ -1,4 +1,4 @@
-"""A CNN-ViT small enough to train in a test."""
+"""Recipes small enough to train in a test: a CNN-ViT, and a user's own network."""
 
 from models.recipe_files import load_recipe
 
@@ -13,9 +13,11 @@ TINY_FLAGS = ["--recipe", "cnn-vit", *(f"--set={change}" for change in TINY)]
 
 
 def tiny_recipe(*changes):
+    """Load the tiny CNN-ViT, with further `key=value` changes."""
     return load_recipe("cnn-vit", [*TINY, *changes])
 
 
+# The arguments of `forward` are named unlike ours on purpose: users choose their own names.
 OWN_NETWORK = """
 import torch
 
@@ -25,13 +27,14 @@ class Net(torch.nn.Module):
         self.rows = torch.nn.Linear(shape.rows, width)
         self.head = torch.nn.Linear(width, classes)
 
-    def forward(self, features, live):
-        return self.head(self.rows(features[:, 0].mean(dim=(1, 3))).tanh())
+    def forward(self, x, live):
+        spectrum = x[:, 0].mean(dim=(1, 3))
+        return self.head(self.rows(spectrum).tanh())
 """
 
 
 def write_own_recipe(folder, file="my_nets.py"):
-    """A user's recipe file, and the module that it names."""
+    """Write a user's recipe file and the module that it names. Return the recipe's path."""
     (folder / file).parent.mkdir(exist_ok=True)
     (folder / file).write_text(OWN_NETWORK)
     module = file.removesuffix(".py").replace("/", ".")

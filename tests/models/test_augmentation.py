@@ -7,28 +7,29 @@ from models.batch import Batch
 SHAPE = FeatureShape(("power", "phase"), ("Fp1-F7", "Fp2-F8", "Fz-Cz"), 2, 20)
 
 
-def applied(augmentation):
+def augment_noise(augmentation):
+    """Return the features of 50 background windows, and their batch once it is augmented."""
     torch.manual_seed(0)
     before = torch.randn(50, *SHAPE.dimensions)
     channel_mask = torch.tensor([[True, False, True]] * 50)
-    batch = augmentation.apply(Batch(before.clone(), channel_mask, torch.zeros(50).long()), SHAPE)
-    return before, batch
+    batch = Batch(before.clone(), channel_mask, labels=torch.zeros(50).long())
+    return before, augmentation.apply(batch, SHAPE)
 
 
 def test_mirroring_swaps_the_sides_and_their_masks():
-    before, batch = applied(Mirror(probability=1))
+    before, batch = augment_noise(Mirror(probability=1))
     assert torch.equal(batch.features, before[:, :, [1, 0, 2]])
     assert batch.channel_mask.tolist() == [[False, True, True]] * 50
 
 
-def test_dropping_masks_no_more_than_asked_and_revives_nothing():
-    _, batch = applied(DropPairs(probability=1, most=1))
+def test_dropping_masks_no_more_than_asked_and_unmasks_nothing():
+    _, batch = augment_noise(DropPairs(probability=1, most=1))
     assert set(batch.channel_mask.sum(dim=1).tolist()) == {1, 2}
     assert not batch.channel_mask[:, 1].any()
 
 
 def test_scaling_moves_log_power_and_leaves_phase():
-    before, batch = applied(Scale(probability=1, most=2))
+    before, batch = augment_noise(Scale(probability=1, most=2))
     gain = ((batch.features - before)[:, 0] / 2).exp()
     assert 0.5 <= gain.min() < 0.6
     assert 1.8 < gain.max() <= 2
@@ -36,16 +37,19 @@ def test_scaling_moves_log_power_and_leaves_phase():
 
 
 def test_shifting_rotates_each_window_by_a_few_frames():
-    before, batch = applied(Shift(probability=1, most=0.1))
-    found = {
-        next(by for by in range(-10, 10) if torch.equal(old.roll(by, -1), new))
-        for old, new in zip(before, batch.features, strict=True)
-    }
+    before, batch = augment_noise(Shift(probability=1, most=0.1))
+    found = set()
+    for old, new in zip(before, batch.features, strict=True):
+        matches = [frames for frames in range(-10, 10) if torch.equal(old.roll(frames, -1), new)]
+        found.add(matches[0])
     assert found == {-2, -1, 0, 1, 2}
 
 
-def test_noise_has_its_share_of_the_spread_and_can_spare_a_class():
-    before, batch = applied(Noise(probability=1, level=0.2))
+def test_noise_has_its_share_of_the_standard_deviation():
+    before, batch = augment_noise(Noise(probability=1, level=0.2))
     assert 0.18 < (batch.features - before).std() < 0.22
-    before, batch = applied(Noise(probability=1, only="seizure"))
+
+
+def test_an_augmentation_can_be_limited_to_one_class():
+    before, batch = augment_noise(Noise(probability=1, only="seizure"))
     assert torch.equal(batch.features, before)

@@ -21,6 +21,7 @@ def test_a_model_reads_back_from_its_files():
         ("weights.safetensors", lambda data: data[:-4] + b"\xff" * 4, "not numbers"),
         ("recipe.yaml", lambda data: data.replace(b"layers: 1", b"layers: 2"), "does not fit"),
         ("model.json", lambda data: b'{"format": 99}', "format 99.*upgrade ictal"),
+        ("model.json", lambda data: b'{"format": null}', "no format version"),
         ("model.json", lambda data: b"[", "is damaged"),
     ],
 )
@@ -37,8 +38,7 @@ def test_what_a_masked_pair_holds_has_no_effect():
     features[1, :, 3] = 9
     channel_mask = np.ones((3, 18), bool)
     channel_mask[:2, 3] = False
-    first, second, unmasked = (
-        MODEL.detector().predict(*map(torch.tensor, (features, channel_mask)))[:, 1].tolist()
-    )
+    probability = MODEL.detector().predict(torch.tensor(features), torch.tensor(channel_mask))
+    first, second, unmasked = probability[:, 1].tolist()
     assert first == pytest.approx(second, abs=1e-6)
     assert first != pytest.approx(unmasked, abs=1e-6)

@@ -9,7 +9,8 @@ from models.recipe_files import format_recipe, load_recipe, parse_recipe, shippe
 def test_a_resolved_recipe_reads_back_as_itself(name):
     recipe = load_recipe(name)
     again = parse_recipe(format_recipe(recipe).encode(), name)
-    assert (again, fingerprint(again)) == (recipe, fingerprint(recipe))
+    assert again == recipe
+    assert fingerprint(again) == fingerprint(recipe)
 
 
 def test_changes_reach_sections_lists_and_other_kinds():
@@ -32,7 +33,8 @@ def test_a_file_extends_a_shipped_recipe(tmp_path, encoding):
     file = tmp_path / "deeper.yaml"
     file.write_text("extends: cnn-vit\r\nnetwork: {vit_layers: 2}\r\n", encoding)
     recipe = load_recipe(str(file))
-    assert (recipe.name, recipe.network.vit_layers) == ("deeper", 2)
+    assert recipe.name == "deeper"
+    assert recipe.network.vit_layers == 2
     assert recipe.features == load_recipe("cnn-vit").features
 
 
@@ -73,4 +75,5 @@ def test_a_faulty_file_is_refused(tmp_path, text, message):
 
 def test_two_changes_to_one_section_both_hold():
     network = load_recipe("cnn-vit", ["network={vit_layers: 2}", "network={dropout: 0}"]).network
-    assert (network.vit_layers, network.dropout) == (2, 0)
+    assert network.vit_layers == 2
+    assert network.dropout == 0

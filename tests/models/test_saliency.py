@@ -7,52 +7,55 @@ from models.saliency import gradient_map, learned_features, preferred_inputs, se
 from tests.tiny import tiny_recipe
 
 
-def prepared(name):
+def build_case(name):
+    """Return a recipe, its untrained detector, and the features and mask of one window of noise."""
     torch.manual_seed(0)
     recipe = tiny_recipe() if name == "cnn-vit" else load_recipe(name)
     shape = recipe.features.shape
-    channel_mask = torch.ones(
-        1, len(shape.pairs), *[shape.seconds][: recipe.features.dense], dtype=bool
-    )
-    return recipe, Detector(recipe).eval(), torch.randn(1, *shape.dimensions), channel_mask
+    mask_shape = [1, len(shape.pairs)]
+    if recipe.features.dense:
+        mask_shape.append(shape.seconds)
+    detector = Detector(recipe).eval()
+    features = torch.randn(1, *shape.dimensions)
+    return recipe, detector, features, torch.ones(mask_shape, dtype=bool)
 
 
 def attention_of(name, pair=0, change=lambda features: features):
-    recipe, detector, features, channel_mask = prepared(name)
+    """Return a network's attention weights by their titles."""
+    recipe, detector, features, channel_mask = build_case(name)
     with torch.no_grad():
-        found = recipe.network.attention(detector.network, change(features), channel_mask, pair)
-    return {item.title: item.weights for item in found}
+        maps = recipe.network.attention(detector.network, change(features), channel_mask, pair)
+    return {attention.title: attention.weights for attention in maps}
 
 
 @pytest.mark.parametrize("name", ["ictal", "cnn-vit", "eegnet-se-small"])
 def test_the_gradient_map_is_what_a_small_step_does(name):
-    _, detector, features, channel_mask = prepared(name)
-    detector, features = detector.double(), features.double()
-    if name == "ictal":  # it sums in float32
-        detector, features = detector.float(), features.float()
+    _, detector, features, channel_mask = build_case(name)
+    if name != "ictal":  # which sums in float32
+        detector = detector.double()
+        features = features.double()
     found = gradient_map(detector, features, channel_mask)
     step = torch.zeros_like(features)
     step.view(-1)[found.argmax()] = 0.01
     with torch.no_grad():
-        up, down = (
-            seizure_odds(detector, features + s, channel_mask).item() for s in (step, -step)
-        )
+        up = seizure_odds(detector, features + step, channel_mask).item()
+        down = seizure_odds(detector, features - step, channel_mask).item()
     assert abs(up - down) / 0.02 == pytest.approx(found.max().item(), rel=0.1)
 
 
 def test_learned_features_are_what_the_classifier_reads():
-    _, detector, features, channel_mask = prepared("cnn-vit")
-    odds, read = learned_features(detector, features, channel_mask)
-    torch.testing.assert_close(detector.network.classifier(read).diff()[0], odds)
+    _, detector, features, channel_mask = build_case("cnn-vit")
+    odds, classifier_input = learned_features(detector, features, channel_mask)
+    torch.testing.assert_close(detector.network.classifier(classifier_input).diff()[0], odds)
 
 
-def test_preferred_inputs_move_the_answer_both_ways_and_spare_masked_pairs():
-    _, detector, features, channel_mask = prepared("cnn-vit")
-    channel_mask[0, 3], mean = False, torch.zeros_like(features[0])
+def test_preferred_inputs_move_the_answer_both_ways_and_leave_out_masked_pairs():
+    _, detector, features, channel_mask = build_case("cnn-vit")
+    channel_mask[0, 3] = False
+    mean = torch.zeros_like(features[0])
     offsets = preferred_inputs(detector, mean, torch.tensor(1.0), channel_mask[0])
-    most, least, usual = seizure_odds(
-        detector, torch.cat([offsets, mean[None]]), channel_mask.expand(3, -1)
-    )
+    inputs = torch.cat([offsets, mean[None]])
+    most, least, usual = seizure_odds(detector, inputs, channel_mask.expand(3, -1))
     assert most > usual > least
     assert not offsets[:, :, 3].any()
 
@@ -64,22 +67,20 @@ def test_a_vit_attends_over_its_grid_of_patches():
 
 
 def test_frtams_three_branches_each_share_out_one_pairs_image():
-    found, other = attention_of("cnn-frtam-small"), attention_of("cnn-frtam-small", pair=1)
+    found = attention_of("cnn-frtam-small")
+    other = attention_of("cnn-frtam-small", pair=1)
     rows, frames = found["Region attention"].shape
-    assert [tuple(weights.shape) for weights in found.values()] == [
-        (rows, 1),
-        (1, frames),
-        (rows, frames),
-    ]
+    shapes = [tuple(weights.shape) for weights in found.values()]
+    assert shapes == [(rows, 1), (1, frames), (rows, frames)]
     for title, weights in found.items():
         assert weights.sum().item() == pytest.approx(1)
         assert not torch.equal(weights, other[title])
 
 
 def test_the_gats_graph_joins_only_the_pairs_that_correlate():
-    def twinned(features):
+    def copy_one_pair(features):
         features[:, :, 5] = features[:, :, 2]
         return features
 
-    weights = attention_of("gat-transformer-small", change=twinned)["Layer 1"]
+    weights = attention_of("gat-transformer-small", change=copy_one_pair)["Layer 1"]
     assert weights.triu(1).nonzero().tolist() == [[2, 5]]

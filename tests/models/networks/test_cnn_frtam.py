@@ -27,10 +27,20 @@ def tiny(*changes):
     return load_recipe("cnn-frtam", [*TINY, *changes])
 
 
-def built(*changes):
+def build_case(*changes):
     torch.manual_seed(0)
     recipe = tiny(*changes)
-    return Detector(recipe), *random_input(recipe, 4)
+    detector = Detector(recipe)
+    features, channel_mask = random_input(recipe, 4)
+    return detector, features, channel_mask
+
+
+def record_image_counts(detector):
+    """Return a list that gets the number of images in each call of the encoder."""
+    counts = []
+    encoder = detector.network.encoder
+    encoder.register_forward_pre_hook(lambda _, inputs: counts.append(len(inputs[0])))
+    return counts
 
 
 @pytest.mark.parametrize("states", list(product([True, False], repeat=3)))
@@ -50,17 +60,20 @@ def test_it_overfits_a_small_batch(classes):
 
 def test_the_default_has_the_first_ten_convolutions_of_vgg16():
     convolutions = 7_635_264 - 2 * 64 * 9  # for one plane, not three colours
-    frequency, region = 512, 512 + 2 * 512 * 512 + 512
+    frequency = 512
+    region = 512 + 2 * 512 * 512 + 512
     temporal = 2 * 3 * 256 * (14 * 512 + 256 + 2) + 512
     head = (16 * 512 + 1) * 4096 + (4096 + 1) * 2
     total = convolutions + frequency + temporal + region + head
-    assert parameter_count(load_recipe("cnn-frtam", [])) == total == 53_133_506
+    assert total == 53_133_506
+    assert parameter_count(load_recipe("cnn-frtam")) == total
 
 
 @pytest.mark.parametrize(("name", "places"), [("frequency", 3), ("temporal", 5), ("region", 15)])
 def test_each_attention_shows_its_weights_and_steers_the_answer(name, places):
-    detector, features, channel_mask = built()
-    before, seen = detector(features, channel_mask), []
+    detector, features, channel_mask = build_case()
+    before = detector(features, channel_mask)
+    seen = []
 
     def reverse(module, scores, weights):
         seen.append(weights)
@@ -70,37 +83,43 @@ def test_each_attention_shows_its_weights_and_steers_the_answer(name, places):
     assert (detector(features, channel_mask) - before).abs().max() > 1e-4
     assert seen[0].shape == (channel_mask.sum(), places)
     torch.testing.assert_close(seen[0].sum(dim=1), torch.ones(channel_mask.sum()))
-    assert getattr(built(f"network.{name}_attention=false")[0].network.encoder, name) is None
+
+    ablated, _, _ = build_case(f"network.{name}_attention=false")
+    assert getattr(ablated.network.encoder, name) is None
 
 
 def test_region_attention_is_scaled_dot_product_attention():
-    region = built()[0].network.encoder.region
+    detector, _, _ = build_case()
+    region = detector.network.encoder.region
     maps = torch.randn(2, 3, 5, 8)
-    cells, query = maps.flatten(1, 2), region.query.expand(2, 1, -1)
+    cells = maps.flatten(1, 2)
+    query = region.query.expand(2, 1, -1)
     expected = functional.scaled_dot_product_attention(
         query, region.key(cells), region.value(cells)
     )
     torch.testing.assert_close(region(maps), expected[:, 0])
 
 
-def test_one_live_pair_anywhere_is_a_one_pair_montage_and_costs_one_image():
-    detector, features, _ = built()
-    channel_mask, images = torch.eye(3).bool()[[0, 1, 2, 1]], []
-    detector.network.encoder.register_forward_pre_hook(lambda _, x: images.append(len(x[0])))
+def test_one_valid_pair_anywhere_is_a_one_pair_montage_and_costs_one_image():
+    detector, features, _ = build_case()
+    channel_mask = torch.eye(3).bool()[[0, 1, 2, 1]]
+    image_counts = record_image_counts(detector)
     alone = features.transpose(1, 2)[channel_mask][:, :, None]
-    expected = built("features.montage=[Fp1-F7]")[0](alone, torch.ones(4, 1).bool())
+    one_pair_detector, _, _ = build_case("features.montage=[Fp1-F7]")
+    expected = one_pair_detector(alone, torch.ones(4, 1).bool())
     torch.testing.assert_close(detector(features, channel_mask), expected)
-    assert images == [4]
+    assert image_counts == [4]
 
 
 def test_slicing_bounds_the_images_at_once_and_changes_no_answer_or_gradient(monkeypatch):
     def run():
-        detector, features, channel_mask = built()
-        channel_mask[1, 0], images = False, []
-        detector.network.encoder.register_forward_pre_hook(lambda _, x: images.append(len(x[0])))
+        detector, features, channel_mask = build_case()
+        channel_mask[1, 0] = False
+        image_counts = record_image_counts(detector)
         logits = detector(features, channel_mask)
         logits.square().sum().backward()
-        return max(images), [logits, *(p.grad for p in detector.parameters())]
+        gradients = [parameter.grad for parameter in detector.parameters()]
+        return max(image_counts), [logits, *gradients]
 
     _, whole = run()
     monkeypatch.setattr(per_pair, "SLICE_PIXELS", 4 * 12 * 20)
@@ -110,7 +129,7 @@ def test_slicing_bounds_the_images_at_once_and_changes_no_answer_or_gradient(mon
 
 
 def test_it_runs_in_bfloat16_on_the_meta_device_and_saves():
-    detector, features, channel_mask = built()
+    detector, features, channel_mask = build_case()
     with torch.autocast("cpu", torch.bfloat16):
         halved = detector(features, channel_mask)
     halved.sum().backward()

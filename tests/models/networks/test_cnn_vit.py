@@ -32,8 +32,11 @@ def test_the_answer_depends_on_just_the_planes_that_the_branches_name(cnn, vit):
     recipe = tiny(f"network.cnn_input={cnn}", f"network.vit_input={vit}")
     assert_sound(recipe)
     features, channel_mask = random_input(recipe, 2)
-    Detector(recipe)(features.requires_grad_(), channel_mask).square().sum().backward()
-    read = {plane for at, plane in enumerate(["power", "phase"]) if features.grad[:, at].any()}
+    features.requires_grad_()
+    logits = Detector(recipe)(features, channel_mask)
+    logits.square().sum().backward()
+    planes = enumerate(["power", "phase"])
+    read = {plane for index, plane in planes if features.grad[:, index].any()}
     assert read == {cnn, vit} - {"none"}
 
 
@@ -49,18 +52,21 @@ def test_it_overfits_a_small_batch():
 def test_each_transform_of_the_paper_is_one_setting_and_gives_other_values_of_one_shape():
     changes = ["name=cwt", "name=stft", "name=stockwell", "bandwidth=0.5", "bandwidth=4"]
     changes += ["centre=0.5", "centre=4"]
-    window, results = simulated_eeg(1, 1, 1024), []
+    window = simulated_eeg(1, 1, 1024)
+    results = []
     for change in changes:
         features = load_recipe("cnn-vit", [f"features.transform.{change}"]).features
         assert features.shape.planes == ("power", "phase")
         assert features.shape.dimensions == (2, 18, 40, 128)
         results.append(features.transform.apply(window, 256))
         assert results[-1].shape == (1, 2, 1, 40, 128)
-    assert min(np.abs(a - b).mean() for a, b in combinations(results, 2)) > 0.05
+    for first, second in combinations(results, 2):
+        assert np.abs(first - second).mean() > 0.05
 
 
 def test_hooks_can_capture_the_attention_between_patches():
-    recipe, maps = tiny(), []
+    recipe = tiny()
+    maps = []
     detector = Detector(recipe).eval()
     attention = detector.get_submodule("network.branches.1.encoder.0.self_attn")
     attention.register_forward_pre_hook(

@@ -1,5 +1,3 @@
-from itertools import product
-
 import numpy as np
 import pytest
 import torch
@@ -23,13 +21,17 @@ def tiny(*changes):
 
 
 def first_block(*changes):
-    """A block that works on 8 channels, and an image for it."""
+    """Return a block that works on 8 channels, and an image for it."""
     torch.manual_seed(0)
     network = Detector(tiny("network.widths=[16, 16]", *changes)).network
-    return network.blocks[0].double().eval().requires_grad_(False), torch.randn(8, 5, 11).double()
+    block = network.blocks[0].double().eval().requires_grad_(False)
+    image = torch.randn(8, 5, 11).double()
+    return block, image
 
 
-@pytest.mark.parametrize(("scale", "coordinate", "se"), list(product(SCALES, *[[True, False]] * 2)))
+@pytest.mark.parametrize("scale", SCALES)
+@pytest.mark.parametrize("coordinate", [True, False])
+@pytest.mark.parametrize("se", [True, False])
 def test_every_ablation_is_sound(scale, coordinate, se):
     assert_sound(
         tiny(f"network={{multi_scale: {scale}, coordinate_attention: {coordinate}, se: {se}}}")
@@ -63,7 +65,8 @@ def test_it_runs_in_half_precision_and_on_the_meta_device():
 @pytest.mark.parametrize("switch", ["multi_scale=none", "coordinate_attention=false", "se=false"])
 def test_a_part_that_is_off_changes_the_answer_of_the_same_weights(switch):
     torch.manual_seed(0)
-    whole, reduced = Detector(tiny()).eval(), Detector(tiny(f"network.{switch}")).eval()
+    whole = Detector(tiny()).eval()
+    reduced = Detector(tiny(f"network.{switch}")).eval()
     assert reduced.load_state_dict(whole.state_dict(), strict=False).missing_keys == []
     batch = random_input(tiny(), 2)
     assert not torch.allclose(whole(*batch), reduced(*batch), atol=1e-3)
@@ -85,7 +88,8 @@ def test_the_multi_scale_block_equals_scipys_correlations(scale):
 
 def test_coordinate_attention_weighs_each_value_by_its_pair_and_its_time():
     block, image = first_block()
-    attention, values = block.coordinate, image.numpy()
+    attention = block.coordinate
+    values = image.numpy()
 
     def weights(profile, gate):
         hidden = attention.shared[0].weight[..., 0].numpy() @ profile / np.sqrt(1 + 1e-5)

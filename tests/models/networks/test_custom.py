@@ -22,6 +22,14 @@ def test_a_network_comes_from_the_working_folder_whatever_its_module_is_called(
     assert_sound(pickle.loads(pickle.dumps(recipe)))
 
 
+@pytest.mark.parametrize("arguments", ["x, live", "x, mask", "x, channel_mask, /", "x, *others"])
+def test_the_arguments_of_forward_may_have_any_names(arguments, tmp_path):
+    recipe = write_own_recipe(tmp_path, "my_nets.py")
+    assert "x, live" in OWN_NETWORK
+    (tmp_path / "my_nets.py").write_text(OWN_NETWORK.replace("x, live", arguments))
+    assert_sound(load_recipe(recipe))
+
+
 @pytest.mark.parametrize(
     ("source", "change", "message"),
     [

@@ -17,7 +17,9 @@ pytestmark = pytest.mark.parametrize(
 def test_it_reads_the_stft_too_and_leaves_any_phase_unread(tiny):
     recipe = tiny("features.transform={name: stft, phase: true}")
     features, channel_mask = random_input(recipe, 2)
-    Detector(recipe)(features.requires_grad_(), channel_mask).square().sum().backward()
+    features.requires_grad_()
+    logits = Detector(recipe)(features, channel_mask)
+    logits.square().sum().backward()
     assert features.grad[:, 0].any()
     assert not features.grad[:, 1].any()
 
@@ -25,9 +27,10 @@ def test_it_reads_the_stft_too_and_leaves_any_phase_unread(tiny):
 def test_squeeze_and_excitation_changes_the_answer(tiny):
     torch.manual_seed(0)
     recipe = tiny("network.squeeze_excite=true")
-    gated, plain = Detector(recipe).eval(), Detector(tiny("network.squeeze_excite=false")).eval()
+    gated = Detector(recipe).eval()
+    plain = Detector(tiny("network.squeeze_excite=false")).eval()
     assert plain.load_state_dict(gated.state_dict(), strict=False).missing_keys == []
     features, channel_mask = random_input(recipe, 2)
-    assert not torch.allclose(
-        gated(features, channel_mask), plain(features, channel_mask), atol=1e-5
-    )
+    gated_logits = gated(features, channel_mask)
+    plain_logits = plain(features, channel_mask)
+    assert not torch.allclose(gated_logits, plain_logits, atol=1e-5)

@@ -28,7 +28,8 @@ def test_it_overfits_a_small_batch():
 def test_the_size_is_the_sum_of_its_layers():
     spatial = 18 * 32 + 32 * 3 * 16 + 2 * 32
     separable = 32 * 3 * 16 + 32 * 64 + 2 * 64
-    gate, classifier = (64 + 1) * 16 + (16 + 1) * 64, (64 * 4 + 1) * 2
+    gate = (64 + 1) * 16 + (16 + 1) * 64
+    classifier = (64 * 4 + 1) * 2
     assert parameter_count(load_recipe("eegnet-se")) == spatial + separable + gate + classifier
 
 

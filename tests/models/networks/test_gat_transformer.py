@@ -15,7 +15,7 @@ TINY = [
     " slice_columns: 8, dropout: 0}"
 ]
 PARTS = ["network.gat_layers=2", "network.gat_layers=0", "network.encoder_layers=0"]
-ALL_LIVE = torch.ones(1, 16, dtype=torch.bool)
+ALL_VALID = torch.ones(1, 16, dtype=torch.bool)
 
 
 def tiny(*changes):
@@ -28,7 +28,7 @@ def network_of(*changes):
 
 
 def correlated_pairs():
-    """One window of 16 pairs, each an offset and a mixture of three sources."""
+    """Return one window of 16 pairs, each an offset and a mixture of three sources."""
     random = np.random.default_rng(0)
     signal = random.normal(size=(16, 3)) @ random.normal(size=(3, 256)) + random.random((16, 1))
     return torch.from_numpy(signal).float()[None]
@@ -59,8 +59,13 @@ def test_either_part_alone_has_none_of_the_others_parameters():
     gat = 8 * 128 * (256 + 2) + 8 * 128 * (128 + 2)
     layer = 12 * 128**2 + 13 * 128
     encoder = (16 * 16 + 1) * 128 + 128 + 4 * layer + 2 * (128 + 1)
-    counts = [parameter_count(load_recipe("gat-transformer", [part])) for part in PARTS]
-    assert counts == [gat + encoder, encoder, gat + 2 * (16 * 128 + 1)]
+
+    def count(change):
+        return parameter_count(load_recipe("gat-transformer", [change]))
+
+    assert count("network.gat_layers=2") == gat + encoder
+    assert count("network.gat_layers=0") == encoder
+    assert count("network.encoder_layers=0") == gat + 2 * (16 * 128 + 1)
 
 
 def test_it_runs_in_half_precision_and_on_the_meta_device():
@@ -75,7 +80,7 @@ def test_it_runs_in_half_precision_and_on_the_meta_device():
 def test_the_graph_is_numpys_correlation_matrix_cut_at_the_threshold(threshold):
     signal = correlated_pairs()
     graph = network_of(f"network.correlation_threshold={threshold}").gat.graph
-    np.testing.assert_array_equal(graph(signal, ALL_LIVE)[0], np.corrcoef(signal[0]) >= threshold)
+    np.testing.assert_array_equal(graph(signal, ALL_VALID)[0], np.corrcoef(signal[0]) >= threshold)
 
 
 @pytest.mark.parametrize(("margin", "joined"), [(-1e-5, True), (1e-5, False)])
@@ -84,25 +89,29 @@ def test_half_precision_moves_no_edge(margin, joined):
     threshold = np.corrcoef(signal[0])[0, 1] + margin
     graph = network_of(f"network.correlation_threshold={threshold}").gat.graph
     with torch.autocast("cpu", torch.bfloat16):
-        assert graph(signal, ALL_LIVE)[0, 0, 1] == joined
+        assert graph(signal, ALL_VALID)[0, 0, 1] == joined
 
 
 def test_a_masked_pair_is_as_if_it_were_not_in_the_graph():
     gat = network_of("network.correlation_threshold=-1").gat
-    signal, channel_mask = correlated_pairs(), ALL_LIVE.clone()
-    signal[:, 0], channel_mask[:, 0] = 0, False
+    signal = correlated_pairs()
+    signal[:, 0] = 0
+    channel_mask = ALL_VALID.clone()
+    channel_mask[:, 0] = False
     nodes = gat(signal, channel_mask)
     assert not nodes[:, 0].any()
     torch.testing.assert_close(nodes[:, 1:], gat(signal[:, 1:], channel_mask[:, 1:]))
 
 
 def test_graph_attention_equals_the_papers_equations_node_by_node():
-    layer, signal = network_of().gat.layers[0], correlated_pairs()
+    layer = network_of().gat.layers[0]
+    signal = correlated_pairs()
     torch.nn.init.normal_(layer.project.weight, std=0.1)
     edges = np.corrcoef(signal[0]) >= 0.3
     total = np.zeros((16, 16))
     for head, matrix in enumerate(layer.project.weight.numpy().reshape(2, 16, 256)):
-        projected, a = signal[0].numpy() @ matrix.T, layer.score[head].numpy().T.flatten()
+        projected = signal[0].numpy() @ matrix.T
+        a = layer.score[head].numpy().T.flatten()  # as the paper names it
         for node in range(16):
             neighbours = projected[edges[node]]
             scores = np.array([a @ np.concatenate([projected[node], n]) for n in neighbours])
@@ -113,14 +122,24 @@ def test_graph_attention_equals_the_papers_equations_node_by_node():
 
 def test_an_untrained_layer_keeps_the_order_of_time():
     ramp = torch.arange(256.0)
-    nodes = network_of().gat.layers[0](ramp.view(1, 1, -1), ALL_LIVE[:, :1, None])
+    nodes = network_of().gat.layers[0](ramp.view(1, 1, -1), ALL_VALID[:, :1, None])
     torch.testing.assert_close(nodes[0, 0], ramp.view(16, 16).mean(dim=1))
 
 
 def test_an_encoder_layer_equals_torchs_own_with_the_norms_first():
     ours = network_of().readout.layers[0]
-    theirs = torch.nn.TransformerEncoderLayer(8, 2, 32, 0, "gelu", 1e-5, True, norm_first=True)
-    theirs.self_attn, theirs.linear1, theirs.linear2 = ours.attention, ours.mlp[1], ours.mlp[3]
+    theirs = torch.nn.TransformerEncoderLayer(
+        d_model=8,
+        nhead=2,
+        dim_feedforward=32,
+        dropout=0,
+        activation="gelu",
+        batch_first=True,
+        norm_first=True,
+    )
+    theirs.self_attn = ours.attention
+    theirs.linear1 = ours.mlp[1]
+    theirs.linear2 = ours.mlp[3]
     tokens = torch.randn(2, 5, 8)
     torch.testing.assert_close(ours(tokens), theirs(tokens))
 

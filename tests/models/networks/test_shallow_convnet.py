@@ -24,7 +24,8 @@ def test_it_overfits_a_small_batch():
 
 
 def test_the_size_is_the_sum_of_its_layers():
-    filters, classifier = 18 * 25 * 40 + 22 * 40 + 2 * 40, (40 * 15 + 1) * 2
+    filters = 18 * 25 * 40 + 22 * 40 + 2 * 40
+    classifier = (40 * 15 + 1) * 2
     assert parameter_count(load_recipe("shallow-convnet")) == filters + classifier
 
 

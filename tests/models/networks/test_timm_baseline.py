@@ -41,7 +41,9 @@ def test_each_baseline_is_sound_at_its_least_image_size(timm, model, size):
 def test_the_size_is_the_imagenet_models_with_one_plane_and_two_classes(
     timm, model, published, features, first_kernels
 ):
-    assert parameter_count(baseline(model)) == published - 998 * (features + 1) - 2 * first_kernels
+    other_classes = 998 * (features + 1)
+    other_colours = 2 * first_kernels
+    assert parameter_count(baseline(model)) == published - other_classes - other_colours
 
 
 def test_pretrained_weights_are_read_by_initialise_alone(timm, tmp_path, monkeypatch):
