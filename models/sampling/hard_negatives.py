@@ -17,7 +17,7 @@ def hard_negative_windows(
     timelines: Sequence[Timeline], features: FeatureSettings, limit: int
 ) -> Windows:
     """Return up to `limit` background windows over false alarms, the most confident first."""
-    alarms = [(alarm, timeline) for timeline in timelines for alarm in timeline.alarms]
+    alarms = [(alarm, timeline) for timeline in timelines for alarm in timeline.false_alarms]
     alarms.sort(key=lambda pair: pair[0].confidence or 0, reverse=True)
     rows: list[tuple[int, int, float, int]] = []
     for alarm, timeline in alarms:

@@ -76,6 +76,8 @@ class Sampling(Settings):
 
 def _relabel_interictal(windows: Windows, timelines: Sequence[Timeline]) -> None:
     """In place, give the third class to the background of the recordings that have it."""
-    recordings = [timeline.recording for timeline in timelines if timeline.between == INTERICTAL]
+    recordings = [
+        timeline.recording for timeline in timelines if timeline.background_class == INTERICTAL
+    ]
     is_interictal = (windows["label"] == BACKGROUND) & np.isin(windows["recording"], recordings)
     windows["label"][is_interictal] = INTERICTAL

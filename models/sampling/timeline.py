@@ -24,9 +24,9 @@ class Timeline:
     recording: int
     segments: tuple[Segment, ...]
     seizures: tuple[Event, ...]
-    between: int = BACKGROUND  # the class of all that is not seizure
+    background_class: int = BACKGROUND  # the class of all that is not seizure
     person: str = ""
-    alarms: tuple[Event, ...] = ()  # the false alarms of an earlier model
+    false_alarms: tuple[Event, ...] = ()  # of an earlier model
 
 
 class ClassInterval(NamedTuple):

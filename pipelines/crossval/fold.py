@@ -99,7 +99,7 @@ class FoldWork:
 
     def _read_checkpoint(self) -> Checkpoint | None:
         data = self._checkpoint_file.read()
-        return None if data is None else Checkpoint.decode(data)
+        return None if data is None else Checkpoint.decode(data, self._checkpoint_file.url)
 
 
 def _to_prediction(

@@ -161,9 +161,9 @@ class DatasetBuilder:
                 recording=number,
                 segments=recording.segments,
                 seizures=piece.seizures,
-                between=INTERICTAL if is_interictal else BACKGROUND,
+                background_class=INTERICTAL if is_interictal else BACKGROUND,
                 person=piece.person,
-                alarms=alarms.get(recording.file.path, ()),
+                false_alarms=alarms.get(recording.file.path, ()),
             )
             timelines.append(timeline)
         return timelines

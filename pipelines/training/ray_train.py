@@ -132,7 +132,8 @@ def _report_checkpoint(metrics: dict[str, Any], checkpoint: Checkpoint) -> None:
 
 def _read_checkpoint(saved: ray.train.Checkpoint) -> Checkpoint:
     with saved.as_directory() as folder:
-        return Checkpoint.decode(Path(folder, _CHECKPOINT_FILE).read_bytes())
+        data = Path(folder, _CHECKPOINT_FILE).read_bytes()
+    return Checkpoint.decode(data, f"{saved.path}/{_CHECKPOINT_FILE}")
 
 
 @contextmanager

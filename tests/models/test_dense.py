@@ -45,7 +45,7 @@ def test_too_few_windows_are_repeated():
 def test_the_most_confident_false_alarms_join_the_background():
     alarms = (Event(5000, 10, 0.4), Event(9000, 10, 0.9), Event(131, 2, 0.95))
     without_alarms = make_timeline(0, 36_000, seizure=(100, 30))
-    with_alarms = make_timeline(0, 36_000, seizure=(100, 30), alarms=alarms)
+    with_alarms = make_timeline(0, 36_000, seizure=(100, 30), false_alarms=alarms)
     sampling = Sampling(background_ratio=1, hard_share=0.5)
     plain = sampling.training_windows([without_alarms], FEATURES, seed=0)
     mined = sampling.training_windows([with_alarms], FEATURES, seed=0)
