@@ -8,7 +8,6 @@ CLIPS has the folders chbmit, siena and resting. The same command resumes, and p
 import argparse
 import json
 import logging
-from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import mean
 
@@ -22,76 +21,118 @@ from pipelines.storage.location import Location
 FOLDS = 4
 
 # A person's few minutes give few steps in an epoch, so these get more epochs and overlap.
-_FIRST = ("training.epochs=25", "sampling={seizure_step_s: 0.8, background_step_s: 0.8}")
+_FIRST_SEIZURES = ("training.epochs=25", "sampling={seizure_step_s: 0.8, background_step_s: 0.8}")
 _STFT = "features.transform.name=stft"
 _ONE_CHANNEL = ("features.montage=[Fp1-F7]", "training.batch_size=32")
-_BRIEFEST = ("chb14", "chb16", "chb20", "chb22")  # with under 10 minutes of EEG each
-_TRIO = ("eegnet-se", "shallow-convnet", "alexnet")
+_SHORTEST_RECORDED = ("chb14", "chb16", "chb20", "chb22")  # with under 10 minutes of EEG each
+_EEGNET_PAPER = ("eegnet-se", "shallow-convnet", "alexnet")
+_CNN_VIT_ABLATIONS = {
+    "cnn-on-power": "network={cnn_input: power, vit_input: none}",
+    "vit-on-power": "network={cnn_input: none, vit_input: power}",
+    "cnn-on-phase": "network={cnn_input: phase, vit_input: none}",
+    "vit-on-phase": "network={cnn_input: none, vit_input: phase}",
+    "2-layers": "network.vit_layers=2",
+    "stockwell": "features.transform.name=stockwell",
+    "stft": _STFT,
+}
 
 
 @dataclass(frozen=True)
 class Study:
+    """One cross-validation, and one row of the printed table."""
+
     recipe: str
     protocol: str
     variant: str = "paper"
-    changes: tuple[str, ...] = ()
+    overrides: tuple[str, ...] = ()
     data: str = "chbmit"
     people: tuple[str, ...] = ()
 
 
-def _cnn_vit(variant: str, *changes: str) -> Study:
-    return Study("cnn-vit", "first-seizures", variant, (*_FIRST, *changes))
+def _cnn_vit(variant: str, overrides: tuple[str, ...] = ()) -> Study:
+    return Study("cnn-vit", "first-seizures", variant, overrides=_FIRST_SEIZURES + overrides)
 
 
-STUDIES = (
-    _cnn_vit("paper"),
-    Study("cnn-vit", "within-person-windows", changes=("training.epochs=20",)),
-    Study("cprsca-resnet", "within-person-windows"),
-    Study("gat-transformer", "within-person-windows"),
-    Study(
-        "cprsca-resnet",
-        "within-person-windows",
-        "more-steps",
-        ("sampling.min_windows=400",),
-        people=_BRIEFEST,
-    ),
-    Study("cnn-frtam", "segments", "3-classes", (*_ONE_CHANNEL, "classes=3"), "bonn"),
-    Study("cnn-frtam", "segments", "2-classes", _ONE_CHANNEL, "bonn"),
-    *(Study(name, protocol) for name in _TRIO for protocol in ("windows", "fixed")),
-    *(Study(name, "windows", "stft", (_STFT,)) for name in _TRIO),
-    _cnn_vit("cnn-on-power", "network={cnn_input: power, vit_input: none}"),
-    _cnn_vit("vit-on-power", "network={cnn_input: none, vit_input: power}"),
-    _cnn_vit("cnn-on-phase", "network={cnn_input: phase, vit_input: none}"),
-    _cnn_vit("vit-on-phase", "network={cnn_input: none, vit_input: phase}"),
-    _cnn_vit("2-layers", "network.vit_layers=2"),
-    _cnn_vit("stockwell", "features.transform.name=stockwell"),
-    _cnn_vit("stft", _STFT),
-    *(Study(name, "people", data="clips") for name in ("cnn-vit", *_TRIO)),
-    Study("cprsca-resnet", "people", changes=("training.epochs=8",), data="clips"),
-    Study("gat-transformer", "people", changes=("training.epochs=6",), data="clips"),
-    Study("cnn-frtam", "people", changes=("training.epochs=5",), data="clips"),
-)
+def _on_unseen_people(recipe: str, epochs: int | None = None) -> Study:
+    overrides = () if epochs is None else (f"training.epochs={epochs}",)
+    return Study(recipe, "people", overrides=overrides, data="clips")
 
 
-def run(study: Study, archive: Location, out: Location) -> Iterator[str]:
-    """The cells of its row."""
-    recipe = load_recipe(f"{study.recipe}-small", study.changes)
-    out /= f"{study.recipe}-{study.protocol}-{study.variant}"
+def list_studies() -> list[Study]:
+    """Return the papers' own protocols, then their ablations, then the tests on unseen people."""
+    studies = [
+        _cnn_vit("paper"),
+        Study("cnn-vit", "within-person-windows", overrides=("training.epochs=20",)),
+        Study("cprsca-resnet", "within-person-windows"),
+        Study("gat-transformer", "within-person-windows"),
+        Study(
+            "cprsca-resnet",
+            "within-person-windows",
+            variant="more-steps",
+            overrides=("sampling.min_windows=400",),
+            people=_SHORTEST_RECORDED,
+        ),
+        Study(
+            "cnn-frtam",
+            "segments",
+            variant="3-classes",
+            overrides=(*_ONE_CHANNEL, "classes=3"),
+            data="bonn",
+        ),
+        Study("cnn-frtam", "segments", variant="2-classes", overrides=_ONE_CHANNEL, data="bonn"),
+    ]
+    for recipe in _EEGNET_PAPER:
+        studies.append(Study(recipe, "windows"))
+        studies.append(Study(recipe, "fixed"))
+    for recipe in _EEGNET_PAPER:
+        studies.append(Study(recipe, "windows", variant="stft", overrides=(_STFT,)))
+    for variant, override in _CNN_VIT_ABLATIONS.items():
+        studies.append(_cnn_vit(variant, (override,)))
+    studies.append(_on_unseen_people("cnn-vit"))
+    for recipe in _EEGNET_PAPER:
+        studies.append(_on_unseen_people(recipe))
+    studies.append(_on_unseen_people("cprsca-resnet", epochs=8))
+    studies.append(_on_unseen_people("gat-transformer", epochs=6))
+    studies.append(_on_unseen_people("cnn-frtam", epochs=5))
+    return studies
+
+
+def run_study(study: Study, archive: Location, out: Location) -> list[str]:
+    """Run or resume a study, and return the cells of its row."""
+    recipe = load_recipe(f"{study.recipe}-small", study.overrides)
+    results = out / f"{study.recipe}-{study.protocol}-{study.variant}"
     job = CrossvalJob(
-        archive, recipe, out, study.protocol, FOLDS, people=study.people, overwrite=True
+        archive=archive,
+        recipe=recipe,
+        out=results,
+        protocol=study.protocol,
+        folds=FOLDS,
+        people=study.people,
+        overwrite=True,
     )
     cross_validate(job)
-    yield from (study.recipe, study.protocol, study.variant, str(recipe.training.epochs))
+    cells = [study.recipe, study.protocol, study.variant, str(recipe.training.epochs)]
     if study.data == "clips":
-        yield from by_site(out, archive).cells()
-        return
-    metrics = json.loads((out / METRICS).read() or b"")
-    figures = metrics["classifier"]
-    yield from (f"{figures[name]:.1%}" for name in ("accuracy", "sensitivity", "specificity"))
-    yield f"{figures['auroc']:.3f}"
-    each = [person["classifier"]["accuracy"] for person in metrics["people"].values()]
-    # A Bonn segment stands as a person, and is right if most of its seconds are.
-    yield f"{mean(value > 0.5 if study.data == 'bonn' else value for value in each):.1%}"
+        cells.extend(by_site(results, archive).cells())
+    else:
+        cells.extend(_classifier_cells(study, results))
+    return cells
+
+
+def _classifier_cells(study: Study, results: Location) -> list[str]:
+    metrics = json.loads((results / METRICS).read() or b"")
+    overall = metrics["classifier"]
+    accuracies = [person["classifier"]["accuracy"] for person in metrics["people"].values()]
+    if study.data == "bonn":
+        # A Bonn segment stands as a person, and is right if most of its seconds are.
+        accuracies = [accuracy > 0.5 for accuracy in accuracies]
+    return [
+        f"{overall['accuracy']:.1%}",
+        f"{overall['sensitivity']:.1%}",
+        f"{overall['specificity']:.1%}",
+        f"{overall['auroc']:.3f}",
+        f"{mean(accuracies):.1%}",
+    ]
 
 
 def main() -> None:
@@ -104,12 +145,12 @@ def main() -> None:
     logging.getLogger("pipelines").setLevel(logging.ERROR)
     archives = {"clips": flags.clips, "chbmit": flags.clips / "chbmit", "bonn": flags.bonn}
     print("Recipe, protocol, variant, epochs; then of seconds: accuracy, sensitivity, specificity,")
-    print("AUROC, mean accuracy of people. For `people`: the figures of benchmarks.by_site.")
+    print("AUROC, mean accuracy of people. For `people`: the metrics of benchmarks.by_site.")
     with ray_cluster():
-        for study in (
-            study for study in STUDIES if any(part in repr(study) for part in flags.only)
-        ):
-            print(f"| {' | '.join(run(study, archives[study.data], flags.out))} |", flush=True)
+        for study in list_studies():
+            if any(part in repr(study) for part in flags.only):
+                cells = run_study(study, archives[study.data], flags.out)
+                print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -20,44 +20,51 @@ import pywt
 import soxr
 import torch
 
-from benchmarks.archives import PAIRS, RATE_HZ, real_signal
-from benchmarks.plain_loop import pooled_power, pywt_power
+from benchmarks.archives import HOUR_S, PAIRS, RATE_HZ, real_signal
+from benchmarks.cwt import mean_of_frames, pooled_log_power, pywt_name
+from benchmarks.plain_loop import pywt_power
 from eeg.arrays import Float32
 from eeg.features.transforms.cwt import Cwt
 from models.recipe_files import load_recipe
 
 _SECONDS = 840  # whole blocks of every length that is tried
-_TRIAL_S, _TURNS = 0.5, 10
+_TRIAL_S = 0.5
+_ROUNDS = 10
+_BATCH_SIZES = (2, 16)
 
-# Given a library, the wavelets, the rate and a length: from (signals, samples) to coefficients.
-Rival = Callable[[Any, Cwt, int, int], Callable[[Float32], np.ndarray]]
+# Turns (signals, samples) into coefficients.
+LibraryCwt = Callable[[Float32], np.ndarray]
+# Makes that function from the imported library, the wavelets, the rate and a signal's length.
+Rival = Callable[[Any, Cwt, int, int], LibraryCwt]
 
 
-def _pywt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> Callable[[Float32], np.ndarray]:
-    name, scales = f"cmor{cwt.bandwidth:.1f}-{cwt.centre:.1f}", cwt.morlet(rate_hz).scales
+def _pywt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> LibraryCwt:
+    name = pywt_name(cwt)
+    scales = cwt.morlet(rate_hz).scales
     return lambda signals: np.asarray(library.cwt(signals, scales, name, method="fft")[0])
 
 
-def _ptwt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> Callable[[Float32], np.ndarray]:
-    wavelet = pywt.ContinuousWavelet(f"cmor{cwt.bandwidth:.1f}-{cwt.centre:.1f}")
+def _ptwt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> LibraryCwt:
+    wavelet = pywt.ContinuousWavelet(pywt_name(cwt))
     scales = np.array(cwt.morlet(rate_hz).scales)
     return lambda signals: np.asarray(library.cwt(torch.tensor(signals), scales, wavelet)[0])
 
 
-def _ssqueezepy(
-    library: Any, cwt: Cwt, rate_hz: int, samples: int
-) -> Callable[[Float32], np.ndarray]:
+def _ssqueezepy(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> LibraryCwt:
     mu = np.pi * cwt.centre * np.sqrt(2 * cwt.bandwidth)
     wavelet = library.Wavelet(("morlet", {"mu": mu, "dtype": "float32"}))
     # It takes only scales that are evenly spaced, or evenly on a log axis; the cost is the same.
     ends = mu * rate_hz / (2 * np.pi * np.array([cwt.high_hz, cwt.low_hz]))
     scales = np.geomspace(ends[0], ends[1], cwt.rows)
-    return lambda x: np.asarray(
-        library.cwt(x, wavelet, scales, padtype=None, cache_wavelet=True)[0]
-    )
+
+    def transform(signals: Float32) -> np.ndarray:
+        values = library.cwt(signals, wavelet, scales, padtype=None, cache_wavelet=True)[0]
+        return np.asarray(values)
+
+    return transform
 
 
-def _fcwt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> Callable[[Float32], np.ndarray]:
+def _fcwt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> LibraryCwt:
     morlet = library.Morlet(float(np.sqrt(cwt.bandwidth / 2)))
     kind = library.FCWT_LOGSCALES if cwt.spacing == "log" else library.FCWT_LINFREQS
     scales = library.Scales(morlet, kind, rate_hz, cwt.low_hz, cwt.high_hz, cwt.rows)
@@ -73,12 +80,12 @@ def _fcwt(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> Callable[[Float
     return transform
 
 
-def _mne(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> Callable[[Float32], np.ndarray]:
+def _mne(library: Any, cwt: Cwt, rate_hz: int, samples: int) -> LibraryCwt:
     module = import_module("mne.time_frequency.tfr")
     cycles = np.pi * cwt.centre * np.sqrt(2 * cwt.bandwidth)
     # It refuses a wavelet longer than the signal.
-    fitting = np.minimum(cycles, 0.6 * cwt.frequencies_hz * samples / rate_hz)
-    wavelets = module.morlet(rate_hz, cwt.frequencies_hz, fitting)
+    shortened_cycles = np.minimum(cycles, 0.6 * cwt.frequencies_hz * samples / rate_hz)
+    wavelets = module.morlet(rate_hz, cwt.frequencies_hz, shortened_cycles)
     return lambda signals: np.asarray(module.cwt(signals, wavelets))
 
 
@@ -91,73 +98,110 @@ RIVALS: dict[str, Rival] = {
 }
 
 
-def cost(work: Callable[[Float32], object], signals: Float32, rate_hz: int) -> float:
-    """CPU seconds for an hour of all pairs, by the quickest call: a shared machine only adds."""
+def cpu_seconds_per_hour(
+    work: Callable[[Float32], object], signals: Float32, rate_hz: int
+) -> float:
+    """Time `work` for an hour of all pairs. The quickest call counts, as other load only adds."""
     work(signals)
     spent_s: list[float] = []
     while sum(spent_s) < _TRIAL_S:
         started = time.process_time()
         work(signals)
         spent_s.append(time.process_time() - started)
-    return min(spent_s) * 3600 * len(PAIRS) * rate_hz / signals.size
+    return min(spent_s) * HOUR_S * len(PAIRS) * rate_hz / signals.size
 
 
-def race(
-    cwt: Cwt, signal: Float32, rate_hz: int, lengths_s: tuple[int, ...]
-) -> Iterator[tuple[str, float]]:
-    def batches() -> Iterator[Float32]:
-        for samples in (length_s * rate_hz for length_s in lengths_s):
-            pieces = signal[:, : signal.shape[1] // samples * samples].reshape(-1, samples)
-            yield from (np.ascontiguousarray(pieces[:count]) for count in (2, 16))
+def time_libraries(
+    cwt: Cwt, signal: Float32, *, rate_hz: int, lengths_s: tuple[int, ...]
+) -> dict[str, float]:
+    """Return the best CPU seconds an hour of ictal, and of each other library that imports."""
+    batches = list(_cut_batches(signal, rate_hz, lengths_s))
 
-    def features(transform: Callable[[Float32], np.ndarray], signals: Float32) -> object:
-        values = transform(signals)
-        runs = values.reshape(*values.shape[:-1], -1, cwt.pool)
-        return pooled_power(values, cwt.pool), cwt.phase and np.angle(runs) @ np.ones(
-            cwt.pool, np.float32
-        )
+    def our_features(signals: Float32) -> Float32:
+        return cwt.apply(signals[None], rate_hz)
 
-    yield "ictal", min(cost(lambda x: cwt.apply(x[None], rate_hz), b, rate_hz) for b in batches())
+    best_s = {"ictal": min(cpu_seconds_per_hour(our_features, batch, rate_hz) for batch in batches)}
     for name, rival in RIVALS.items():
         try:
             library = import_module(name)
         except ImportError as error:
             print(f"{name} does not import: {error}")
             continue
-        works = (
-            (partial(features, rival(library, cwt, rate_hz, b.shape[1])), b) for b in batches()
-        )
-        yield name, min(cost(work, batch, rate_hz) for work, batch in works)
+        timings_s = []
+        for batch in batches:
+            transform = rival(library, cwt, rate_hz, batch.shape[1])
+            their_features = partial(_rival_features, transform, cwt)
+            timings_s.append(cpu_seconds_per_hour(their_features, batch, rate_hz))
+        best_s[name] = min(timings_s)
+    return best_s
+
+
+def _cut_batches(signal: Float32, rate_hz: int, lengths_s: tuple[int, ...]) -> Iterator[Float32]:
+    """Yield a batch, (signals, samples), for each length and batch size."""
+    for length_s in lengths_s:
+        samples = length_s * rate_hz
+        usable = signal.shape[1] // samples * samples
+        signals = signal[:, :usable].reshape(-1, samples)
+        for count in _BATCH_SIZES:
+            yield np.ascontiguousarray(signals[:count])
+
+
+def _rival_features(transform: LibraryCwt, cwt: Cwt, signals: Float32) -> list[np.ndarray]:
+    values = transform(signals)
+    planes = [pooled_log_power(values, cwt.pool)]
+    if cwt.phase:
+        planes.append(mean_of_frames(np.angle(values), cwt.pool))
+    return planes
+
+
+def _resample(signals: Float32, rate_hz: int) -> Float32:
+    return np.ascontiguousarray(soxr.resample(signals.T, RATE_HZ, rate_hz).T)
+
+
+def _time_from_recorded_rate(cwt: Cwt, signal: Float32, detector_hz: int) -> tuple[float, float]:
+    """Time ictal, with its resampling, and PyWavelets at the recorded rate, taking turns."""
+
+    def our_features(signals: Float32) -> Float32:
+        return cwt.apply(_resample(signals, detector_hz)[None], detector_hz)
+
+    their_features = partial(pywt_power, transform=cwt, rate_hz=RATE_HZ, pool=RATE_HZ // 4)
+    ours_s = []
+    theirs_s = []
+    for _ in range(_ROUNDS):
+        ours_s.append(cpu_seconds_per_hour(our_features, signal, RATE_HZ))
+        for count in (1, 4):
+            block = signal[:count, : 64 * RATE_HZ]
+            theirs_s.append(cpu_seconds_per_hour(their_features, block, RATE_HZ))
+    return min(ours_s), min(theirs_s)
+
+
+def _print_timings(title: str, timings_s: dict[str, float]) -> None:
+    cells = [
+        f"{name} {seconds:.2f} ({seconds / timings_s['ictal']:.1f}x)"
+        for name, seconds in timings_s.items()
+    ]
+    print(f"{title}: {', '.join(cells)}", flush=True)
 
 
 def main(clips: Path) -> None:
     os.environ["SSQ_PARALLEL"] = "0"
     torch.set_num_threads(1)
-    signal, dense = real_signal(clips, _SECONDS), load_recipe("ictal").features
-    assert isinstance(dense.transform, Cwt)
-    cwt, slow_hz = dense.transform, int(dense.rate_hz)
+    signal = real_signal(clips, _SECONDS)
+    features = load_recipe("ictal").features
+    cwt = features.transform
+    assert isinstance(cwt, Cwt)
+    detector_hz = int(features.rate_hz)
 
-    def resampled(signals: Float32) -> Float32:
-        return np.ascontiguousarray(soxr.resample(signals.T, RATE_HZ, slow_hz).T)
-
-    def turn() -> tuple[float, float]:
-        blocks = (signal[:count, : 64 * RATE_HZ] for count in (1, 4))
-        return cost(lambda x: cwt.apply(resampled(x)[None], slow_hz), signal, RATE_HZ), min(
-            cost(lambda x: pywt_power(x, cwt, RATE_HZ, RATE_HZ // 4), b, RATE_HZ) for b in blocks
-        )
-
-    ours, theirs = np.min([turn() for _ in range(_TURNS)], axis=0)
+    ours, theirs = _time_from_recorded_rate(cwt, signal, detector_hz)
     print("CPU seconds for an hour of 18 pairs")
     print(f"The detector's from 256 Hz: ictal {ours:.2f}, pywt {theirs:.2f} ({theirs / ours:.1f}x)")
-    for title, entrants in (
-        ("The detector's from 96 Hz", race(cwt, resampled(signal), slow_hz, (42, 168, 840))),
-        ("CNN-ViT's, without the DWT", race(Cwt(), signal, RATE_HZ, (4,))),
-    ):
-        found = dict(entrants)
-        cells = (
-            f"{name} {spent:.2f} ({spent / found['ictal']:.1f}x)" for name, spent in found.items()
-        )
-        print(f"{title}: {', '.join(cells)}", flush=True)
+
+    resampled = _resample(signal, detector_hz)
+    timings_s = time_libraries(cwt, resampled, rate_hz=detector_hz, lengths_s=(42, 168, 840))
+    _print_timings("The detector's from 96 Hz", timings_s)
+
+    timings_s = time_libraries(Cwt(), signal, rate_hz=RATE_HZ, lengths_s=(4,))
+    _print_timings("CNN-ViT's, without the DWT", timings_s)
 
 
 if __name__ == "__main__":

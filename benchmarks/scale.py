@@ -3,9 +3,7 @@
 python -m benchmarks.scale CLIPS [tusz driver]
 """
 
-import os
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,15 +18,16 @@ import torch
 from ray._private.node import Node
 from ray._private.parameter import RayParams
 
-from benchmarks.archives import Archives
-from benchmarks.watched import score
+from benchmarks.archives import HOUR_S, ArchiveFactory, scratch_folder
+from benchmarks.measure import measure_score, recordings_per_second
+from models.folder import Model
 from pipelines.archive.headers import Recording, read_recording
-from pipelines.archive.listing import list_archive
+from pipelines.archive.listing import Archive, list_archive
 from pipelines.cluster.connect import environment, ray_cluster
 from pipelines.cluster.serialisation import pack, unpack
 from pipelines.cluster.tasks import remote_map
 from pipelines.common.gc_threshold import raised_gc_threshold
-from pipelines.inference.assemble import assemble
+from pipelines.inference.assemble import ScoredRecording, assemble
 from pipelines.inference.chunks import plan_tasks
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep
@@ -37,16 +36,21 @@ from pipelines.registry.model_store import load_model
 from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.scoring.plan import Selection, Version, make_plan
-from pipelines.scoring.publisher import Publisher
+from pipelines.results.writer import RecordingWriter
+from pipelines.scoring.plan import Selection, make_plan
+from pipelines.scoring.publisher import FileResult, Publisher
 from pipelines.storage.location import Location
 
-FILES, SECONDS = 7361, 721  # 1,474 h
+# 1,474 h in all.
+TUSZ_FILES = 7361
+TUSZ_FILE_S = 721
 DRIVER_FILES = 3000
+_TASK_S = 4 * HOUR_S
 
 
 @contextmanager
 def two_nodes() -> Iterator[str]:
+    """Start a cluster of two nodes with one core each, and yield its address."""
     with environment({"RAY_OVERRIDE_RESOURCES": '{"CPU": 1}'}), ray_cluster():
         address = ray.get_runtime_context().gcs_address
         parameters = RayParams(
@@ -64,66 +68,79 @@ def two_nodes() -> Iterator[str]:
             node.kill_all_processes(check_alive=False)
 
 
-def tusz(archives: Archives) -> None:
-    archive = archives.of(FILES, SECONDS)
+def measure_tusz(archives: ArchiveFactory) -> None:
+    """Score an archive of TUSZ's size, and print the speed and the memory in each fifth of it."""
+    archive = archives.make(TUSZ_FILES, TUSZ_FILE_S)
     with two_nodes() as address, environment({"RAY_ADDRESS": address}):
-        found = score(archive)
-        print(f"{len(ray.nodes())} nodes: {found.run['hours']:,.0f} h in {found.seconds:.0f} s")
-    marks = [
-        next((p for p in found.course if p[1] > part * FILES / 5), found.course[-1])
-        for part in range(5)
-    ]
-    marks.append(next(p for p in found.course if p[1] >= 0.99 * FILES))
-    for first, last in pairwise(marks):
-        rate = (last[1] - first[1]) * SECONDS / (last[0] - first[0])
-        print(f"  up to file {last[1]:,}: {rate:,.0f}x real time, the driver at {last[2]:.0f} MB")
+        measured = measure_score(archive)
+        hours = measured.run["hours"]
+        print(f"{len(ray.nodes())} nodes: {hours:,.0f} h in {measured.seconds:.0f} s")
+    snapshots = [measured.first_reaching(fifth * TUSZ_FILES // 5 + 1) for fifth in range(5)]
+    snapshots.append(measured.first_reaching(0.99 * TUSZ_FILES))
+    for first, last in pairwise(snapshots):
+        speed = recordings_per_second(first, last) * TUSZ_FILE_S
+        print(
+            f"  up to file {last.published:,}: {speed:,.0f}x real time, "
+            f"the driver at {last.driver_mb:.0f} MB"
+        )
 
 
-def driver(archives: Archives) -> None:
-    archive = Location.parse(str(archives.of(DRIVER_FILES, 3600)))
+def measure_driver(archives: ArchiveFactory) -> None:
+    """Print how many recordings the driver plans and publishes in a CPU second."""
+    archive = Location.parse(str(archives.make(DRIVER_FILES, HOUR_S)))
     with ray_cluster(), raised_gc_threshold():
-        for helpers, quiet in ((0, False), (2, False), (2, True)):
-            store = ResultsStore(Location.parse(str(archives.folder / f"out-{helpers}-{quiet}")))
-            spent_s = _drive(archive, store, helpers, quiet)
-            events = sum(len(row.events) for row in store.rows.values()) / DRIVER_FILES
+        for helpers, no_events in ((0, False), (2, False), (2, True)):
+            out = archives.folder / f"out-{helpers}-{no_events}"
+            store = ResultsStore(Location.parse(str(out)))
+            spent_s = _time_driver(archive, store, helpers=helpers, no_events=no_events)
             spent_s["in all"] = sum(spent_s.values())
-            rates = ", ".join(f"{name} {DRIVER_FILES / s:,.0f}" for name, s in spent_s.items())
+            events = sum(len(row.events) for row in store.rows.values()) / DRIVER_FILES
+            rates = ", ".join(
+                f"{stage} {DRIVER_FILES / seconds:,.0f}" for stage, seconds in spent_s.items()
+            )
             print(f"{helpers} helpers, {events:.0f} events each; recordings a CPU second: {rates}")
 
 
-def _drive(location: Location, store: ResultsStore, helpers: int, quiet: bool) -> dict[str, float]:
-    """All that the driver does for 1 h recordings, with one hour's real tiles for them all."""
+def _time_driver(
+    location: Location, store: ResultsStore, *, helpers: int, no_events: bool
+) -> dict[str, float]:
+    """Do all that the driver does for 1 h recordings, and return each stage's CPU seconds."""
     model = load_model(None)
-    features, spent_s = model.recipe.features, {}
+    features = model.recipe.features
+    spent_s = {}
 
     @contextmanager
-    def timing(name: str) -> Iterator[None]:
+    def timing(stage: str) -> Iterator[None]:
         started = time.process_time()
         yield
-        spent_s[name] = time.process_time() - started
+        spent_s[stage] = time.process_time() - started
 
     with timing("plan"):
         listing = list_archive(location)
-        archive, version = listing.archive, Version.of(model, listing.archive)
-        due = make_plan(listing, store.rows, version, Selection()).due
-        headers = remote_map(partial(read_recording, archive, features), due, 0, helpers)
-        recordings = [item for item in headers if isinstance(item, Recording)]
-        pack(plan_tasks(recordings, features, 4 * 3600))
+        plan = make_plan(listing, store.rows, model, Selection())
+        read = partial(read_recording, listing.archive, features)
+        headers = remote_map(read, plan.due, threads=0, helpers=helpers)
+        recordings = [header for header in headers if isinstance(header, Recording)]
+        pack(plan_tasks(recordings, features, _TASK_S))
 
-    (chunks,) = plan_tasks(recordings[:1], features, 4 * 3600)
-    scored = NetworkStep(model, torch.device("cpu"))(FeatureStep(archive, features)(chunks))
-    tiles = [tile for tile in scored if isinstance(tile, TileScores)]
-    if quiet:
-        tiles = [replace(tile, probability=tile.probability / np.float32(100)) for tile in tiles]
-    parcels = [
-        pack(replace(t, tile=replace(t.tile, file=r.file)) for t in tiles) for r in recordings
-    ]
-    publisher = Publisher(store.files, archive, model.name, model.recipe.postprocessing, version)
+    payloads = _serialised_scores(listing.archive, recordings, model, no_events=no_events)
+    writer = RecordingWriter(
+        files=store.files,
+        archive=listing.archive,
+        model_name=model.name,
+        model_id=plan.version.model_id,
+        events_id=plan.version.events_id,
+    )
+    publisher = Publisher(writer, model.recipe.postprocessing)
+
+    def file_results() -> Iterator[FileResult]:
+        tiles = (tile for payload in payloads for tile in unpack(payload))
+        for scored in assemble(recordings, tiles, features):
+            assert isinstance(scored, ScoredRecording)
+            yield FileResult(scored, store.annotation_for(scored.recording.file.path))
 
     with timing("publish"):
-        results = assemble(recordings, (t for parcel in parcels for t in unpack(parcel)), features)
-        names = (store.annotation_for(item.file.path) for item in recordings)
-        for row in remote_map(publisher.publish, zip(results, names, strict=True), 0, helpers):
+        for row in remote_map(publisher.publish, file_results(), threads=0, helpers=helpers):
             assert isinstance(row, RecordingRow)
             store.record(row)
         store.save_journal()
@@ -134,13 +151,33 @@ def _drive(location: Location, store: ResultsStore, helpers: int, quiet: bool) -
     return spent_s
 
 
-def main(clips: str, *names: str) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["MLFLOW_TRACKING_URI"] = f"sqlite:///{folder}/mlflow.db"
-        archives = Archives(Path(clips), Path(folder))
-        for name in names or ("tusz", "driver"):
-            {"tusz": tusz, "driver": driver}[name](archives)
+def _serialised_scores(
+    archive: Archive, recordings: list[Recording], model: Model, *, no_events: bool
+) -> list[bytes]:
+    """Score the first recording, and serialise a copy of its tiles for each recording."""
+    features = model.recipe.features
+    (chunks,) = plan_tasks(recordings[:1], features, _TASK_S)
+    feature_step = FeatureStep(archive, features)
+    network_step = NetworkStep(model, torch.device("cpu"))
+    scores = [item for item in network_step(feature_step(chunks)) if isinstance(item, TileScores)]
+    if no_events:
+        scores = [replace(item, probability=item.probability / np.float32(100)) for item in scores]
+    payloads = []
+    for recording in recordings:
+        copies = [replace(item, tile=replace(item.tile, file=recording.file)) for item in scores]
+        payloads.append(pack(copies))
+    return payloads
+
+
+BENCHMARKS = {"tusz": measure_tusz, "driver": measure_driver}
+
+
+def main(clips: str, names: list[str]) -> None:
+    with scratch_folder() as folder:
+        archives = ArchiveFactory(Path(clips), folder)
+        for name in names:
+            BENCHMARKS[name](archives)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(clips=sys.argv[1], names=sys.argv[2:] or list(BENCHMARKS))

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import secrets
+import signal
 import socket
 import subprocess
 import sys
@@ -13,29 +14,41 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _METHODS = (b"GET ", b"HEAD ")
+_BUFFER_BYTES = 1 << 22
+_START_S = 2
 
 
 class Relay:
+    """A TCP proxy to `port` that delays each read by `delay_s`, and counts the bytes returned."""
+
     def __init__(self, port: int) -> None:
-        self.delay_s, self.bytes_sent, self._port = 0.0, 0, port
+        self.delay_s = 0.0
+        self.bytes_sent = 0
+        self._port = port
         listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        threading.Thread(target=asyncio.run, args=(self._serve(listener),), daemon=True).start()
+        thread = threading.Thread(target=asyncio.run, args=(self._serve(listener),), daemon=True)
+        thread.start()
 
     async def _serve(self, listener: socket.socket) -> None:
-        server = await asyncio.start_server(self._join, sock=listener)
+        server = await asyncio.start_server(self._connect, sock=listener)
         await server.serve_forever()
 
-    async def _join(self, asks: asyncio.StreamReader, client: asyncio.StreamWriter) -> None:
-        answers, server = await asyncio.open_connection("127.0.0.1", self._port, limit=1 << 22)
-        await asyncio.gather(self._pump(asks, server, True), self._pump(answers, client, False))
+    async def _connect(self, requests: asyncio.StreamReader, client: asyncio.StreamWriter) -> None:
+        responses, server = await asyncio.open_connection(
+            "127.0.0.1", self._port, limit=_BUFFER_BYTES
+        )
+        await asyncio.gather(
+            self._forward(requests, server, to_server=True),
+            self._forward(responses, client, to_server=False),
+        )
 
-    async def _pump(
-        self, source: asyncio.StreamReader, target: asyncio.StreamWriter, asking: bool
+    async def _forward(
+        self, source: asyncio.StreamReader, target: asyncio.StreamWriter, *, to_server: bool
     ) -> None:
         with suppress(ConnectionError):
-            while data := await source.read(1 << 22):
-                if not asking:
+            while data := await source.read(_BUFFER_BYTES):
+                if not to_server:
                     self.bytes_sent += len(data)
                 elif data.startswith(_METHODS):
                     await asyncio.sleep(self.delay_s)
@@ -46,22 +59,30 @@ class Relay:
 
 @contextmanager
 def s3_server(folder: Path) -> Iterator[tuple[str, Relay]]:
-    """Its own address, and a relay to it. Subfolders are buckets."""
+    """Serve `folder`, whose subfolders are buckets. Yield the server's URL and a relay to it."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    key, secret = "benchmarkkey", secrets.token_hex(16)
+    key = "benchmarkkey"
+    secret = secrets.token_hex(16)
     os.environ.update(
         AWS_ACCESS_KEY_ID=key, AWS_SECRET_ACCESS_KEY=secret, AWS_EC2_METADATA_DISABLED="true"
     )
+    rclone = Path(sys.executable).with_name("rclone")
     command = [
-        *(str(Path(sys.executable).with_name("rclone")), "serve", "s3", str(folder), "--quiet"),
+        str(rclone),
+        "serve",
+        "s3",
+        str(folder),
+        "--quiet",
+        f"--addr=127.0.0.1:{port}",
+        f"--auth-key={key},{secret}",
         # A real store keeps each object's ETag. This one would hash the file for every request.
-        *("--addr", f"127.0.0.1:{port}", "--auth-key", f"{key},{secret}", "--etag-hash", ""),
-        *("--buffer-size", "0"),
+        "--etag-hash=",
+        "--buffer-size=0",
     ]
     with subprocess.Popen(command, start_new_session=True) as server:
         try:
-            time.sleep(2)
+            time.sleep(_START_S)
             yield f"http://127.0.0.1:{port}", Relay(port)
         finally:
-            os.killpg(server.pid, 15)
+            os.killpg(server.pid, signal.SIGTERM)

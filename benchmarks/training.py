@@ -25,7 +25,7 @@ from pipelines.datasets.cache import Cache
 from pipelines.datasets.splits import People, split_people
 from pipelines.storage.location import Location
 
-_CHANGES = [
+_OVERRIDES = [
     "sampling={max_windows: 1500, max_validation_windows: 64}",
     "training.validation_share=0.1",
 ]
@@ -33,39 +33,45 @@ _CACHES: tuple[Cache, ...] = ("memory", "parquet")
 
 
 @dataclass(frozen=True)
-class Held:
-    """Batches that are already cut."""
+class PreloadedBatches:
+    """A source of windows whose batches are already in memory."""
 
     labels: NDArray[np.int8]
-    held: list[Batch]
+    loaded: list[Batch]
 
     def batches(
         self, size: int, seed: int | None = None, rank: int = 0, workers: int = 1
     ) -> Iterator[Batch]:
-        return iter(self.held)
+        return iter(self.loaded)
 
 
 def main(clips: str) -> None:
     torch.set_num_threads(1)
-    recipe = load_recipe("cnn-vit-small", _CHANGES)
+    recipe = load_recipe("cnn-vit-small", _OVERRIDES)
     corpus = read_corpus(list_archive(Location.parse(clips)), recipe.features, Labelling())
     split = split_people(corpus.recordings, recipe.training, People())
 
-    def epoch_s(training: WindowSource, validation: WindowSource) -> float:
+    def time_epoch(training: WindowSource, validation: WindowSource) -> float:
         trainer = Trainer(recipe, training, validation, torch.device("cpu"))
         return min(trainer.run_epoch().seconds for _ in range(3))
+
+    def preload(source: WindowSource) -> PreloadedBatches:
+        batches = source.batches(recipe.training.batch_size, seed=0)
+        return PreloadedBatches(source.labels, list(batches))
 
     with tempfile.TemporaryDirectory() as scratch, ray_cluster():
         for cache in _CACHES:
             builder = DatasetBuilder(corpus.archive)
             plan = builder.plan(recipe, split)
             (training_data,) = builder.prepare([plan], cache, Location.parse(scratch), no_progress)
-            feeds = training_data.training, training_data.validation
-            fed = epoch_s(*feeds)
-            bare = epoch_s(
-                *(Held(f.labels, list(f.batches(recipe.training.batch_size, 0))) for f in feeds)
+            training = training_data.training
+            validation = training_data.validation
+            loader_s = time_epoch(training, validation)
+            preloaded_s = time_epoch(preload(training), preload(validation))
+            overhead = loader_s / preloaded_s - 1
+            print(
+                f"--cache {cache}: {loader_s:.2f} s, in memory {preloaded_s:.2f} s: {overhead:+.0%}"
             )
-            print(f"--cache {cache}: {fed:.2f} s, in memory {bare:.2f} s: {fed / bare - 1:+.0%}")
 
 
 if __name__ == "__main__":
