@@ -25,7 +25,7 @@ class Band:
 
 def count_fft_frames(samples: int, pool: int) -> int:
     """Count the frames of the shortest fast FFT that holds `samples` samples."""
-    return fft.next_fast_len(math.ceil(samples / pool), real=True)
+    return int(fft.next_fast_len(math.ceil(samples / pool), real=True))
 
 
 @lru_cache(maxsize=64)

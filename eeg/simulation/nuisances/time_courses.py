@@ -25,7 +25,8 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
 
 def random_phasors(rng: Generator, count: int) -> NDArray[np.complex128]:
     """Draw `count` complex numbers of size 1 with uniform phases."""
-    return np.exp(2j * np.pi * rng.random(count))
+    phasors: NDArray[np.complex128] = np.exp(2j * np.pi * rng.random(count))
+    return phasors
 
 
 def fade_edges(potentials: Float32, rate_hz: int) -> Float32:
