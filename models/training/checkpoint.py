@@ -61,7 +61,8 @@ class Checkpoint:
             }
         except (SafetensorError, KeyError, TypeError, ValueError):
             raise IctalError(
-                f"{origin} is damaged; restore it, or pass --overwrite to train from the start"
+                f"{origin} is damaged; restore it, or delete the folder `unfinished` that holds "
+                "it to train from the start"
             ) from None
         return cls(history=history, latest=latest, kept=kept, optimiser=optimiser)
 

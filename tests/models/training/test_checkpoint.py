@@ -22,7 +22,7 @@ ENCODED = Checkpoint(history=(), latest=WEIGHTS, kept=WEIGHTS, optimiser={0: WEI
     ],
 )
 def test_a_damaged_checkpoint_is_named_with_a_remedy(data):
-    with pytest.raises(IctalError, match=r"^out/checkpoint is damaged;.*--overwrite"):
+    with pytest.raises(IctalError, match=r"^out/checkpoint is damaged;.*delete the folder"):
         Checkpoint.decode(data, "out/checkpoint")
 
 
