@@ -1,41 +1,53 @@
-"""The figures and curves that `evaluate` or `crossval` left in a results folder."""
+"""Renders the metrics and curves that `evaluate` or `crossval` left in a results folder."""
+
+from typing import Any
 
 from models.folder import HISTORY
 from pipelines.common.plots import as_png, training_curves
 from pipelines.evaluation.metrics_file import flatten_metrics
 from pipelines.evaluation.run import METRICS, PLOTS
 from pipelines.evaluation.tables import Tables
-from pipelines.report.html import render
-from pipelines.results.store import ResultsStore
+from pipelines.report.rendering import render
 from pipelines.storage.location import Location
 from pipelines.storage.run_manifest import read_run_manifest
 
-_PLOTS = {
+_PLOT_TITLES = {
     "false-alarms": "Sensitivity against false alarms",
     "seconds": "ROC and precision-recall curves",
     "confusion": "Confusion matrices",
     "people": "Each person",
 }
-_MOST_FOLDS = 60
+_MAX_FOLDS = 60
 
 
-def evaluation_page(store: ResultsStore) -> bytes | None:
-    if (tree := read_run_manifest(store.folder / METRICS, "metrics")) is None:
-        return None
-    people = {person: flatten_metrics(found) for person, found in tree["people"].items()}
-    pictures = {title: (store.folder / PLOTS / f"{n}.png").read() for n, title in _PLOTS.items()}
-    if histories := _fold_histories(store.folder / "folds"):
+def read_metrics(results: Location) -> dict[str, Any] | None:
+    """Return the content of metrics.json, or None if the results were never evaluated."""
+    return read_run_manifest(results / METRICS, "metrics")
+
+
+def render_evaluation(results: Location, metrics: dict[str, Any], stale: str | None) -> bytes:
+    """Render the page. `stale` says why the metrics are out of date, if they are."""
+    people = {person: flatten_metrics(own) for person, own in metrics["people"].items()}
+    tables = Tables(flatten_metrics(metrics), flatten_metrics(metrics["intervals"]), people)
+    pictures = _collect_pictures(results)
+    return render("evaluation.html", metrics=metrics, tables=tables, stale=stale, pictures=pictures)
+
+
+def _collect_pictures(results: Location) -> dict[str, bytes]:
+    pictures = {}
+    for name, title in _PLOT_TITLES.items():
+        if image := (results / PLOTS / f"{name}.png").read():
+            pictures[title] = image
+    if histories := _read_fold_histories(results / "folds"):
         pictures["Training of the folds"] = as_png(training_curves(histories))
-    return render(
-        "evaluation.html",
-        metrics=tree,
-        tables=Tables(flatten_metrics(tree), flatten_metrics(tree["intervals"]), people),
-        outdated=tree.get("model") != store.finished_run().get("model"),
-        pictures={title: image for title, image in pictures.items() if image},
-    )
+    return pictures
 
 
-def _fold_histories(folds: Location) -> dict[str, bytes]:
-    files = [file.path for file in folds.files(missing_ok=True) if file.path.endswith(HISTORY)]
-    found = {path.partition("/")[0]: (folds / path).read() for path in files[:_MOST_FOLDS]}
-    return {f"Fold {name}": data for name, data in found.items() if data}
+def _read_fold_histories(folds: Location) -> dict[str, bytes]:
+    paths = [file.path for file in folds.files(missing_ok=True) if file.path.endswith(HISTORY)]
+    histories = {}
+    for path in paths[:_MAX_FOLDS]:
+        fold = path.partition("/")[0]
+        if data := (folds / path).read():
+            histories[f"Fold {fold}"] = data
+    return histories

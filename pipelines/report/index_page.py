@@ -1,45 +1,68 @@
-"""The list of recordings. Its script sorts and filters, and shows a hundred at a time."""
+"""Renders the list of recordings. Its script sorts and filters, and shows a hundred at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from pipelines.report.html import render
-from pipelines.report.recording_page import Drawn
+from pipelines.report.recording_page import PageSummary
+from pipelines.report.rendering import render
 from pipelines.results.changes import read_changes
 from pipelines.results.names import page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 
-_MOST_MARKS = 40  # on a recording's small timeline
+_MAX_MARKS = 40  # on a recording's small timeline
 
 
-def index_page(store: ResultsStore, drawn: Mapping[str, Drawn], evaluated: bool) -> bytes:
-    run, rows = store.finished_run(), [row for _, row in sorted(store.rows.items())]
-    appeared, vanished = read_changes(store, "appeared"), read_changes(store, "vanished")
-    records = [
-        _record(row, drawn.get(row.path))
-        | {"appeared": appeared.get(row.path, []), "vanished": len(vanished.get(row.path, ()))}
-        for row in rows
-    ]
-    started = run.get("started")
+def render_index(
+    store: ResultsStore,
+    pages: Mapping[str, PageSummary],
+    *,
+    evaluated: bool,
+    stale: str | None = None,
+) -> bytes:
+    """Render the page. `pages` is by path, and `stale` says why the evaluation is out of date."""
+    run = store.finished_run()
+    rows = [store.rows[path] for path in sorted(store.rows)]
+    appeared = read_changes(store, "appeared")
+    vanished = read_changes(store, "vanished")
+    records = []
+    for row in rows:
+        record = _describe_row(row, pages.get(row.path))
+        record["appeared"] = appeared.get(row.path, [])
+        record["vanished"] = len(vanished.get(row.path, ()))
+        records.append(record)
+    started = None
+    if run.get("started"):
+        started = f"{datetime.fromisoformat(run['started']):%Y-%m-%d %H:%M} UTC"
     return render(
         "index.html",
         run=run,
-        started=started and f"{datetime.fromisoformat(started):%Y-%m-%d %H:%M} UTC",
+        started=started,
         hours=sum(row.duration_s or 0 for row in rows if row.status == "scored") / 3600,
         evaluated=evaluated,
-        # By column, which halves the size of a large index.
-        data={key: [record[key] for record in records] for key in (records or [{}])[0]},
+        stale=stale,
+        data=_to_columns(records),
     )
 
 
-def _record(row: RecordingRow, drawn: Drawn | None) -> dict[str, Any]:
+def _to_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    """Store the records by column, which halves the size of a large index."""
+    if not records:
+        return {}
+    return {key: [record[key] for record in records] for key in records[0]}
+
+
+def _describe_row(row: RecordingRow, page: PageSummary | None) -> dict[str, Any]:
     end_s = row.end_s if row.segments else 1
-    surest = row.surest_events[:_MOST_MARKS]
+    events = row.surest_events[:_MAX_MARKS]
+    marks = [  # in thousandths of the recording
+        [round(1000 * event.onset_s / end_s), round(1000 * event.duration_s / end_s)]
+        for event in events
+    ]
     return {
         "path": row.path,
-        "page": page_name(row.path) if drawn else "",
+        "page": page_name(row.path) if page else "",
         "person": row.person,
         "start": f"{row.start:%Y-%m-%d %H:%M}" if row.start else "",
         "duration_s": round(row.duration_s or 0),
@@ -48,8 +71,8 @@ def _record(row: RecordingRow, drawn: Drawn | None) -> dict[str, Any]:
         "note": row.reason or row.warnings,
         "events": len(row.events),
         "seizure_s": round(sum(event.duration_s for event in row.events)),
-        "confidence": round(surest[0].confidence or 0, 2) if surest else 0,
-        "marks": [[round(1000 * s / end_s) for s in (e.onset_s, e.duration_s)] for e in surest],
-        "labelled": drawn and drawn.labelled,
-        "missed": drawn.missed if drawn else 0,
+        "confidence": round(events[0].confidence or 0, 2) if events else 0,
+        "marks": marks,
+        "labelled": page.labelled if page else None,
+        "missed": page.missed if page else 0,
     }

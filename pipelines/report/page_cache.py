@@ -1,55 +1,73 @@
-"""What each page was drawn from, so that only changed recordings are drawn again."""
+"""Remembers what each page was drawn from, so that only changed recordings are drawn again."""
 
 import json
 import time
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from pipelines.report.recording_page import Drawn
+from eeg.errors import IctalError
+from eeg.formats import FORMATS, check_format
+from pipelines.report.recording_page import PageSummary
 from pipelines.storage.location import Location
 
-_FORMAT = 1
 _SAVE_INTERVAL_S = 30
 
 
-@dataclass(frozen=True)
-class Sources:
-    """Fingerprints."""
+class PageInputs(NamedTuple):
+    """The fingerprints of what a page is drawn from."""
 
     results: str
     recording: str  # of its file and its labels; empty while they are out of reach
 
 
+class CachedPage(NamedTuple):
+    """One entry of pages.json, which stores it and its parts as lists."""
+
+    inputs: PageInputs
+    summary: PageSummary
+
+
 class PageCache:
-    """All of it can be made again, so one that is damaged or of another format counts as empty."""
+    """The content of pages.json, by the name of the page."""
 
     def __init__(self, file: Location) -> None:
-        self._file, self._saved_at = file, time.monotonic()
-        self.pages: dict[str, tuple[Sources, Drawn]] = {}
-        try:
-            tree = json.loads(file.read() or b"")
-            if tree["format"] == _FORMAT:
-                entries = tree["pages"].items()
-                self.pages = {name: (Sources(*of), Drawn(*got)) for name, (of, got) in entries}
-        except (ValueError, KeyError, TypeError, AttributeError):
-            pass
+        self.pages = _read_pages(file)
+        self._file = file
+        self._saved_at = time.monotonic()
 
-    def is_current(self, name: str, now: Sources) -> bool:
-        """A page is not replaced by a poorer one just because its recording is out of reach."""
-        if name not in self.pages:
+    def is_current(self, name: str, inputs: PageInputs) -> bool:
+        """Return whether the page can stay as it is."""
+        cached = self.pages.get(name)
+        if cached is None:
             return False
-        before, drawn = self.pages[name]
-        if not now.recording:
-            return before.results == now.results
-        return before == now and drawn.whole
+        if not inputs.recording:
+            # A page is not replaced by a poorer one just because its recording is out of reach.
+            return cached.inputs.results == inputs.results
+        return cached.inputs == inputs and cached.summary.complete
 
-    def add(self, name: str, sources: Sources, drawn: Drawn) -> None:
-        self.pages[name] = sources, drawn
+    def add(self, name: str, inputs: PageInputs, summary: PageSummary) -> None:
+        """Record a page, and save now and then, so that a killed run keeps most of its work."""
+        self.pages[name] = CachedPage(inputs, summary)
         if time.monotonic() - self._saved_at > _SAVE_INTERVAL_S:
             self.save()
 
     def save(self) -> None:
-        pages = {
-            name: [[*vars(part).values()] for part in page] for name, page in self.pages.items()
-        }
-        self._file.write(json.dumps({"format": _FORMAT, "pages": pages}).encode())
+        """Write pages.json."""
+        text = json.dumps({"format": FORMATS["run"], "pages": self.pages})
+        self._file.write(text.encode())
         self._saved_at = time.monotonic()
+
+
+def _read_pages(file: Location) -> dict[str, CachedPage]:
+    """Read the file. Pages can be drawn again, so a damaged or newer file counts as empty."""
+    data = file.read()
+    if data is None:
+        return {}
+    try:
+        content = json.loads(data)
+        check_format("run", content["format"], file.url)
+        return {
+            name: CachedPage(PageInputs(*inputs), PageSummary(*summary))
+            for name, (inputs, summary) in content["pages"].items()
+        }
+    except (IctalError, ValueError, KeyError, TypeError, AttributeError):
+        return {}

@@ -1,4 +1,4 @@
-"""Bringing each scored row together with its recording and its labels."""
+"""Brings each scored row together with its recording and its labels."""
 
 import logging
 from collections.abc import Mapping
@@ -23,7 +23,10 @@ _WARNINGS_SHOWN = 5
 
 
 def find_archive(run: Mapping[str, Any], moved_to: Location | None, anonymous: bool) -> Listing:
-    """Results may be reviewed far from their archive, so not finding it is only a warning."""
+    """List the archive that was scored.
+
+    Results may be reviewed far from their archive, so not finding it is only a warning.
+    """
     settings = run["settings"]
     location = moved_to or Location.parse(settings["archive"], anonymous=anonymous)
     try:
@@ -32,7 +35,7 @@ def find_archive(run: Mapping[str, Any], moved_to: Location | None, anonymous: b
         if moved_to:
             raise
         log.warning("new pages will show no EEG (%s); if it has moved, give --moved-to", error)
-        return Listing(Archive(location), (), (), whole=True)
+        return Listing(Archive(location), recordings=(), others=(), whole=True)
     aliases = tuple((old, new) for old, new in settings.get("aliases", ()))
     return replace(listing, archive=replace(listing.archive, aliases=aliases))
 
@@ -43,31 +46,36 @@ def make_page_requests(
     table: Location | None,
     postprocessing: Postprocessing,
 ) -> list[PageRequest]:
+    """Return a request for each scored row, in the order of their paths."""
     files = {as_text(file.path): file for file in listing.recordings}
-    labels = _labels(rows, listing, table) if files else {}
-    steps_id, orders = fingerprint(postprocessing), []
+    labels = _find_labels(rows, listing, table) if files else {}
+    postprocessing_id = fingerprint(postprocessing)
+    requests = []
     for path, row in sorted(rows.items()):
-        if row.status == "scored":
-            # Folds fit thresholds of their own, and so may an earlier run have had.
-            threshold = (
-                postprocessing.for_person(row.person).threshold
-                if row.events_id == steps_id
-                else None
-            )
-            file = files.get(path) or _beside(listing, row)
-            orders.append(PageRequest(row, file, labels.get(path), threshold))
-    return orders
+        if row.status != "scored":
+            continue
+        # Folds fit thresholds of their own, and an earlier run may have had another one too.
+        threshold = None
+        if row.events_id == postprocessing_id:
+            threshold = postprocessing.for_person(row.person).threshold
+        file = files.get(path) or _find_unlisted(listing, row)
+        requests.append(
+            PageRequest(row=row, file=file, labels=labels.get(path), threshold=threshold)
+        )
+    return requests
 
 
-def _beside(listing: Listing, row: RecordingRow) -> Entry | None:
-    """A run on one file lists no other, but earlier runs may have scored its neighbours."""
-    return None if listing.whole else listing.archive.current(Entry(row.path, 0, row.stamp))
+def _find_unlisted(listing: Listing, row: RecordingRow) -> Entry | None:
+    """Look for a neighbour that an earlier run scored, since a run on one file lists no other."""
+    if listing.whole:
+        return None
+    return listing.archive.current(Entry(row.path, size=0, version=row.stamp))
 
 
-def _labels(
+def _find_labels(
     rows: Mapping[str, RecordingRow], listing: Listing, table: Location | None
 ) -> dict[str, tuple[Event, ...]]:
-    """From label files alone, and timed by the rows, so that a quiet night opens no recording."""
+    """Read label files alone, timed by the rows, so that a quiet night opens no recording."""
     timings = {file.path: _timing(rows.get(as_text(file.path))) for file in listing.recordings}
     search = search_labels(listing, timings, table, embedded=False)
     rest = "`ictal inspect` gives all %d warnings about labels"
@@ -78,4 +86,6 @@ def _labels(
 
 
 def _timing(row: RecordingRow | None) -> Timing:
-    return Timing(row.start, row.end_s) if row and row.segments else Timing()
+    if row is None or not row.segments:
+        return Timing()
+    return Timing(row.start, row.end_s)

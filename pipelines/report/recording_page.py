@@ -1,10 +1,9 @@
-"""Drawing one recording's page. It can run in any process."""
+"""Draws one recording's page. It can run in any process."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,122 +15,168 @@ from eeg.labels.marks import labels_from_marks
 from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.report import event_view
-from pipelines.report.html import packed, render
+from pipelines.report.rendering import render, to_base64
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text, page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
 
-_MOST_BINS = 2000  # of the probability over a whole recording; each shows its highest second
-_MOST_ANNOTATIONS = 2000
+_MAX_BINS = 2000  # of the probability over a whole recording; each shows its highest second
+_MAX_ANNOTATIONS = 2000
 
 
 @dataclass(frozen=True)
 class PageRequest:
+    """One recording whose page is wanted."""
+
     row: RecordingRow
     file: Entry | None  # None if the recording is out of reach
     labels: tuple[Event, ...] | None  # None if no label file speaks of it
     threshold: float | None
 
 
-@dataclass(frozen=True)
-class Drawn:
-    whole: bool  # if not, it is drawn again the next time
-    labelled: int | None
+class PageSummary(NamedTuple):
+    """What the index and the cache need to know of a page that was drawn."""
+
+    complete: bool  # if not, it is drawn again the next time
+    labelled: int | None  # the number of labelled seizures; None without labels
     missed: int
 
 
 @dataclass
-class _Content:
+class _PageContent:
     labels: tuple[Event, ...] | None
     probabilities: Sequence[ProbabilitySeries] = ()
     annotations: Sequence[Annotation] = ()
     views: dict[Event, dict[str, Any]] = field(default_factory=dict)
-    faults: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class PageRenderer:
+    """Draws recordings' pages into the folder `pages`."""
+
     files: RecordingFiles
     pages: Location
     archive: Archive
     postprocessing: Postprocessing
     max_events: int
-    moved: bool  # then a file's stamp is no longer the one that was scored
+    moved: bool  # then a file's version is no longer the one that was scored
 
-    def draw(self, order: PageRequest) -> Drawn:
-        """A recording that cannot be read still gets its page, which says what it lacks."""
-        row, content = order.row, _Content(order.labels)
+    def draw(self, request: PageRequest) -> PageSummary:
+        """Write one page. A recording that cannot be read gets one that says what it lacks."""
+        row = request.row
+        content = _PageContent(request.labels)
         try:
-            content.probabilities = [
-                replace(
-                    series,
-                    probability=self.postprocessing.smooth(series.probability).astype(np.float32),
-                )
-                for series in self.files.probabilities(row)
-            ]
+            content.probabilities = [self._smooth(part) for part in self.files.probabilities(row)]
         except StorageError:
             raise
         except IctalError as error:
-            content.faults.append(f"No probabilities: {error}.")
-        if fault := self._read_recording(order, content):
-            content.faults.append(f"No EEG is shown: {as_text(fault)}.")
-        page = render("recording.html", row=row, faults=content.faults, data=_data(order, content))
-        (self.pages / f"{page_name(row.path)}.html").write(page)
-        labelled = None if content.labels is None else len(content.labels)
-        return Drawn(not content.faults, labelled, len(_missed(row, content.labels)))
+            content.errors.append(f"No probabilities: {error}.")
+        if reason := self._add_eeg(request, content):
+            content.errors.append(f"No EEG is shown: {as_text(reason)}.")
 
-    def _read_recording(self, order: PageRequest, content: _Content) -> str:
-        """Returns the fault, if any."""
-        row, file = order.row, order.file
+        data = _script_data(request, content)
+        page = render("recording.html", row=row, faults=content.errors, data=data)
+        (self.pages / f"{page_name(row.path)}.html").write(page)
+        return PageSummary(
+            complete=not content.errors,
+            labelled=None if content.labels is None else len(content.labels),
+            missed=len(_missed_seizures(row, content.labels)),
+        )
+
+    def _smooth(self, series: ProbabilitySeries) -> ProbabilitySeries:
+        smoothed = self.postprocessing.smooth(series.probability)
+        return replace(series, probability=smoothed.astype(np.float32))
+
+    def _add_eeg(self, request: PageRequest, content: _PageContent) -> str | None:
+        """Add what the recording itself holds to `content`, or return why that cannot be done."""
+        row = request.row
+        file = request.file
         if file is None:
             return "the recording is not in reach; if the archive has moved, give --moved-to"
         if file.size != row.size_bytes or (file.version != row.stamp and not self.moved):
             return "the file has changed since it was scored; run `ictal score` again"
         try:
-            source, header = self.archive.open(file)
-            content.annotations = read_annotations(source, header)
-            with suppress(IctalError):  # marks that do not pair up still show as annotations
-                if content.labels is None and (own := labels_from_marks(content.annotations)):
-                    content.labels = merge_events(own.seizures)
-            events = [*row.surest_events, *_missed(row, content.labels)][: self.max_events]
-            segments = read_segments(source, header) if events else ()
-            for event in events:
-                if segment := next((s for s in segments if event.overlaps(s)), None):
-                    place = source, header, segment, self.archive.aliases
-                    content.views[event] = event_view.view_of(event, *place, content.probabilities)
+            self._read_recording(file, row, content)
         except Exception as error:
             return file_error(self.archive, file, error).reason
-        return ""
+        return None
+
+    def _read_recording(self, file: Entry, row: RecordingRow, content: _PageContent) -> None:
+        source, header = self.archive.open(file)
+        content.annotations = read_annotations(source, header)
+        if content.labels is None:
+            content.labels = _seizures_in(content.annotations)
+        events = row.surest_events + _missed_seizures(row, content.labels)
+        events = events[: self.max_events]
+        if not events:
+            return
+        segments = read_segments(source, header)
+        for event in events:
+            segment = next(filter(event.overlaps, segments), None)
+            if segment is None:
+                continue
+            content.views[event] = event_view.build_event_view(
+                event,
+                source=source,
+                header=header,
+                segment=segment,
+                aliases=self.archive.aliases,
+                probabilities=content.probabilities,
+            )
 
 
-def _missed(row: RecordingRow, labels: Sequence[Event] | None) -> list[Event]:
-    return [label for label in labels or () if not any(map(label.overlaps, row.events))]
+def _seizures_in(annotations: Sequence[Annotation]) -> tuple[Event, ...] | None:
+    try:
+        labels = labels_from_marks(annotations)
+    except IctalError:  # marks that do not pair up still show as annotations
+        return None
+    return merge_events(labels.seizures) if labels else None
 
 
-def _data(order: PageRequest, content: _Content) -> dict[str, Any]:
-    row, labels = order.row, content.labels
-    bin_s = int(row.end_s // _MOST_BINS) + 1
-    events = [
-        asdict(event)
-        | {
-            "detected": event in row.events,
-            "labelled": None if labels is None else any(map(event.overlaps, labels)),
-            "view": content.views.get(event),
-        }
-        for event in sorted([*row.events, *_missed(row, labels)], key=lambda e: e.onset_s)
-    ]
+def _missed_seizures(row: RecordingRow, labels: Sequence[Event] | None) -> list[Event]:
+    if labels is None:
+        return []
+    return [label for label in labels if not any(map(label.overlaps, row.events))]
+
+
+def _describe_events(row: RecordingRow, content: _PageContent) -> list[dict[str, Any]]:
+    """List the detected events and the missed seizures together, in the order of time."""
+    labels = content.labels
+    events = [*row.events, *_missed_seizures(row, labels)]
+    records = []
+    for event in sorted(events, key=lambda event: event.onset_s):
+        record = asdict(event)
+        record["detected"] = event in row.events
+        record["labelled"] = None if labels is None else any(map(event.overlaps, labels))
+        record["view"] = content.views.get(event)
+        records.append(record)
+    return records
+
+
+def _script_data(request: PageRequest, content: _PageContent) -> dict[str, Any]:
+    """Return what the page's scripts know as DATA. Cached pages hold it, so its keys must stay."""
+    row = request.row
+    bin_s = int(row.end_s // _MAX_BINS) + 1
+    start_ms = None
+    if row.start:
+        start_ms = 1000 * row.start.replace(tzinfo=UTC).timestamp()
+    label_spans = None
+    if content.labels is not None:
+        label_spans = [[label.onset_s, label.duration_s] for label in content.labels]
+    annotations = content.annotations[:_MAX_ANNOTATIONS]
     return {
-        "start_ms": row.start and 1000 * row.start.replace(tzinfo=UTC).timestamp(),
+        "start_ms": start_ms,
         "end_s": row.end_s,
         "segments": row.segments,
         "bin_s": bin_s,
-        "traces": [[series.start_s, _binned(series, bin_s)] for series in content.probabilities],
-        "threshold": order.threshold,
-        "labels": labels and [[label.onset_s, label.duration_s] for label in labels],
-        "annotations": [[a.onset_s, a.text] for a in content.annotations[:_MOST_ANNOTATIONS]],
-        "events": events,
+        "traces": [[part.start_s, _encode_peaks(part, bin_s)] for part in content.probabilities],
+        "threshold": request.threshold,
+        "labels": label_spans,
+        "annotations": [[annotation.onset_s, annotation.text] for annotation in annotations],
+        "events": _describe_events(row, content),
         "page_s": display.PAGE_S,
         "step_uv": event_view.STEP_UV,
         "unrecorded": event_view.UNRECORDED,
@@ -144,6 +189,6 @@ def _data(order: PageRequest, content: _Content) -> dict[str, Any]:
     }
 
 
-def _binned(series: ProbabilitySeries, bin_s: int) -> str:
+def _encode_peaks(series: ProbabilitySeries, bin_s: int) -> str:
     peaks = np.maximum.reduceat(series.probability, range(0, len(series.probability), bin_s))
-    return packed(np.rint(255 * peaks).astype(np.uint8))
+    return to_base64(np.rint(255 * peaks).astype(np.uint8))

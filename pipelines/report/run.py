@@ -1,7 +1,8 @@
 """One run of `ictal report`: bring a folder's pages up to date."""
 
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from eeg.events import Postprocessing
@@ -11,26 +12,38 @@ from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
 from pipelines.cluster.tasks import remote_map
 from pipelines.common.progress import Progress, no_progress
-from pipelines.report.evaluation_page import evaluation_page
-from pipelines.report.html import STATIC, TEMPLATES
-from pipelines.report.index_page import index_page
-from pipelines.report.page_cache import PageCache, Sources
+from pipelines.evaluation.staleness import stale_reason
+from pipelines.report.evaluation_page import read_metrics, render_evaluation
+from pipelines.report.index_page import render_index
+from pipelines.report.page_cache import PageCache, PageInputs
 from pipelines.report.page_requests import find_archive, make_page_requests
-from pipelines.report.recording_page import Drawn, PageRenderer, PageRequest
-from pipelines.report.sweep_page import sweep_page
+from pipelines.report.recording_page import PageRenderer, PageRequest, PageSummary
+from pipelines.report.rendering import STATIC, TEMPLATES
+from pipelines.report.sweep_page import render_sweep
 from pipelines.results.names import page_name
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
-from pipelines.storage.lock import RunLock
+from pipelines.storage.output_dir import OutputDir, open_output_dir
+from pipelines.storage.output_kinds import REPORT
 
 _DATA_VERSION = "1"  # raise it when scripts need other data in a recording's page
-_PAGE_TEMPLATES = ("base.html", "recording.html")
+_PAGE_TEMPLATES = ("base.html", "recording.html")  # any change to them redraws every page
+_PAGE_FILE = re.compile(r"[0-9a-f]{20}\.html")  # as `page_name` gives them
+
 # Rough seconds of one core, which say whether starting Ray is worth it.
-_PAGE_S, _EVENT_S, _BYTE_S = 0.01, 0.1, 2e-9
+_SECONDS_PER_PAGE = 0.01
+_SECONDS_PER_EVENT = 0.1
+_SECONDS_PER_BYTE = 2e-9
+
+_MAX_THREADS = 4
+_MAX_BATCH_SIZE = 64
+_BATCHES_PER_HELPER = 4
 
 
 @dataclass(frozen=True)
 class ReportJob:
+    """The settings of `ictal report`."""
+
     results: Location
     moved_to: Location | None = None
     labels: Location | None = None
@@ -39,112 +52,156 @@ class ReportJob:
 
     @property
     def folder(self) -> Location:
+        """The folder of the report."""
         return self.results / "report"
 
 
 @dataclass(frozen=True)
-class Written:
+class ReportSummary:
+    """What a run wrote. As text, it is the line to show the user."""
+
     index: Location
     drawn: int = 0
-    kept: int = 0
-    lacking: int = 0  # of those drawn
+    unchanged: int = 0
+    incomplete: int = 0  # of those drawn
 
     def __str__(self) -> str:
-        lacking = f", {self.lacking} of them without EEG or probabilities" if self.lacking else ""
-        counts = f" ({self.drawn} pages drawn{lacking}; {self.kept} unchanged)"
-        return f"Report: {self.index}{counts if self.drawn + self.kept else ''}"
+        if not self.drawn and not self.unchanged:
+            return f"Report: {self.index}"
+        drawn = f"{self.drawn} pages drawn"
+        if self.incomplete:
+            drawn += f", {self.incomplete} of them without EEG or probabilities"
+        return f"Report: {self.index} ({drawn}; {self.unchanged} unchanged)"
 
 
-def write_report(job: ReportJob, progress: Progress = no_progress) -> Written:
-    if page := sweep_page(job.results):
-        _write_static(job.folder)
-        (job.folder / "index.html").write(page)
-        return Written(job.folder / "index.html")
+def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSummary:
+    """Write or update the report of a results folder, a cross-validation or a sweep."""
+    index = job.folder / "index.html"
+    if sweep_page := render_sweep(job.results):
+        with _open_report(job.folder):
+            index.write(sweep_page)
+        return ReportSummary(index)
+
     store = ResultsStore(job.results)
-    store.finished_run()
-    with RunLock(job.folder).held():
-        return _write_results(job, store, progress)
-
-
-def _write_results(job: ReportJob, store: ResultsStore, progress: Progress) -> Written:
-    run, folder = store.finished_run(), job.folder
-    postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
-    listing = find_archive(run, job.moved_to, job.anonymous)
-    orders = make_page_requests(store.rows, listing, job.labels, postprocessing)
-    renderer = PageRenderer(
-        store.files,
-        folder / "pages",
-        listing.archive,
-        postprocessing,
-        job.max_events,
-        bool(job.moved_to),
-    )
-    register = PageCache(folder / "pages.json")
-    _match_pages(register, renderer.pages, {page_name(order.row.path) for order in orders})
-    style = fingerprint(_DATA_VERSION, *((TEMPLATES / n).read_bytes() for n in _PAGE_TEMPLATES))
-    due = [
-        (name, sources, order)
-        for order in orders
-        if not register.is_current(
-            name := page_name(order.row.path), sources := _sources(order, renderer, style)
+    run = store.finished_run()
+    with _open_report(job.folder) as output:
+        postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
+        listing = find_archive(run, job.moved_to, job.anonymous)
+        requests = make_page_requests(store.rows, listing, job.labels, postprocessing)
+        renderer = PageRenderer(
+            files=store.files,
+            pages=job.folder / "pages",
+            archive=listing.archive,
+            postprocessing=postprocessing,
+            max_events=job.max_events,
+            moved=job.moved_to is not None,
         )
-    ]
-    _write_static(folder)
-    try:
-        results = _draw(renderer, [order for _, _, order in due], progress)
-        for (name, sources, _), result in zip(due, results, strict=True):
-            register.add(name, sources, result)
-    finally:
-        register.save()
+        pages, drawn = _update_pages(output, renderer, requests, progress)
+        output.lock.check()
+        _write_overview(job.folder, store, pages)
+    return ReportSummary(
+        index=index,
+        drawn=len(drawn),
+        unchanged=len(pages) - len(drawn),
+        incomplete=sum(not page.complete for page in drawn),
+    )
 
-    if evaluation := evaluation_page(store):
-        (folder / "evaluation.html").write(evaluation)
-    else:
+
+@contextmanager
+def _open_report(folder: Location) -> Iterator[OutputDir]:
+    """Hold the folder, mark it as a report before all else, and copy the scripts and styles."""
+    with open_output_dir(folder, REPORT) as output:
+        output.start_or_resume("report.json", "ictal report", {}, overwrite=False)
+        for file in STATIC.iterdir():
+            (folder / "static" / file.name).write(file.read_bytes())
+        yield output
+
+
+def _write_overview(folder: Location, store: ResultsStore, pages: dict[str, PageSummary]) -> None:
+    """Write the index, and the evaluation's page if there is an evaluation."""
+    metrics = read_metrics(store.folder)
+    stale = None
+    if metrics is None:
         (folder / "evaluation.html").remove()
-    drawn = {order.row.path: register.pages[page_name(order.row.path)][1] for order in orders}
-    (folder / "index.html").write(index_page(store, drawn, evaluated=bool(evaluation)))
-    lacking = sum(not drawn[order.row.path].whole for _, _, order in due)
-    return Written(folder / "index.html", len(due), len(orders) - len(due), lacking)
+    else:
+        stale = stale_reason(store, metrics)
+        (folder / "evaluation.html").write(render_evaluation(store.folder, metrics, stale))
+    index = render_index(store, pages, evaluated=metrics is not None, stale=stale)
+    (folder / "index.html").write(index)
 
 
-def _match_pages(register: PageCache, pages: Location, wanted: set[str]) -> None:
+def _update_pages(
+    output: OutputDir, renderer: PageRenderer, requests: Sequence[PageRequest], progress: Progress
+) -> tuple[dict[str, PageSummary], list[PageSummary]]:
+    """Draw the pages whose inputs have changed. Return all pages by path, and those drawn."""
+    by_name = {page_name(request.row.path): request for request in requests}
+    cache = PageCache(output.folder / "pages.json")
+    _prune_pages(cache, renderer.pages, wanted=set(by_name))
+
+    templates = [(TEMPLATES / name).read_bytes() for name in _PAGE_TEMPLATES]
+    template_id = fingerprint(_DATA_VERSION, *templates)
+    changed = {}
+    for name, request in by_name.items():
+        inputs = _fingerprint_inputs(request, renderer.max_events, template_id)
+        if not cache.is_current(name, inputs):
+            changed[name] = inputs
+
+    try:
+        summaries = _draw_pages(renderer, [by_name[name] for name in changed], progress)
+        for (name, inputs), summary in zip(changed.items(), summaries, strict=True):
+            output.lock.check()
+            cache.add(name, inputs, summary)
+    finally:
+        cache.save()
+    pages = {request.row.path: cache.pages[name].summary for name, request in by_name.items()}
+    return pages, [cache.pages[name].summary for name in changed]
+
+
+def _prune_pages(cache: PageCache, pages: Location, wanted: set[str]) -> None:
     """Remove the pages of recordings that have no scores now, and forget those that are lost."""
-    found = {file.path.removesuffix(".html") for file in pages.files(missing_ok=True)}
+    paths = [file.path for file in pages.files(missing_ok=True)]
+    found = {path.removesuffix(".html") for path in paths if _PAGE_FILE.fullmatch(path)}
     for name in found - wanted:
         (pages / f"{name}.html").remove()
-    for name in register.pages.keys() - (found & wanted):
-        del register.pages[name]
+    for name in cache.pages.keys() - (found & wanted):
+        del cache.pages[name]
 
 
-def _sources(order: PageRequest, renderer: PageRenderer, style: str) -> Sources:
-    row = order.row
-    scored = (row.size_bytes, row.stamp, row.model_id, row.events_id, row.warnings, row.events)
-    reach = (order.file.size, order.labels, renderer.max_events) if order.file else None
-    return Sources(fingerprint(style, repr(scored)), fingerprint(repr(reach)) if reach else "")
+def _fingerprint_inputs(request: PageRequest, max_events: int, template_id: str) -> PageInputs:
+    row = request.row
+    results = (row.size_bytes, row.stamp, row.model_id, row.events_id, row.warnings, row.events)
+    results_id = fingerprint(template_id, repr(results))
+    if request.file is None:
+        return PageInputs(results_id, recording="")
+    recording = (request.file.size, request.labels, max_events)
+    return PageInputs(results_id, recording=fingerprint(repr(recording)))
 
 
-def _draw(
-    renderer: PageRenderer, orders: Sequence[PageRequest], progress: Progress
-) -> Iterator[Drawn]:
-    if not orders:
+def _draw_pages(
+    renderer: PageRenderer, requests: Sequence[PageRequest], progress: Progress
+) -> Iterator[PageSummary]:
+    """Draw the pages in this process or on Ray, and yield their summaries in order."""
+    if not requests:
         return
-    events = sum(min(len(order.row.events), renderer.max_events) for order in orders)
-    work_s = _EVENT_S * events + sum(_PAGE_S + _BYTE_S * order.row.size_bytes for order in orders)
+    work_s = sum(_estimate_work_s(request, renderer.max_events) for request in requests)
+    threads = min(_MAX_THREADS, max(renderer.pages.threads, renderer.archive.root.threads))
+    durations_s = [request.row.duration_s or 0 for request in requests]
     with ExitStack() as stack:
         helpers = 0
+        batch_size = 1
         if needs_ray(work_s, prefer_cluster=True):
             stack.enter_context(ray_cluster())
             helpers = max(1, int(Resources.of_cluster().cpus))
-        threads = min(4, max(renderer.pages.threads, renderer.archive.root.threads))
-        size = max(1, min(64, len(orders) // (4 * helpers or 1)))
-        durations_s = [order.row.duration_s or 0 for order in orders]
+            even_size = len(requests) // (_BATCHES_PER_HELPER * helpers)
+            batch_size = max(1, min(_MAX_BATCH_SIZE, even_size))
         advance = stack.enter_context(progress("Drawing", sum(durations_s)))
-        results = remote_map(renderer.draw, orders, threads, helpers, size)
-        for duration_s, result in zip(durations_s, results, strict=True):
+        summaries = remote_map(renderer.draw, requests, threads, helpers, batch_size)
+        for duration_s, summary in zip(durations_s, summaries, strict=True):
             advance(duration_s)
-            yield result
+            yield summary
 
 
-def _write_static(folder: Location) -> None:
-    for file in STATIC.iterdir():
-        (folder / "static" / file.name).write(file.read_bytes())
+def _estimate_work_s(request: PageRequest, max_events: int) -> float:
+    row = request.row
+    events = min(len(row.events), max_events)
+    return _SECONDS_PER_PAGE + _SECONDS_PER_EVENT * events + _SECONDS_PER_BYTE * row.size_bytes

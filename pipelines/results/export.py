@@ -1,7 +1,7 @@
-"""Events in the formats of other tools: EDF+ annotations, and TUSZ's .csv_bi."""
+"""Writes events in the formats of other tools: EDF+ annotations, and TUSZ's .csv_bi."""
 
 import posixpath
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from eeg.edf import Annotation
@@ -20,93 +20,125 @@ from pipelines.storage.output_kinds import EXPORT
 
 _MARKER = "export.json"
 _SUFFIXES = {"edf": "_events.edf", "csv_bi": ".csv_bi"}
-_LISTS = ("ref.list", "hyp.list")
+_REFERENCE_LIST = "ref.list"
+_HYPOTHESIS_LIST = "hyp.list"
 _ROUNDING_S = 1.0  # by which labels may differ from the length of their recording
-
-_Files = dict[str, bytes]
 
 
 def export_results(
     results: Location, to: Literal["edf", "csv_bi"], out: Location, reference: Location | None
-) -> Iterator[str]:
-    """Yields what to tell the user. The folder must be ours, as names may be those of labels."""
+) -> list[str]:
+    """Write a file for each scored recording, and return the lines to show the user.
+
+    `out` must be empty or an earlier export, since the files may be named like a corpus's labels.
+    """
     store = ResultsStore(results)
     store.finished_run()
     if reference and to != "csv_bi":
         raise IctalError("--reference is for NEDC's lists; use it with --to csv_bi")
     rows = [store.rows[path] for path in sorted(store.rows)]
     scored = [row for row in rows if row.status == "scored"]
-    files = {_name(row.annotation, to): (_edf if to == "edf" else _csv_bi)(row) for row in scored}
+    encode = _encode_edf if to == "edf" else _encode_csv_bi
+    files = {_export_name(row.annotation, to): encode(row) for row in scored}
     if reference:
-        files |= _for_nedc(rows, reference, out)
-    with open_output_dir(out, EXPORT) as output:
-        output.start_or_resume(_MARKER, "export", {}, overwrite=False)
-    for file in out.files():
-        if file.path not in files and file.path.endswith((_SUFFIXES[to], *_LISTS)):
-            (out / file.path).remove()
-    list(map_in_threads(lambda name: (out / name).write(files[name]), files, out.threads))
+        files |= _build_nedc_files(rows, reference, out)
+    _replace_export(out, files, _SUFFIXES[to])
 
     events = sum(len(row.events) for row in scored)
-    yield f"{events} events of {len(scored)} recordings: {out}"
+    lines = [f"{events} events of {len(scored)} recordings: {out}"]
     if len(scored) < len(rows):
-        yield f"{len(rows) - len(scored)} were not scored; see recordings.parquet."
+        lines.append(f"{len(rows) - len(scored)} were not scored; see recordings.parquet.")
     if reference:
-        pairs = files[_LISTS[0]].count(b"\n")
-        yield f"To score {pairs} of them: nedc_eeg_eval {out / _LISTS[0]} {out / _LISTS[1]}"
+        pairs = files[_REFERENCE_LIST].count(b"\n")
+        command = f"nedc_eeg_eval {out / _REFERENCE_LIST} {out / _HYPOTHESIS_LIST}"
+        lines.append(f"To score {pairs} of them: {command}")
+    return lines
 
 
-def _name(annotation: str, to: str) -> str:
-    """After the TSV's, which is safe and the recording's own."""
+def _replace_export(out: Location, files: Mapping[str, bytes], suffix: str) -> None:
+    """Write `files`, and remove what else an earlier export in this format left."""
+    with open_output_dir(out, EXPORT) as output:
+        output.start_or_resume(_MARKER, "export", {}, overwrite=False)
+        for file in out.files():
+            is_list = file.path in (_REFERENCE_LIST, _HYPOTHESIS_LIST)
+            if file.path not in files and (is_list or file.path.endswith(suffix)):
+                (out / file.path).remove()
+
+        def write(name: str) -> None:
+            output.lock.check()
+            (out / name).write(files[name])
+
+        list(map_in_threads(write, files, out.threads))
+
+
+def _export_name(annotation: str, to: str) -> str:
+    """Name a file after the recording's TSV, whose name is safe and unique."""
     return annotation.removesuffix("_events.tsv") + _SUFFIXES[to]
 
 
-def _edf(row: RecordingRow) -> bytes:
-    marks = [Annotation(event.onset_s, event.duration_s, _text(event)) for event in row.events]
-    return format_annotations(marks, row.start)
+def _encode_edf(row: RecordingRow) -> bytes:
+    annotations = [
+        Annotation(event.onset_s, event.duration_s, _annotation_text(event)) for event in row.events
+    ]
+    return format_annotations(annotations, row.start)
 
 
-def _text(event: Event) -> str:
-    confidence = [] if event.confidence is None else [f"p={event.confidence:.2f}"]
-    return " ".join(["seizure", *confidence, *event.channels])
+def _annotation_text(event: Event) -> str:
+    words = ["seizure"]
+    if event.confidence is not None:
+        words.append(f"p={event.confidence:.2f}")
+    words += event.channels
+    return " ".join(words)
 
 
-def _csv_bi(row: RecordingRow, duration_s: float | None = None) -> bytes:
+def _encode_csv_bi(row: RecordingRow, duration_s: float | None = None) -> bytes:
     name = posixpath.splitext(posixpath.basename(row.path))[0]
     return format_csv_bi(name, row.events, duration_s or row.end_s).encode()
 
 
-def _for_nedc(rows: Sequence[RecordingRow], reference: Location, out: Location) -> _Files:
-    """The two lists, and hypotheses whose durations are the labels' to the digit, as it demands.
+def _build_nedc_files(
+    rows: Sequence[RecordingRow], reference: Location, out: Location
+) -> dict[str, bytes]:
+    """Return NEDC's two lists, and hypotheses with exactly the labels' durations, as it demands.
 
     A recording that was not scored is listed too, with no events, so that its seizures are missed.
     """
-    labels = [reference / f"{posixpath.splitext(row.path)[0]}.csv_bi" for row in rows]
-    stated = map_in_threads(_stated_duration_s, labels, reference.threads)
-    files, pairs = {}, []
-    for row, file, duration_s in zip(rows, labels, stated, strict=True):
+    label_files = [reference / f"{posixpath.splitext(row.path)[0]}.csv_bi" for row in rows]
+    durations_s = map_in_threads(_read_label_duration_s, label_files, reference.threads)
+    files = {}
+    reference_lines = []
+    hypothesis_lines = []
+    for row, label_file, duration_s in zip(rows, label_files, durations_s, strict=True):
         if duration_s is None:
             continue
         if row.segments and abs(row.end_s - duration_s) > _ROUNDING_S:
             raise IctalError(
-                f"{file} is for {duration_s:g} s, but its recording lasts "
+                f"{label_file} is for {duration_s:g} s, but its recording lasts "
                 f"{row.end_s:g} s; check that both are whole and of one release"
             )
-        name = _name(row.annotation or annotation_name(row.path, ()), "csv_bi")
-        files[name] = _csv_bi(row, duration_s)
-        pairs.append((file, out / name))
-    if not pairs:
+        annotation = row.annotation or annotation_name(row.path, taken=())
+        name = _export_name(annotation, "csv_bi")
+        files[name] = _encode_csv_bi(row, duration_s)
+        reference_lines.append(f"{label_file}\n")
+        hypothesis_lines.append(f"{out / name}\n")
+    if not files:
         raise IctalError(
-            f"found no labels such as {labels[0]}; give as --reference the folder that was scored"
+            f"found no labels such as {label_files[0]}; "
+            "give as --reference the folder that was scored"
         )
-    columns = ("".join(f"{file}\n" for file in column) for column in zip(*pairs, strict=True))
-    return files | dict(zip(_LISTS, map(str.encode, columns), strict=True))
+    files[_REFERENCE_LIST] = "".join(reference_lines).encode()
+    files[_HYPOTHESIS_LIST] = "".join(hypothesis_lines).encode()
+    return files
 
 
-def _stated_duration_s(file: Location) -> float | None:
-    if (data := file.read()) is None:
+def _read_label_duration_s(file: Location) -> float | None:
+    """Return the duration that a .csv_bi file states, or None if there is no such file."""
+    data = file.read()
+    if data is None:
         return None
     try:
-        if (duration_s := parse_csv(decode_labels(data)).duration_s) is None:
+        duration_s = parse_csv(decode_labels(data)).duration_s
+        if duration_s is None:
             raise IctalError("it has no line `# duration = ...`; copy it again")
     except IctalError as error:
         raise IctalError(f"cannot use {file}: {error}") from None

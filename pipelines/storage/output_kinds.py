@@ -29,7 +29,14 @@ _MODEL_FILES = (
     "model.json",
     "unfinished/*",
 )
-_REPORT_FILES = ("index.html", "evaluation.html", "pages.json", "pages/*.html", "static/*")
+_REPORT_FILES = (
+    "report.json",
+    "index.html",
+    "evaluation.html",
+    "pages.json",
+    "pages/*.html",
+    "static/*",
+)
 
 RESULTS = OutputKind(
     description="the results of `ictal score`",
@@ -81,8 +88,27 @@ SWEEP = OutputKind(
     ),
     format="run",
 )
-EXPORT = OutputKind("an export", markers={"export.json": b'"export"'}, format="run")
-REPORT = OutputKind("a report", markers={"static/report.css": b"", "pages.json": b"{"})
+EXPORT = OutputKind("an export", markers={"export.json": b'"id": "export"'}, format="run")
+REPORT = OutputKind(
+    "a report",
+    markers={
+        "report.json": b'"id": "ictal report"',
+        # The first release wrote no report.json. It began with its static files, in any order,
+        # so each of them counts, by the words that it had then.
+        "pages.json": b'{"format": 1, "pages": {',
+        "index.html": "· ictal</title>".encode(),
+        "static/canvas.js": b"// What the drawings of a recording's page share.",
+        "static/eeg.js": b"// A page of EEG: chains apart",
+        "static/head.js": b"// The head from above, shaded by each pair's amplitude",
+        "static/index.js": b"// The list of recordings. A recording is its position",
+        "static/recording.js": b"// Stepping through a recording's events and their pages.",
+        "static/report.css": b"--ink: #1b2530; --soft: #5b6875;",
+        "static/scalogram.js": b"// The scalogram and the probability of all of an event's pages",
+        "static/text.js": b"// Text for every page. What comes from files",
+        "static/timeline.js": b"// The probability over the whole recording, with events",
+    },
+    format="run",
+)
 EXPLANATION = OutputKind(
     "the pictures of `ictal explain`",
     markers={"explanation.json": b'"recording"'},
