@@ -23,7 +23,10 @@ def scores(file):
     return api.score_file(file)
 
 
-def test_a_file_gets_the_answer_of_the_command(ictal, file, scores, tmp_path):
+def test_a_file_gets_the_answer_of_the_command(ictal, file, scores, tmp_path, monkeypatch):
+    # In the cluster that earlier tests may have joined, the command would start actors.
+    monkeypatch.delenv("RAY_ADDRESS", raising=False)
+    monkeypatch.setattr("ray.is_initialized", lambda: False)
     assert ictal("score", file, "--out", tmp_path)[0] == 0
     seconds, events = pd.read_parquet(tmp_path / "scores"), pd.read_csv(tmp_path / "events.csv")
     np.testing.assert_allclose(scores.probability, seconds.probability, atol=1e-5)

@@ -25,9 +25,9 @@ def read(name):
     return yaml.safe_load((INFRA / name).read_text())
 
 
-CLUSTER, NIGHTLY, COMPOSE = map(
-    read, ("kuberay/cluster.yaml", "kuberay/nightly.yaml", "compose.yaml")
-)
+CLUSTER = read("kuberay/cluster.yaml")
+NIGHTLY = read("kuberay/nightly.yaml")
+COMPOSE = read("compose.yaml")
 JOBS = [read(file) for file in sorted(INFRA.glob("kuberay/jobs/*.yaml"))]
 NIGHTLY_POD = NIGHTLY["spec"]["jobTemplate"]["spec"]["template"]["spec"]
 GROUPS = [CLUSTER["spec"]["headGroupSpec"], *CLUSTER["spec"]["workerGroupSpecs"]]
@@ -41,22 +41,33 @@ def service():
     return unit["Service"]
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        *(shlex.split(job["spec"]["entrypoint"]) for job in JOBS),
-        NIGHTLY_POD["containers"][0]["args"],
-        COMPOSE["services"]["score"]["command"],
-        shlex.split(service()["ExecStart"]),
-        shlex.split(IMAGE_COMMAND[2])[1:],
-    ],
-    ids=lambda command: command[1],
-)
+def ictal_commands():
+    for job in JOBS:
+        yield shlex.split(job["spec"]["entrypoint"])
+    yield NIGHTLY_POD["containers"][0]["args"]
+    yield COMPOSE["services"]["score"]["command"]
+    yield shlex.split(service()["ExecStart"])
+    yield shlex.split(IMAGE_COMMAND[2])[1:]
+
+
+def ray_commands():
+    aws = read("aws/cluster.yaml")
+    services = COMPOSE["services"]
+    yield [*NIGHTLY_POD["containers"][0]["command"], "x"]
+    yield [*services["score"]["entrypoint"], "x"]
+    yield services["head"]["healthcheck"]["test"][1:]
+    for node in ("head", "worker"):
+        yield services[node]["command"]
+        yield shlex.split(aws[f"{node}_start_ray_commands"][-1])
+
+
+@pytest.mark.parametrize("command", list(ictal_commands()), ids=lambda command: command[1])
 def test_each_entry_command_passes_our_parser_and_names_what_we_ship(command):
     from tune.sweep.space import load_space
 
     job, bound = parse(command[1:])
-    assert (Path(command[0]).name, job.__name__) == ("ictal", command[1])
+    assert Path(command[0]).name == "ictal"
+    assert job.__name__ == command[1]
     for flag, load in (("recipe", load_recipe), ("space", load_space)):
         if flag in bound.arguments:
             load(bound.arguments[flag])
@@ -66,18 +77,12 @@ def test_each_entry_command_passes_our_parser_and_names_what_we_ship(command):
 def test_each_ray_command_passes_rays_parser():
     from ray.scripts.scripts import cli
 
-    aws, services = read("aws/cluster.yaml"), COMPOSE["services"]
-    for words in (
-        [*NIGHTLY_POD["containers"][0]["command"], "x"],
-        [*services["score"]["entrypoint"], "x"],
-        *(services[name]["command"] for name in ("head", "worker")),
-        services["head"]["healthcheck"]["test"][1:],
-        *(shlex.split(aws[f"{node}_start_ray_commands"][-1]) for node in ("head", "worker")),
-    ):
-        command, (program, *rest) = cli, words
+    for program, *rest in ray_commands():
+        command = cli
         while hasattr(command, "commands"):
             command = command.commands[rest.pop(0)]
-        assert (program, command.make_context("ray", rest).args) == ("ray", [])
+        assert program == "ray"
+        assert command.make_context("ray", rest).args == []
 
 
 @pytest.mark.slow
@@ -86,14 +91,11 @@ def test_the_images_command_meets_szcores_contract_on_a_file_of_two_seconds(tmp_
     script = IMAGE_COMMAND[2].replace("/data", str(tmp_path)).replace("/output", str(tmp_path))
     variables = os.environ | {"INPUT": "a b.edf", "OUTPUT": "sub/x.tsv"}
     subprocess.run([*IMAGE_COMMAND[:2], script], env=variables, check=True)
-    header, row = (
-        line.split("\t") for line in (tmp_path / "sub" / "x.tsv").read_text().splitlines()
-    )
-    assert header == [
-        *("onset", "duration", "eventType", "confidence", "channels"),
-        *("dateTime", "recordingDuration"),
-    ]
-    assert (row[2], float(row[6])) == ("bckg", 2)
+    header, row = (tmp_path / "sub" / "x.tsv").read_text().splitlines()
+    assert header == "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration"
+    cells = row.split("\t")
+    assert cells[2] == "bckg"
+    assert float(cells[6]) == 2
 
 
 def test_the_dockerfile_passes_hadolint_and_gets_every_package():
@@ -101,7 +103,9 @@ def test_the_dockerfile_passes_hadolint_and_gets_every_package():
     assert result.returncode == 0, result.stdout
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())
     packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    assert {f"!{name}" for name in packages} <= {*(CHECKOUT / ".dockerignore").read_text().split()}
+    patterns = (CHECKOUT / ".dockerignore").read_text().split()
+    for name in packages:
+        assert f"!{name}" in patterns
 
 
 @pytest.mark.slow
@@ -114,11 +118,13 @@ def test_kubernetes_objects_and_rays_pods_fit_the_schema():
 
 
 def test_the_cluster_is_private_and_its_nights_cannot_overlap():
-    spec, head = CLUSTER["spec"], CLUSTER["spec"]["headGroupSpec"]
+    spec = CLUSTER["spec"]
+    head = spec["headGroupSpec"]
     variables = {item["name"]: item for item in NIGHTLY_POD["containers"][0]["env"]}
     secret = variables["RAY_AUTH_TOKEN"]["valueFrom"]["secretKeyRef"]["name"]
     assert spec["authOptions"] == {"mode": "token", "secretName": secret}
-    assert (head["serviceType"], head.get("enableIngress")) == ("ClusterIP", None)
+    assert head["serviceType"] == "ClusterIP"
+    assert head.get("enableIngress") is None
     assert spec["rayVersion"] == version("ray")
     assert all(pod["securityContext"]["runAsNonRoot"] for pod in PODS)
     assert NIGHTLY["spec"]["concurrencyPolicy"] == "Forbid"
@@ -131,15 +137,16 @@ def test_the_aws_file_fits_rays_schema_with_spot_workers():
     config = read("aws/cluster.yaml")
     validate_config(config | {"cluster_synced_files": []})  # which `ray up` fills in
     spot = {
-        n: "InstanceMarketOptions" in t["node_config"]
-        for n, t in config["available_node_types"].items()
+        name: "InstanceMarketOptions" in node_type["node_config"]
+        for name, node_type in config["available_node_types"].items()
     }
     assert spot == {"head": False, "cpu": True, "gpu": True}
 
 
 def test_the_archives_policy_allows_only_reading():
     statements = read("aws/archive-bucket-policy.json")["Statement"]
-    allowed = {action for s in statements if s["Effect"] == "Allow" for action in s["Action"]}
+    grants = [statement for statement in statements if statement["Effect"] == "Allow"]
+    allowed = {action for grant in grants for action in grant["Action"]}
     assert allowed == {"s3:ListBucket", "s3:GetObject"}
 
 
@@ -156,4 +163,5 @@ def test_systemd_accepts_the_units(tmp_path):
     for unit in (INFRA / "systemd").iterdir():
         (tmp_path / unit.name).write_text(unit.read_text().replace("/opt/ictal/bin", str(BIN)))
     result = run(shutil.which("systemd-analyze"), "verify", *tmp_path.iterdir())
-    assert (result.returncode, "ictal-score" in result.stderr) == (0, False), result.stderr
+    assert result.returncode == 0, result.stderr
+    assert "ictal-score" not in result.stderr

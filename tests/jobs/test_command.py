@@ -1,7 +1,9 @@
 import sys
+from importlib.util import find_spec
 
 import pytest
 
+from jobs.command import parse
 from tests.servers import CHECKOUT, run
 
 
@@ -14,7 +16,9 @@ def no_ray(monkeypatch, tmp_path):
 
 def refusal(result):
     status, output, error = result
-    assert (status, output, error.count("\n")) == (1, "", 1), error
+    assert status == 1, error
+    assert output == ""
+    assert error.count("\n") == 1, error
     return error
 
 
@@ -30,8 +34,6 @@ def test_help_loads_nothing_heavy():
 
 
 def test_no_job_is_named_like_a_package():
-    from importlib.util import find_spec
-
     names = [file.stem for file in (CHECKOUT / "jobs").glob("[a-z]*.py")]
     assert [name for name in names if find_spec(name)] == []
 
@@ -43,7 +45,7 @@ def test_wrong_usage_exits_with_2(ictal, arguments):
     assert ictal(*arguments)[0] == 2
 
 
-def test_faults_of_the_whole_run_are_one_line_each(ictal, simulated, tmp_path):
+def test_errors_of_the_whole_run_are_one_line_each(ictal, simulated, tmp_path):
     (tmp_path / "empty").mkdir()
     (tmp_path / "file").touch()
     for arguments, message in [
@@ -58,7 +60,7 @@ def test_faults_of_the_whole_run_are_one_line_each(ictal, simulated, tmp_path):
     assert not (tmp_path / "o").exists()
 
 
-def test_s3_faults_are_one_line_each(ictal, bucket, simulated, monkeypatch):
+def test_s3_errors_are_one_line_each(ictal, bucket, simulated, monkeypatch):
     assert "found no .edf" in refusal(ictal("score", f"{bucket.url}/none", "--out", "o"))
     assert "check the" in refusal(ictal("score", "s3://no-such-bucket/x", "--out", "o"))
     assert "check the" in refusal(ictal("score", simulated, "--out", "s3://no-such-bucket/x"))
@@ -88,13 +90,30 @@ def test_a_misspelt_setting_is_refused(ictal, tmp_path):
     assert "unknown setting 'modle'" in refusal(ictal("score", "a", "--out", "o"))
 
 
+def test_the_flags_of_one_group_may_come_from_different_sources(tmp_path, monkeypatch):
+    (tmp_path / "ictal.toml").write_text('people = "a, b"\n[train]\ntest_people = "file"\n')
+    monkeypatch.setenv("ICTAL_VALIDATION_PEOPLE", "variable")
+    _, bound = parse(["train", "eeg", "--out", "o", "--test-people", "flag"])
+    people = bound.arguments["split"].to_people()
+    assert people.only == ("a", "b")
+    assert people.validation == ("variable",)
+    assert people.test == ("flag",)
+
+
+def test_the_name_of_a_group_of_flags_is_no_setting(ictal, tmp_path):
+    (tmp_path / "ictal.toml").write_text('reading = "x"')
+    assert "unknown setting 'reading'" in refusal(ictal("score", "a", "--out", "o"))
+
+
 def test_a_seed_gives_the_same_simulated_archive(ictal, tmp_path):
     def simulate(name, seed):
         flags = ["--people", 2, "--duration-s", 20, "--seed", seed]
         assert "4 simulated recordings" in ictal("simulate", name, *flags)[1]
         return [file.read_bytes() for file in sorted((tmp_path / name).rglob("*_e*"))]
 
-    assert simulate("a", 1) == simulate("b", 1) != simulate("c", 2)
+    first = simulate("a", 1)
+    assert simulate("b", 1) == first
+    assert simulate("c", 2) != first
     assert "already holds other files" in refusal(ictal("simulate", "a"))
 
 
@@ -103,4 +122,5 @@ def test_one_file_outside_a_cluster_is_scored_without_ray(ictal, simulated, monk
     monkeypatch.setattr("ray.is_initialized", lambda: False)
     monkeypatch.setattr("ray.init", lambda *_, **__: pytest.fail("Ray was started"))
     status, output, _ = ictal("score", next(simulated.rglob("*.edf")), "--out", "o")
-    assert (status, "1 scored" in output) == (0, True)
+    assert status == 0
+    assert "1 scored" in output

@@ -13,6 +13,7 @@ import pytest
 
 from tests.servers import CHECKOUT, run
 from tests.tiny import TINY_FLAGS
+from tests.wards import drawn_events
 
 pytestmark = pytest.mark.slow
 
@@ -24,23 +25,25 @@ os.execvp(sys.argv[1], sys.argv[1:])
 """
 
 
-def test_a_submitted_job_scores_from_s3_into_s3(ray_head, bucket, simulated):
+def test_a_submitted_job_scores_and_reports_from_s3_into_s3(ray_head, bucket, simulated):
     shutil.copytree(simulated, bucket.folder / "eeg")
     variables = {
         "ICTAL_ARCHIVE": f"{bucket.url}/eeg",
         "ICTAL_OUT": f"{bucket.url}/results",
+        "ICTAL_REPORT": "true",
         "AWS_ENDPOINT_URL": os.environ["AWS_ENDPOINT_URL"],
     }
-    job = run(
-        *("ray", "job", "submit", "--working-dir", "."),
-        *("--runtime-env-json", json.dumps({"env_vars": variables})),
-        *("--", "python", "jobs/score_archive.py"),
-        cwd=CHECKOUT,
-        env=os.environ | {"RAY_ADDRESS": ray_head.jobs_url},
-    )
+    runtime_env = json.dumps({"env_vars": variables})
+    submit = ["ray", "job", "submit", "--working-dir", ".", "--runtime-env-json", runtime_env]
+    command = [*submit, "--", "python", "jobs/score_archive.py"]
+    job = run(*command, cwd=CHECKOUT, env=os.environ | {"RAY_ADDRESS": ray_head.jobs_url})
     assert job.returncode == 0, job.stdout + job.stderr
     assert "5 recordings: 5 scored" in job.stdout
     assert len(pd.read_parquet(bucket.folder / "results" / "scores")) == 5 * 130
+    assert "5 pages drawn; 0 unchanged" in job.stdout
+    for file in simulated.rglob("*.edf"):
+        path = file.relative_to(simulated).as_posix()
+        assert drawn_events(bucket.folder / "results", path)[0]
 
 
 @pytest.fixture(scope="module")
@@ -63,21 +66,22 @@ def as_a_user(tmp_path):
     """Runs a command with none of the tests' quietening settings, and watches its network calls."""
     if not shutil.which("strace") or subprocess.run(["unshare", "-rn", "true"]).returncode:
         pytest.skip("needs strace and network namespaces")
-    home, work, series = tmp_path / "home", tmp_path / "work", tmp_path / "trace"
+    home = tmp_path / "home"
+    work = tmp_path / "work"
+    trace = tmp_path / "trace"
     home.mkdir()
     (work / "jobs").mkdir(parents=True)
     for name in ("models.py", "eeg.py", "jobs/__init__.py"):
         (work / name).write_text("raise ImportError('this is the user\\'s own module')")
-    watched = [
-        *("unshare", "-rn", sys.executable, "-c", _ISOLATED),
-        *("strace", "-f", "--seccomp-bpf", "-qq", "-e", "trace=bind,connect,sendto", "-o", series),
-    ]
+    isolate = ["unshare", "-rn", sys.executable, "-c", _ISOLATED]
+    strace = ["strace", "-f", "--seccomp-bpf", "-qq", "-e", "trace=bind,connect,sendto"]
+    watched = [*isolate, *strace, "-o", trace]
 
     def call(*command, **variables):
         environment = {"HOME": str(home), "PATH": os.environ["PATH"], "PYTHONPATH": str(work)}
         result = run(shutil.which("env"), *watched, *command, cwd=work, env=environment | variables)
         assert result.returncode == 0, result.stderr
-        calls = series.read_text().splitlines()
+        calls = trace.read_text().splitlines()
         addressed = [call for call in calls if re.search(r"inet_addr\(|inet_pton\(", call)]
         assert len(addressed) > 10
         outward = [call for call in addressed if not re.search(r'"(::ffff:)?127\.|"::1"', call)]
@@ -99,9 +103,8 @@ def test_installed_it_scores_quietly_on_one_core_beside_a_users_modules(
 
 
 def test_installed_it_trains_quietly_with_two_workers(installed, as_a_user, simulated):
-    result, in_home = as_a_user(
-        installed, "train", simulated, *TINY_FLAGS, "--out", "m", "--workers", 2
-    )
+    command = [installed, "train", simulated, *TINY_FLAGS, "--out", "m", "--workers", 2]
+    result, in_home = as_a_user(*command, "--epochs", 1, "--people", "sim01,sim02,sim03")
     assert "validation_auroc_per_second" in result.stdout
     assert "warning" not in result.stderr
     assert set(in_home) <= {".local", ".cache"}

@@ -20,7 +20,7 @@ def archive(tmp_path):
     return write(tmp_path, files)
 
 
-def test_json_counts_everything_and_gives_each_file_s_verdict(ictal, archive):
+def test_json_counts_everything_and_gives_the_status_of_each_file(ictal, archive):
     status, output, _ = ictal("inspect", archive, "--json")
     found = json.loads(output)
     assert status == 0
@@ -33,7 +33,8 @@ def test_json_counts_everything_and_gives_each_file_s_verdict(ictal, archive):
         "unlabelled": 1,
         "unusable": 2,
     }
-    assert (found["rates_hz"], found["montages"]) == ({"32": 2, "64": 1}, {"referential": 2})
+    assert found["rates_hz"] == {"32": 2, "64": 1}
+    assert found["montages"] == {"referential": 2}
     assert [file["status"] for file in found["files"]] == ["usable", "skipped", "failed", "usable"]
     assert found["files"][0]["seizures"] == [{"onset_s": 10, "duration_s": 30}]
 

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from pipelines.report.index_page import index_page
+from pipelines.report.index_page import render_index
+from pipelines.report.run import ReportJob, write_report
 from pipelines.results.names import page_name
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
@@ -29,40 +30,37 @@ CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    from pipelines.report.run import ReportJob, write_report
-
-    archive, out = tmp_path_factory.mktemp("eeg"), tmp_path_factory.mktemp("out")
-    files = {"calm.edf": recording(), "old.edf": recording(), "new.edf": recording()}
+    archive = tmp_path_factory.mktemp("eeg")
+    out = tmp_path_factory.mktemp("out")
+    files = dict.fromkeys(["calm.edf", "old.edf", "new.edf"], recording())
     files |= {MARKUP: recording(note=NOTE), "gap.edf": recording(onsets_s=GAPPED), "cut.edf": b"0"}
     for name, data in files.items():
         (archive / name).write_bytes(data)
-    (labels := out.parent / "labels.csv").write_text(
-        "path,onset,duration\nold.edf,28,9\nold.edf,4,5"
-    )
+    labels = out.parent / "labels.csv"
+    labels.write_text("path,onset,duration\nold.edf,28,9\nold.edf,4,5")
     earlier = {"old.edf": [(30, 60), (90, 110)], MARKUP: [(23, 40)], "gap.edf": [(610, 620)]}
     write_night(archive, out, earlier)
     write_night(archive, out, earlier | {"new.edf": [(23, 33)]})
-    with pytest.MonkeyPatch.context() as patch:
-        patch.delenv("RAY_ADDRESS", raising=False)
-        write_report(ReportJob(Location.parse(str(out)), labels=Location.parse(str(labels))))
+    write_report(ReportJob(Location.parse(str(out)), labels=Location.parse(str(labels))))
     return out / "report"
 
 
 @pytest.fixture
 def opened(page, report):
+    page.add_init_script(SPY)
+
     def call(path):
-        page.add_init_script(SPY)
         page.goto((report / "pages" / f"{page_name(path)}.html").as_uri())
         return page
 
     return call
 
 
-def names(page):
+def listed_names(page):
     return page.locator("td.name > span > :first-child").all_inner_texts()
 
 
-def written(page, canvas):
+def drawn_text(page, canvas):
     return {item["text"]: item for item in page.evaluate("written") if item["on"] == canvas}
 
 
@@ -80,7 +78,7 @@ def pixels(page, canvas):
 
 def test_the_index_puts_new_events_first_then_failures_then_the_heaviest_burden(page, report):
     page.goto((report / "index.html").as_uri())
-    assert names(page) == ["new.edf", "cut.edf", "old.edf", MARKUP, "gap.edf", "calm.edf"]
+    assert listed_names(page) == ["new.edf", "cut.edf", "old.edf", MARKUP, "gap.edf", "calm.edf"]
     rows = page.locator("tbody tr").all_inner_texts()
     assert "1 new" in rows[0]
     assert re.search("Failed.*header", rows[1], re.DOTALL)
@@ -91,31 +89,34 @@ def test_the_index_sorts_filters_and_keeps_its_state_on_the_way_back(page, repor
     page.goto((report / "index.html").as_uri())
     page.get_by_role("button", name="With events").click()
     page.locator("#by-path button").click()
-    assert names(page) == [MARKUP, "gap.edf", "new.edf", "old.edf"]
+    assert listed_names(page) == [MARKUP, "gap.edf", "new.edf", "old.edf"]
     page.fill("#search", "NEW.")
     page.get_by_role("link", name="new.edf").click()
     page.wait_for_load_state()
     assert "New" in page.inner_text("#events")
     page.go_back()
-    assert names(page) == ["new.edf"]
+    assert listed_names(page) == ["new.edf"]
 
 
 def test_an_index_of_100000_recordings_shows_a_hundred_and_searches_them_all(page, report):
     store = ResultsStore(Location.parse(str(report.parent)))
     store.rows.clear()
     store.rows.update({row.path: row for row in many_rows(100_000)})
-    (report / "many.html").write_bytes(index_page(store, {}, evaluated=False))
+    (report / "many.html").write_bytes(render_index(store, {}, evaluated=False))
     page.goto((report / "many.html").as_uri())
-    assert (len(names(page)), names(page)[0]) == (100, "099900.edf")
+    shown = listed_names(page)
+    assert len(shown) == 100
+    assert shown[0] == "099900.edf"
     assert page.inner_text("#range").endswith("of 100,000")
     page.fill("#search", "054321")
-    assert names(page) == ["054321.edf"]
+    assert listed_names(page) == ["054321.edf"]
 
 
 def test_names_and_annotations_stay_text(opened, report):
     page = opened(MARKUP)
-    assert (page.inner_text("h1"), page.title()[: len(MARKUP)]) == (MARKUP, MARKUP)
-    assert NOTE in written(page, "eeg")
+    assert page.inner_text("h1") == MARKUP
+    assert page.title().startswith(MARKUP)
+    assert NOTE in drawn_text(page, "eeg")
     assert page.locator("img").count() == 0
     page.click("#back")
     page.wait_for_load_state()
@@ -129,9 +130,8 @@ def test_arrow_keys_step_through_pages_and_events(opened):
     def after(*keys):
         for key in keys:
             page.keyboard.press(f"Arrow{key}")
-        return re.match(r"[\w ,]+?(?=\d\d:)", page.text_content("#caption"))[0], page.inner_text(
-            "#page"
-        )
+        title = re.match(r"[\w ,]+?(?=\d\d:)", page.text_content("#caption"))[0]
+        return title, page.inner_text("#page")
 
     assert after()[0] == "Labelled seizure, not detected"
     assert after("Down") == ("Event 2 of 3", "Page 2 of 5")
@@ -142,7 +142,7 @@ def test_arrow_keys_step_through_pages_and_events(opened):
 
 
 def test_chains_run_from_left_to_right_with_the_involved_pairs_marked(opened):
-    labels = written(opened("new.edf"), "eeg")
+    labels = drawn_text(opened("new.edf"), "eeg")
     downwards = sorted(BANANA, key=lambda pair: labels[pair]["y"])
     sides = ["z" if "z" in pair else "RL"[int(pair[-1]) % 2] for pair in downwards]
     assert "".join(sides) == 8 * "L" + "zz" + 8 * "R"
@@ -154,14 +154,16 @@ def test_a_negative_spike_points_up_at_its_time_and_at_the_size_of_the_scale_bar
     page = opened("new.edf")
     for _ in range(2):
         page.keyboard.press("-")
-    labels, image = written(page, "eeg"), pixels(page, "eeg")
-    level, pitch = labels["Fp1-F7"]["y"], labels["F7-T7"]["y"] - labels["Fp1-F7"]["y"]
+    labels = drawn_text(page, "eeg")
+    image = pixels(page, "eeg")
+    level = labels["Fp1-F7"]["y"]
+    pitch = labels["F7-T7"]["y"] - level
     scale_uv = max(int(text.split()[0]) for text in labels if text.endswith(" µV"))
     ink = (image[..., 2] - image[..., 0] > 40) & (image[..., 3] > 0)
-    rows, columns = np.nonzero(ink[: int(level), int(labels["10:20:51"]["x"]) :])
-    assert columns[rows.argmin()] + labels["10:20:51"]["x"] == pytest.approx(
-        labels["10:20:55"]["x"], abs=3
-    )
+    left = labels["10:20:51"]["x"]
+    rows, columns = np.nonzero(ink[: int(level), int(left) :])
+    peak_x = left + columns[rows.argmin()]
+    assert peak_x == pytest.approx(labels["10:20:55"]["x"], abs=3)
     assert (level - rows.min()) / pitch * scale_uv == pytest.approx(100, rel=0.2)
 
 
@@ -169,18 +171,18 @@ def test_the_scalogram_and_the_head_map_show_a_left_rhythm_of_6_hz(opened):
     page = opened("old.edf")
     for key in ("ArrowDown", "ArrowRight"):
         page.keyboard.press(key)
-    ticks, brightness = (
-        written(page, "scalogram"),
-        pixels(page, "scalogram")[28:-20, 700:800, :2].sum(axis=(1, 2)),
-    )
+    ticks = drawn_text(page, "scalogram")
+    brightness = pixels(page, "scalogram")[28:-20, 700:800, :2].sum(axis=(1, 2))
     assert ticks["10 Hz"]["y"] < 28 + brightness.argmax() < ticks["3 Hz"]["y"]
-    head, names = pixels(page, "head")[:-30], written(page, "head")
+    head = pixels(page, "head")[:-30]
+    names = drawn_text(page, "head")
     columns = np.nonzero(head[..., 0] - head[..., 2] > 120)[1]
     assert names["L"]["x"] < np.median(columns) < names["C3"]["x"] < names["C4"]["x"]
 
 
 def test_gaps_labels_and_a_calm_recording_are_shown_as_such(opened):
-    assert "Gap" in opened("gap.edf").inner_text("#legend")
-    assert "10:30:40 to 10:30:50, 00:10:10 into" in opened("gap.edf").inner_text("#caption")
+    page = opened("gap.edf")
+    assert "Gap" in page.inner_text("#legend")
+    assert "10:30:40 to 10:30:50, 00:10:10 into" in page.inner_text("#caption")
     assert "Labelled seizure" in opened("old.edf").inner_text("#legend")
     assert "No events were detected" in opened("calm.edf").inner_text("#viewer")

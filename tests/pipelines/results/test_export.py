@@ -7,13 +7,16 @@ import pyedflib
 import pytest
 
 from eeg.events import Postprocessing
+from pipelines.storage.location import Location
+from pipelines.storage.lock import RunLock
 from tests.results import write_results
 from tests.wards import START, recording, write_night
 
 
 @pytest.fixture
 def night(tmp_path):
-    archive, out = tmp_path / "eeg", tmp_path / "out"
+    archive = tmp_path / "eeg"
+    out = tmp_path / "out"
     (archive / "p").mkdir(parents=True)
     for name, data in {"p/a.edf": recording(), "calm.edf": recording(), "cut.edf": b"0"}.items():
         (archive / name).write_bytes(data)
@@ -22,9 +25,13 @@ def night(tmp_path):
 
 
 def test_edf_annotations_read_back_in_pyedflib_and_mne_with_the_start_time(ictal, night):
-    status, output, _ = ictal("export", night[1], "--to", "edf")
-    assert (status, "2 events of 2 recordings" in output, "1 were not" in output) == (0, True, True)
-    file, text = night[1] / "exports" / "edf" / "p" / "a_events.edf", "seizure p=0.90 F7-T7 T7-P7"
+    _, out = night
+    status, output, _ = ictal("export", out, "--to", "edf")
+    assert status == 0
+    assert "2 events of 2 recordings" in output
+    assert "1 were not" in output
+    file = out / "exports" / "edf" / "p" / "a_events.edf"
+    text = "seizure p=0.90 F7-T7 T7-P7"
     expected = [[0, 100], [12, 20], [text, text]]
     with pyedflib.EdfReader(str(file)) as reader:
         assert reader.getStartdatetime() == START
@@ -54,7 +61,8 @@ def test_csv_bi_has_the_duration_of_the_reference_and_the_lists_pair_up(ictal, n
         "TERM,100.0000,120.0000,seiz,0.9000",
     ]
     assert not any("seiz" in row for row in rows(folder / "cut.csv_bi"))
-    labels, ours = ((folder / name).read_text().split() for name in ("ref.list", "hyp.list"))
+    labels = (folder / "ref.list").read_text().split()
+    ours = (folder / "hyp.list").read_text().split()
     assert [name.replace(str(archive), str(folder)) for name in labels] == ours
     assert len(ours) == 3
 
@@ -62,10 +70,45 @@ def test_csv_bi_has_the_duration_of_the_reference_and_the_lists_pair_up(ictal, n
 def test_it_never_writes_among_other_files_such_as_labels(ictal, night):
     archive, out = night
     status, _, errors = ictal("export", out, "--to", "csv_bi", "--into", archive)
-    assert (status, "holds other files" in errors, list(archive.rglob("*.csv_bi"))) == (1, True, [])
+    assert status == 1
+    assert "holds other files" in errors
+    assert list(archive.rglob("*.csv_bi")) == []
 
 
-def test_szcores_own_evaluation_of_our_tsvs_gives_our_figures(ictal, simulated, tmp_path):
+def test_the_folder_is_held_until_the_last_file_is_written(ictal, night, monkeypatch):
+    _, out = night
+    locks = []
+    write = Location.write
+
+    def watched_write(file, data):
+        if file.name.endswith(".edf"):
+            locks.append(len(list(out.glob("exports/edf/claims/*.json"))))
+        write(file, data)
+
+    monkeypatch.setattr(Location, "write", watched_write)
+    assert ictal("export", out, "--to", "edf")[0] == 0
+    assert locks == [1, 1]
+
+
+def test_a_second_export_at_once_is_refused(ictal, night):
+    _, out = night
+    with RunLock(Location.parse(str(out / "exports" / "edf"))).held():
+        status, _, errors = ictal("export", out, "--to", "edf")
+    assert status == 1
+    assert "another run is writing" in errors
+
+
+def test_an_earlier_export_loses_its_old_lists_and_keeps_a_users_own(ictal, night):
+    _, out = night
+    assert ictal("export", out, "--to", "csv_bi")[0] == 0
+    folder = out / "exports" / "csv_bi"
+    for name in ("ref.list", "my_ref.list"):
+        (folder / name).write_text("x")
+    assert ictal("export", out, "--to", "csv_bi")[0] == 0
+    assert [file.name for file in folder.glob("*.list")] == ["my_ref.list"]
+
+
+def test_szcores_own_evaluation_of_our_tsvs_gives_our_metrics(ictal, simulated, tmp_path):
     from szcore_evaluation.evaluate import evaluate_dataset
 
     def probability(person, seizure):
