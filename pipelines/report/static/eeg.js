@@ -1,105 +1,155 @@
-// A page of EEG: chains apart, left in blue and right in red, negative up.
+// Draws a page of EEG: chains apart, left in blue and right in red, negative up.
 "use strict";
 
-const EEG = { left: 150, right: 62, top: 30, bottom: 20, chainGap: 0.7 };
+const EEG_MARGIN = { left: 150, right: 62, top: 30, bottom: 20 };
+const CHAIN_GAP = 0.7; // in lines
+const MAX_LINE_HEIGHT = 80;
+const MAX_ANNOTATION_LENGTH = 60;
+const INVOLVED_COLOUR = "#fdf0cf";
 const SPACINGS_UV = [10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 2000, 5000];
 
-// The microvolts from one line to the next, at which the event's larger traces just meet.
-function suitableSpacing(view) {
-  const amplitudes = view.pages.flatMap((page) => page.amplitude_uv).sort((a, b) => a - b);
-  const wanted_uv = Math.max(50, 3.5 * amplitudes[Math.floor(0.85 * amplitudes.length)]);
+// Gives the microvolts from one line to the next, at which the event's larger traces just meet.
+function defaultSpacing(view) {
+  const amplitudes_uv = view.pages.flatMap((page) => page.amplitude_uv).sort((a, b) => a - b);
+  const large_uv = amplitudes_uv[Math.floor(0.85 * amplitudes_uv.length)];
+  const wanted_uv = Math.max(50, 3.5 * large_uv);
   return SPACINGS_UV.find((spacing_uv) => spacing_uv >= wanted_uv) ?? SPACINGS_UV.at(-1);
 }
 
-function baselines(lines, top, floor) {
-  let slot = 0;
-  const slots = lines.map((line, at) => (slot += 1 + (at && line.chain !== lines[at - 1].chain ? EEG.chainGap : 0)));
-  const pitch = Math.min(80, (floor - top) / (slot + 1));
-  return { pitch, levels: slots.map((own) => (top + floor) / 2 + (own - (slot + 1) / 2) * pitch) };
-}
-
 function drawEeg(view, page, spacing_uv) {
-  const { pen, width, height } = paper("eeg"), { left, top } = EEG;
-  const right = width - EEG.right, floor = height - EEG.bottom, span = [page.start_s, page.start_s + DATA.page_s];
-  const x = (time_s) => left + ((right - left) * (time_s - page.start_s)) / DATA.page_s;
-  const { pitch, levels } = baselines(view.lines, top, floor);
+  const { context, width, height } = prepareCanvas("eeg");
+  const layout = eegLayout(view.lines, page, width, height);
+  const { left, right, top, bottom, lineHeight, baselines } = layout;
 
-  fill(pen, "#fffef9", left, top, right - left, floor - top);
-  view.lines.forEach((line, at) => {
-    if (line.involved) fill(pen, "#fdf0cf", left - 72, levels[at] - pitch / 2 + 1, 68, pitch - 2);
+  fillRect(context, "#fffef9", left, top, right - left, bottom - top);
+  view.lines.forEach((line, index) => {
+    const y = baselines[index] - lineHeight / 2 + 1;
+    if (line.involved) fillRect(context, INVOLVED_COLOUR, left - 72, y, 68, lineHeight - 2);
   });
-  drawGrid(pen, page, x, floor);
-  drawNames(pen, view.lines, levels);
-  drawBars(pen, x, span);
+  drawGrid(context, layout);
+  drawLineNames(context, layout, view.lines);
+  drawEventBars(context, layout);
 
-  const samples = new Int16Array(unpack(page.eeg).buffer), length = samples.length / view.lines.length;
-  pen.save();
-  pen.beginPath();
-  pen.rect(left, top, right - left, floor - top);
-  pen.clip();
-  view.lines.forEach((line, at) => {
-    const points = [];
-    samples.subarray(at * length, (at + 1) * length).forEach((value, sample) => {
-      // The screen's y grows downwards, so adding the voltage puts negative up.
-      const y = levels[at] + (value * DATA.step_uv * pitch) / spacing_uv;
-      if (value !== DATA.unrecorded) points.push([left + ((right - left) * sample) / length, y]);
-    });
-    stroke(pen, points, COLOUR.sides[line.side], { width: 0.85 });
-  });
-  drawAnnotations(pen, x, span, floor);
-  pen.restore();
-  drawScaleBar(pen, right + 12, floor - 8, pitch, spacing_uv);
+  context.save();
+  context.beginPath();
+  context.rect(left, top, right - left, bottom - top);
+  context.clip();
+  drawTraces(context, layout, view.lines, page, spacing_uv);
+  drawAnnotations(context, layout);
+  context.restore();
+
+  drawScaleBar(context, layout, spacing_uv);
   if (view.lines.some((line) => line.involved)) {
-    fill(pen, "#fdf0cf", left - 140, floor + 4, 14, 12);
-    write(pen, "Involved", left - 121, floor + 11);
+    fillRect(context, INVOLVED_COLOUR, left - 140, bottom + 4, 14, 12);
+    drawText(context, "Involved", left - 121, bottom + 11);
   }
 }
 
-function drawGrid(pen, page, x, floor) {
+// Gives the edges of the plot, its time axis, and the height and the baseline of each line.
+function eegLayout(lines, page, width, height) {
+  const { left, top } = EEG_MARGIN;
+  const right = width - EEG_MARGIN.right;
+  const bottom = height - EEG_MARGIN.bottom;
+  const axis = {
+    first_s: page.start_s,
+    last_s: page.start_s + DATA.page_s,
+    x: (time_s) => left + ((right - left) * (time_s - page.start_s)) / DATA.page_s,
+  };
+
+  const slots = [];
+  let slot = 0;
+  lines.forEach((line, index) => {
+    const startsChain = index > 0 && line.chain !== lines[index - 1].chain;
+    slot += startsChain ? 1 + CHAIN_GAP : 1;
+    slots.push(slot);
+  });
+  const slotCount = slot + 1;
+  const lineHeight = Math.min(MAX_LINE_HEIGHT, (bottom - top) / slotCount);
+  const baselines = slots.map((own) => (top + bottom) / 2 + (own - slotCount / 2) * lineHeight);
+  return { left, right, top, bottom, axis, lineHeight, baselines };
+}
+
+function drawTraces(context, { left, right, lineHeight, baselines }, lines, page, spacing_uv) {
+  const samples = new Int16Array(decodeBase64(page.eeg).buffer);
+  const length = samples.length / lines.length;
+  lines.forEach((line, index) => {
+    const points = [];
+    samples.subarray(index * length, (index + 1) * length).forEach((value, sample) => {
+      if (value === DATA.unrecorded) return;
+      const x = left + ((right - left) * sample) / length;
+      // The screen's y grows downwards, so adding the voltage puts negative up.
+      const y = baselines[index] + (value * DATA.step_uv * lineHeight) / spacing_uv;
+      points.push([x, y]);
+    });
+    drawLine(context, points, COLOUR.sides[line.side], { width: 0.85 });
+  });
+}
+
+function drawGrid(context, { axis, top, bottom }) {
   for (let fifth = 0; fifth <= 5 * DATA.page_s; fifth++) {
-    const time_s = page.start_s + fifth / 5, at = Math.round(x(time_s)) + 0.5;
-    stroke(pen, [[at, EEG.top], [at, floor]], fifth % 5 ? "#f3f2ec" : "#cfd3d2");
-    if (fifth % 5 === 0) write(pen, clock(time_s), at, floor + 11, { align: "center" });
+    const time_s = axis.first_s + fifth / 5;
+    const x = Math.round(axis.x(time_s)) + 0.5;
+    const isSecond = fifth % 5 === 0;
+    drawLine(context, [[x, top], [x, bottom]], isSecond ? "#cfd3d2" : "#f3f2ec");
+    if (isSecond) drawText(context, formatClock(time_s), x, bottom + 11, { align: "center" });
   }
 }
 
-function drawNames(pen, lines, levels) {
-  lines.forEach((line, at) => {
+// Names each pair, and each chain once beside the middle of its pairs.
+function drawLineNames(context, { left, baselines }, lines) {
+  lines.forEach((line, index) => {
     const colour = COLOUR.sides[line.side];
-    write(pen, line.pair, EEG.left - 9, levels[at], { align: "right", colour, size: 12, bold: line.involved });
-    if (line.chain === lines[at - 1]?.chain) return;
-    const last = lines.findLastIndex((other) => other.chain === line.chain), words = line.chain.split(" ");
+    const style = { align: "right", colour, size: 12, bold: line.involved };
+    drawText(context, line.pair, left - 9, baselines[index], style);
+    if (line.chain === lines[index - 1]?.chain) return;
+
+    const last = lines.findLastIndex((other) => other.chain === line.chain);
+    const middle = (baselines[index] + baselines[last]) / 2;
+    const words = line.chain.split(" ");
     words.forEach((word, row) => {
-      write(pen, word, 0, (levels[at] + levels[last]) / 2 + 13 * (row - (words.length - 1) / 2), { colour });
+      drawText(context, word, 0, middle + 13 * (row - (words.length - 1) / 2), { colour });
     });
   });
 }
 
-function drawBars(pen, x, span) {
-  const bars = [["Detected", DETECTED, COLOUR.event], ["Labelled", DATA.labels, COLOUR.label]];
-  bars.forEach(([title, spans, colour], row) => {
+function drawEventBars(context, { axis, left, right, top }) {
+  const bars = [
+    { title: "Detected", spans: DETECTED, colour: COLOUR.event },
+    { title: "Labelled", spans: DATA.labels, colour: COLOUR.label },
+  ];
+  bars.forEach(({ title, spans, colour }, row) => {
     if (!spans) return;
-    const y = EEG.top - 22 + 12 * row;
-    write(pen, title, EEG.left - 9, y + 3, { align: "right", colour });
-    fill(pen, "#f1f3f5", x(span[0]), y, x(span[1]) - x(span[0]), 6);
-    drawSpans(pen, spans, colour, x, span, y, 6);
+    const y = top - 22 + 12 * row;
+    drawText(context, title, left - 9, y + 3, { align: "right", colour });
+    fillRect(context, "#f1f3f5", left, y, right - left, 6);
+    drawSpans(context, axis, spans, { colour, top: y, height: 6 });
   });
 }
 
-function drawAnnotations(pen, x, [first_s, last_s], floor) {
-  DATA.annotations.filter(([time_s]) => first_s <= time_s && time_s < last_s).forEach(([time_s, text], at) => {
-    const y = EEG.top + 9 + 15 * (at % 4), short = text.length > 60 ? `${text.slice(0, 59)}…` : text;
-    stroke(pen, [[x(time_s), EEG.top], [x(time_s), floor]], COLOUR.note, { dash: [4, 3] });
-    write(pen, "", 0, 0);
-    const width = pen.measureText(short).width + 8, from = Math.min(x(time_s), x(last_s) - width);
-    fill(pen, COLOUR.note, from, y - 8, width, 15);
-    write(pen, short, from + 4, y, { colour: "#fff" });
+function drawAnnotations(context, { axis, right, top, bottom }) {
+  const shown = DATA.annotations.filter(([time_s]) => axis.first_s <= time_s && time_s < axis.last_s);
+  shown.forEach(([time_s, text], index) => {
+    const x = axis.x(time_s);
+    drawLine(context, [[x, top], [x, bottom]], COLOUR.annotation, { dash: [4, 3] });
+
+    const isLong = text.length > MAX_ANNOTATION_LENGTH;
+    const label = isLong ? `${text.slice(0, MAX_ANNOTATION_LENGTH - 1)}…` : text;
+    setFont(context);
+    const width = context.measureText(label).width + 8;
+    const left = Math.min(x, right - width);
+    const y = top + 9 + 15 * (index % 4); // in four rows, so that neighbours do not overlap
+    fillRect(context, COLOUR.annotation, left, y - 8, width, 15);
+    drawText(context, label, left + 4, y, { colour: "#fff" });
   });
 }
 
-function drawScaleBar(pen, x, floor, pitch, spacing_uv) {
-  stroke(pen, [[x + 6, floor - pitch], [x, floor - pitch], [x, floor], [x + 6, floor]], COLOUR.ink, { width: 1.5 });
-  write(pen, `${spacing_uv} µV`, x - 4, floor - pitch - 10, { colour: COLOUR.ink });
-  write(pen, "−", x + 10, floor - pitch + 2);
-  write(pen, "+", x + 10, floor - 1);
+function drawScaleBar(context, layout, spacing_uv) {
+  const x = layout.right + 12;
+  const bottom = layout.bottom - 8;
+  const top = bottom - layout.lineHeight;
+  const bracket = [[x + 6, top], [x, top], [x, bottom], [x + 6, bottom]];
+  drawLine(context, bracket, COLOUR.ink, { width: 1.5 });
+  drawText(context, `${spacing_uv} µV`, x - 4, top - 10, { colour: COLOUR.ink });
+  drawText(context, "−", x + 10, top + 2);
+  drawText(context, "+", x + 10, bottom - 1);
 }

@@ -1,142 +1,214 @@
-// The list of recordings. A recording is its position in DATA's columns, which are ordered by path.
+// Sorts, filters and shows the list of recordings.
+// A `row` is a recording's position in DATA's columns, which are ordered by path.
 "use strict";
 
-const SHOWN = 100;
-const ALL = DATA.path.map((_, at) => at);
+const PAGE_SIZE = 100;
+const ALL_ROWS = DATA.path.map((_, row) => row);
 
 const FILTERS = {
-  all: ["Recordings", () => true],
-  new: ["With new events", (at) => DATA.appeared[at].length],
-  events: ["With events", (at) => DATA.events[at]],
-  missed: ["With missed seizures", (at) => DATA.missed[at]],
-  vanished: ["With events withdrawn", (at) => DATA.vanished[at]],
-  failed: ["Failed", (at) => DATA.status[at] === "failed"],
-  skipped: ["Skipped", (at) => DATA.status[at] === "skipped"],
-  warned: ["With warnings", (at) => DATA.status[at] === "scored" && DATA.note[at]],
-  gone: ["Left the archive", (at) => DATA.gone[at]],
+  all: { title: "Recordings", test: () => true },
+  new: { title: "With new events", test: (row) => DATA.appeared[row].length },
+  events: { title: "With events", test: (row) => DATA.events[row] },
+  missed: { title: "With missed seizures", test: (row) => DATA.missed[row] },
+  vanished: { title: "With events withdrawn", test: (row) => DATA.vanished[row] },
+  failed: { title: "Failed", test: (row) => DATA.status[row] === "failed" },
+  skipped: { title: "Skipped", test: (row) => DATA.status[row] === "skipped" },
+  warned: { title: "With warnings", test: (row) => isScored(row) && DATA.note[row] },
+  gone: { title: "Left the archive", test: (row) => DATA.gone[row] },
 };
 const ALWAYS_OFFERED = ["all", "events", "failed", "skipped"];
 
 // A failed file is unread EEG, so it comes before events that earlier reports have shown.
 const URGENT_FIRST = ["new", "failed", "events", "missed", "skipped", "vanished", "warned", "all"];
 
-function urgency(at) {
-  const rank = DATA.gone[at] ? URGENT_FIRST.length : URGENT_FIRST.findIndex((name) => FILTERS[name][1](at));
-  return DATA.seizure_s[at] - 1e9 * rank;
-}
-
-const burden = (at) => DATA.seizure_s[at] / (DATA.duration_s[at] || 1);
-const ifEvents = (text) => (at) => (DATA.events[at] ? text(at) : "");
-
+// A column is sorted by `key`, and shows `cell`, or its key if it has no cell.
 const COLUMNS = {
-  attention: { title: "Attention", key: urgency, cell: badges },
-  path: { title: "Recording", key: (at) => at, cell: nameCell, style: "name", rising: true },
-  person: { title: "Person", key: (at) => DATA.person[at], style: "person", rising: true },
-  start: { title: "Start", key: (at) => DATA.start[at] },
-  length: { title: "Length", key: (at) => DATA.duration_s[at], cell: lengthCell, style: "number" },
-  events: { title: "Events", key: (at) => DATA.events[at], cell: eventsCell, style: "number" },
-  time: { title: "In seizure", key: (at) => DATA.seizure_s[at], cell: ifEvents((at) => lasting(DATA.seizure_s[at])), style: "number" },
-  burden: { title: "Burden", key: burden, cell: ifEvents(percentage), style: "number" },
-  confidence: { title: "Confidence", key: (at) => DATA.confidence[at], cell: ifEvents((at) => DATA.confidence[at].toFixed(2)), style: "number" },
-  when: { title: "When", cell: marks },
+  attention: { title: "Attention", key: urgency, cell: attentionCell },
+  path: { title: "Recording", key: (row) => row, cell: nameCell, style: "name", ascending: true },
+  person: { title: "Person", key: (row) => DATA.person[row], style: "person", ascending: true },
+  start: { title: "Start", key: (row) => DATA.start[row] },
+  length: { title: "Length", key: (row) => DATA.duration_s[row], cell: lengthCell, style: "number" },
+  events: { title: "Events", key: (row) => DATA.events[row], cell: eventsCell, style: "number" },
+  time: { title: "In seizure", key: (row) => DATA.seizure_s[row], cell: timeCell, style: "number" },
+  burden: { title: "Burden", key: burden, cell: burdenCell, style: "number" },
+  confidence: { title: "Confidence", key: (row) => DATA.confidence[row], cell: confidenceCell, style: "number" },
+  when: { title: "When", cell: timelineCell },
 };
 
-function badges(at) {
-  const fresh = DATA.appeared[at].length, status = DATA.status[at];
-  return element(
-    "span", "",
-    fresh ? badge("new", `${fresh} new`) : DATA.events[at] && badge("events", "Events"),
-    status !== "scored" && badge(status, status === "failed" ? "Failed" : "Skipped"),
-    DATA.missed[at] && badge("labelled", `${DATA.missed[at]} of ${DATA.labelled[at]} missed`),
-    DATA.vanished[at] && badge("", `${DATA.vanished[at]} withdrawn`),
-    FILTERS.warned[1](at) && badge("warned", "Warning"),
-    DATA.gone[at] && badge("", "Gone"),
-  );
+const DEFAULT_STATE = { filter: "all", sort: "attention", reversed: "", search: "", first: 0 };
+const state = { ...DEFAULT_STATE, ...Object.fromEntries(loadState()) };
+let sortedRows;
+let searchTexts; // made at the first search, so that a large index opens quickly
+
+function isScored(row) {
+  return DATA.status[row] === "scored";
 }
 
-function nameCell(at) {
-  const path = DATA.path[at], cut = path.lastIndexOf("/") + 1;
-  const file = element(DATA.page[at] ? "a" : "b", "", path.slice(cut));
-  if (DATA.page[at]) file.href = `pages/${DATA.page[at]}.html#new=${DATA.appeared[at]}`;
-  const below = [path.slice(0, cut), DATA.note[at]].filter(Boolean).join(" · ");
-  return element("span", "", file, element("div", "soft", below));
+// Orders by the first filter that fits, and then by the time in seizure. Files that are gone are last.
+function urgency(row) {
+  const rank = DATA.gone[row]
+    ? URGENT_FIRST.length
+    : URGENT_FIRST.findIndex((name) => FILTERS[name].test(row));
+  return DATA.seizure_s[row] - 1e9 * rank;
 }
 
-function lengthCell(at) {
-  return DATA.duration_s[at] ? lasting(DATA.duration_s[at]) : "";
+function burden(row) {
+  return DATA.seizure_s[row] / (DATA.duration_s[row] || 1);
 }
 
-function eventsCell(at) {
-  return DATA.status[at] === "scored" ? count(DATA.events[at]) : "";
+function attentionCell(row) {
+  const cell = element("span");
+  const add = (kind, text) => cell.append(badge(kind, text));
+  if (DATA.appeared[row].length) add("new", `${DATA.appeared[row].length} new`);
+  else if (DATA.events[row]) add("events", "Events");
+  if (!isScored(row)) add(DATA.status[row], DATA.status[row] === "failed" ? "Failed" : "Skipped");
+  if (DATA.missed[row]) add("labelled", `${DATA.missed[row]} of ${DATA.labelled[row]} missed`);
+  if (DATA.vanished[row]) add("", `${DATA.vanished[row]} withdrawn`);
+  if (FILTERS.warned.test(row)) add("warned", "Warning");
+  if (DATA.gone[row]) add("", "Gone");
+  return cell;
 }
 
-function percentage(at) {
-  return burden(at) < 0.001 ? "< 0.1%" : `${(100 * burden(at)).toFixed(1)}%`;
+function nameCell(row) {
+  const path = DATA.path[row];
+  const nameStart = path.lastIndexOf("/") + 1;
+  const name = element(DATA.page[row] ? "a" : "b", "", path.slice(nameStart));
+  if (DATA.page[row]) name.href = `pages/${DATA.page[row]}.html#new=${DATA.appeared[row]}`;
+  const details = [path.slice(0, nameStart), DATA.note[row]].filter(Boolean).join(" · ");
+  return element("span", "", name, element("div", "soft", details));
 }
 
-function marks(at) {
-  if (DATA.status[at] !== "scored") return "";
-  const drawn = DATA.marks[at].map(([first, width]) => {
+function lengthCell(row) {
+  return DATA.duration_s[row] ? formatDuration(DATA.duration_s[row]) : "";
+}
+
+function eventsCell(row) {
+  return isScored(row) ? formatCount(DATA.events[row]) : "";
+}
+
+function timeCell(row) {
+  return DATA.events[row] ? formatDuration(DATA.seizure_s[row]) : "";
+}
+
+function burdenCell(row) {
+  if (!DATA.events[row]) return "";
+  return burden(row) < 0.001 ? "< 0.1%" : `${(100 * burden(row)).toFixed(1)}%`;
+}
+
+function confidenceCell(row) {
+  return DATA.events[row] ? DATA.confidence[row].toFixed(2) : "";
+}
+
+// A mark's onset and duration are in thousandths of the recording.
+function timelineCell(row) {
+  if (!isScored(row)) return "";
+  const marks = DATA.marks[row].map(([onset, duration]) => {
     const mark = element("i");
-    Object.assign(mark.style, { left: `min(${first / 10}%, 100% - 2px)`, width: `${width / 10}%` });
+    mark.style.left = `min(${onset / 10}%, 100% - 2px)`;
+    mark.style.width = `${duration / 10}%`;
     return mark;
   });
-  return element("div", "marks", ...drawn);
+  return element("div", "marks", ...marks);
 }
 
-const state = { filter: "all", sort: "attention", reversed: "", search: "", first: 0, ...Object.fromEntries(recalled()) };
-if (!Object.hasOwn(FILTERS, state.filter)) state.filter = "all";
-if (!COLUMNS[state.sort]?.key) state.sort = "attention";
-const isRising = () => Boolean(COLUMNS[state.sort].rising) !== Boolean(state.reversed);
-let sorted, searchable;
-
-function sort() {
-  const keys = ALL.map(COLUMNS[state.sort].key), sign = isRising() ? 1 : -1;
-  sorted = ALL.slice().sort((a, b) => (keys[a] < keys[b] ? -sign : keys[a] > keys[b] ? sign : 0));
-}
-
-function matching() {
-  const words = state.search.toLowerCase().split(/\s+/).filter(Boolean);
-  if (words.length) {
-    searchable ??= ALL.map((at) => ["path", "person", "start", "note"].map((key) => DATA[key][at]).join(" ").toLowerCase());
-  }
-  return sorted.filter((at) => FILTERS[state.filter][1](at) && words.every((word) => searchable[at].includes(word)));
-}
-
-function show(changes) {
-  Object.assign(state, { first: 0 }, changes);
-  const found = matching(), first = (state.first = Number(state.first) < found.length ? Number(state.first) : 0);
-  const row = (at) => element("tr", "", ...Object.values(COLUMNS).map((c) => element("td", c.style, (c.cell ?? c.key)(at))));
-  byId("recordings").tBodies[0].replaceChildren(...found.slice(first, first + SHOWN).map(row));
-  const last = Math.min(first + SHOWN, found.length);
-  byId("range").textContent = found.length ? `${count(first + 1)}–${count(last)} of ${count(found.length)}` : "None match";
-  byId("previous").disabled = first === 0;
-  byId("next").disabled = last === found.length;
-  for (const button of byId("filters").children) button.ariaPressed = button.value === state.filter;
-  for (const heading of byId("recordings").tHead.rows[0].cells) {
-    heading.ariaSort = heading.id === `by-${state.sort}` ? (isRising() ? "ascending" : "descending") : null;
-  }
-  remember(state);
-}
-
-for (const [filter, [title, test]] of Object.entries(FILTERS)) {
-  const number = ALL.filter(test).length;
-  if (!number && !ALWAYS_OFFERED.includes(filter)) continue;
-  const button = element("button", "", element("b", "", count(number)), title);
-  byId("filters").append(Object.assign(button, { value: filter, onclick: () => show({ filter }) }));
-}
-for (const [column, { title, key, style }] of Object.entries(COLUMNS)) {
-  const label = element(key ? "button" : "span", "", title);
-  label.onclick = key && (() => {
-    Object.assign(state, { reversed: state.sort === column && !state.reversed ? "1" : "", sort: column });
-    sort();
-    show();
+function tableRow(row) {
+  const cells = Object.values(COLUMNS).map((column) => {
+    const content = column.cell ?? column.key;
+    return element("td", column.style, content(row));
   });
-  byId("recordings").tHead.rows[0].append(Object.assign(element("th", style, label), { id: `by-${column}` }));
+  return element("tr", "", ...cells);
 }
-byId("search").value = state.search;
-byId("search").oninput = (event) => show({ search: event.target.value });
-byId("previous").onclick = () => show({ first: Math.max(0, state.first - SHOWN) });
-byId("next").onclick = () => show({ first: state.first + SHOWN });
-sort();
-show({ first: state.first });
+
+function isAscending() {
+  return Boolean(COLUMNS[state.sort].ascending) !== Boolean(state.reversed);
+}
+
+function sortRows() {
+  const keys = ALL_ROWS.map(COLUMNS[state.sort].key);
+  const sign = isAscending() ? 1 : -1;
+  sortedRows = ALL_ROWS.slice().sort((a, b) => {
+    if (keys[a] < keys[b]) return -sign;
+    if (keys[a] > keys[b]) return sign;
+    return 0;
+  });
+}
+
+function searchText(row) {
+  return [DATA.path[row], DATA.person[row], DATA.start[row], DATA.note[row]].join(" ").toLowerCase();
+}
+
+function matchingRows() {
+  const rows = sortedRows.filter(FILTERS[state.filter].test);
+  const words = state.search.toLowerCase().split(/\s+/).filter(Boolean);
+  if (!words.length) return rows;
+  searchTexts ??= ALL_ROWS.map(searchText);
+  return rows.filter((row) => words.every((word) => searchTexts[row].includes(word)));
+}
+
+// Applies `changes` to the state and shows the list, from its top unless they give `first`.
+function update(changes) {
+  Object.assign(state, { first: 0 }, changes);
+  const rows = matchingRows();
+  const first = Number(state.first) < rows.length ? Number(state.first) : 0;
+  const stop = Math.min(first + PAGE_SIZE, rows.length);
+  state.first = first;
+
+  const table = byId("recordings");
+  table.tBodies[0].replaceChildren(...rows.slice(first, stop).map(tableRow));
+  const range = `${formatCount(first + 1)}–${formatCount(stop)} of ${formatCount(rows.length)}`;
+  byId("range").textContent = rows.length ? range : "None match";
+  byId("previous").disabled = first === 0;
+  byId("next").disabled = stop === rows.length;
+  for (const button of byId("filters").children) button.ariaPressed = button.value === state.filter;
+  const direction = isAscending() ? "ascending" : "descending";
+  for (const heading of table.tHead.rows[0].cells) {
+    heading.ariaSort = heading.id === `by-${state.sort}` ? direction : null;
+  }
+  saveState(state);
+}
+
+// A second click on a heading reverses the order.
+function sortBy(column) {
+  state.reversed = state.sort === column && !state.reversed ? "1" : "";
+  state.sort = column;
+  sortRows();
+  update();
+}
+
+function addFilterButtons() {
+  for (const [filter, { title, test }] of Object.entries(FILTERS)) {
+    const count = ALL_ROWS.filter(test).length;
+    if (!count && !ALWAYS_OFFERED.includes(filter)) continue;
+    const button = element("button", "", element("b", "", formatCount(count)), title);
+    button.value = filter;
+    button.onclick = () => update({ filter });
+    byId("filters").append(button);
+  }
+}
+
+function addHeadings() {
+  for (const [column, { title, key, style }] of Object.entries(COLUMNS)) {
+    const label = element(key ? "button" : "span", "", title);
+    if (key) label.onclick = () => sortBy(column);
+    const heading = element("th", style, label);
+    heading.id = `by-${column}`;
+    byId("recordings").tHead.rows[0].append(heading);
+  }
+}
+
+function start() {
+  // The address may hold anything.
+  if (!Object.hasOwn(FILTERS, state.filter)) state.filter = DEFAULT_STATE.filter;
+  if (!COLUMNS[state.sort]?.key) state.sort = DEFAULT_STATE.sort;
+
+  addFilterButtons();
+  addHeadings();
+  byId("search").value = state.search;
+  byId("search").oninput = (event) => update({ search: event.target.value });
+  byId("previous").onclick = () => update({ first: Math.max(0, state.first - PAGE_SIZE) });
+  byId("next").onclick = () => update({ first: state.first + PAGE_SIZE });
+  sortRows();
+  update({ first: state.first });
+}
+
+start();

@@ -1,102 +1,151 @@
-// Stepping through a recording's events and their pages.
+// Steps through a recording's events and their pages.
 "use strict";
 
 const EVENTS = DATA.events;
 // The index says which events are new, so that a page need not be drawn again when they age.
-const NEW_ONSETS_S = (recalled().get("new") ?? "").split(",").filter(Boolean).map(Number);
-const isNew = (event) => event.detected && NEW_ONSETS_S.some((onset_s) => Math.abs(onset_s - event.onset_s) < 0.01);
+const NEW_ONSETS_S = (loadState().get("new") ?? "").split(",").filter(Boolean).map(Number);
 const position = { event: 0, page: 0 };
 
-function listed(event, at) {
-  const facts = [lasting(event.duration_s), event.confidence !== null && `confidence ${event.confidence.toFixed(2)}`];
-  const button = element(
-    "button", "",
-    element("b", "", clock(event.onset_s)),
-    isNew(event) && badge("new", "New"),
-    event.labelled && badge("labelled", event.detected ? "Labelled" : "Missed"),
-    event.labelled === false && badge("", "Not labelled"),
-    element("div", "soft", facts.filter(Boolean).join(" · ")),
-  );
-  button.onclick = () => go(at);
-  return element("li", "", button);
+const KEYS = {
+  ArrowLeft: () => turnPage(-1),
+  ArrowRight: () => turnPage(1),
+  ArrowUp: () => goTo(position.event - 1),
+  ArrowDown: () => goTo(position.event + 1),
+  "+": () => zoom(1),
+  "=": () => zoom(1),
+  "-": () => zoom(-1),
+};
+
+function isNew(event) {
+  return event.detected && NEW_ONSETS_S.some((onset_s) => Math.abs(onset_s - event.onset_s) < 0.01);
 }
 
-// Without a page, at the onset.
-function go(event, page) {
-  if (!EVENTS[event]) return;
-  const pages = EVENTS[event].view?.pages ?? [];
-  const onset = pages.findLastIndex(({ start_s }) => start_s <= EVENTS[event].onset_s);
-  Object.assign(position, { event, page: Math.max(0, Math.min(page ?? onset, pages.length - 1)) });
-  remember({ new: NEW_ONSETS_S, ...position });
+// Shows a page of an event. Without `pageIndex`, it is the page that holds the onset.
+function goTo(eventIndex, pageIndex) {
+  const event = EVENTS[eventIndex];
+  if (!event) return;
+  const pages = event.view?.pages ?? [];
+  pageIndex ??= pages.findLastIndex((page) => page.start_s <= event.onset_s);
+  position.event = eventIndex;
+  position.page = Math.max(0, Math.min(pageIndex, pages.length - 1));
+  saveState({ new: NEW_ONSETS_S, ...position });
   draw();
-  byId("events").children[event].scrollIntoView({ block: "nearest" });
+  byId("events").children[eventIndex].scrollIntoView({ block: "nearest" });
 }
 
 // Past an event's last page comes the first of the next.
-function turn(step) {
-  const page = position.page + step;
-  if (EVENTS[position.event]?.view?.pages[page]) go(position.event, page);
-  else go(position.event + step, step > 0 ? 0 : Infinity);
+function turnPage(step) {
+  const pageIndex = position.page + step;
+  if (EVENTS[position.event]?.view?.pages[pageIndex]) goTo(position.event, pageIndex);
+  else goTo(position.event + step, step > 0 ? 0 : Infinity);
 }
 
-function magnify(step) {
+function zoom(step) {
   const view = EVENTS[position.event]?.view;
   if (!view) return;
-  view.spacing_uv = SPACINGS_UV[SPACINGS_UV.indexOf(view.spacing_uv) - step] ?? view.spacing_uv;
+  const index = SPACINGS_UV.indexOf(view.spacing_uv) - step;
+  view.spacing_uv = SPACINGS_UV[index] ?? view.spacing_uv;
   draw();
 }
 
-function caption(event) {
-  const title = event.detected ? `Event ${position.event + 1} of ${EVENTS.length}` : "Labelled seizure, not detected";
-  const end_s = event.onset_s + event.duration_s;
-  const offset = DATA.start_ms === null ? "" : `, ${elapsed(event.onset_s)} into the recording`;
-  return [title, element("span", "", `${clock(event.onset_s)} to ${clock(end_s)}${offset}`)];
-}
-
 function draw() {
-  const event = EVENTS[position.event], view = event?.view, page = view?.pages[position.page];
+  const event = EVENTS[position.event];
+  const view = event?.view;
+  const page = view?.pages[position.page];
+  const hasPositions = Boolean(view?.lines[0].ends);
+
   for (const id of ["eeg", "scalogram", "controls"]) byId(id).hidden = !view;
-  byId("map").hidden = !view?.lines[0].ends;
+  byId("map").hidden = !hasPositions;
   byId("empty").hidden = Boolean(view);
-  byId("empty").textContent = event ? "Its EEG was not drawn. See any notice above, or raise --max-events." : "No events were detected in this recording.";
-  byId("caption").replaceChildren(...(event ? caption(event) : []));
-  byId("events").querySelectorAll("button").forEach((button, at) => (button.ariaCurrent = at === position.event));
-  drawTimeline(page ?? (event && { start_s: event.onset_s }));
+  byId("empty").textContent = event
+    ? "Its EEG was not drawn. See any notice above, or raise --max-events."
+    : "No events were detected in this recording.";
+  if (event) showCaption(event);
+  byId("events").querySelectorAll("button").forEach((button, index) => {
+    button.ariaCurrent = index === position.event;
+  });
+  drawTimeline(page ? page.start_s : event?.onset_s);
   if (!view) return;
+
   byId("page").textContent = `Page ${position.page + 1} of ${view.pages.length}`;
-  drawEeg(view, page, (view.spacing_uv ??= suitableSpacing(view)));
+  view.spacing_uv ??= defaultSpacing(view);
+  drawEeg(view, page, view.spacing_uv);
   drawScalogram(view, page);
-  if (view.lines[0].ends) drawHead(view, page);
+  if (hasPositions) drawHead(view, page);
 }
 
-const nearest = (distances) => distances.indexOf(Math.min(...distances));
+function showCaption(event) {
+  const title = event.detected
+    ? `Event ${position.event + 1} of ${EVENTS.length}`
+    : "Labelled seizure, not detected";
+  let times = `${formatClock(event.onset_s)} to ${formatClock(event.onset_s + event.duration_s)}`;
+  if (DATA.start_ms !== null) times += `, ${formatElapsed(event.onset_s)} into the recording`;
+  byId("caption").replaceChildren(title, element("span", "", times));
+}
 
-const KEYS = {
-  ArrowLeft: () => turn(-1), ArrowRight: () => turn(1),
-  ArrowUp: () => go(position.event - 1), ArrowDown: () => go(position.event + 1),
-  "+": () => magnify(1), "=": () => magnify(1), "-": () => magnify(-1),
-};
-addEventListener("keydown", (press) => {
+function eventListItem(event, index) {
+  let details = formatDuration(event.duration_s);
+  if (event.confidence !== null) details += ` · confidence ${event.confidence.toFixed(2)}`;
+  const button = element(
+    "button",
+    "",
+    element("b", "", formatClock(event.onset_s)),
+    isNew(event) && badge("new", "New"),
+    event.labelled && badge("labelled", event.detected ? "Labelled" : "Missed"),
+    event.labelled === false && badge("", "Not labelled"),
+    element("div", "soft", details),
+  );
+  button.onclick = () => goTo(index);
+  return element("li", "", button);
+}
+
+const indexOfMin = (values) => values.indexOf(Math.min(...values));
+
+function onKeyDown(press) {
   if (!KEYS[press.key] || press.altKey || press.ctrlKey || press.metaKey) return;
   press.preventDefault();
   KEYS[press.key]();
-});
-addEventListener("resize", draw);
-for (const [id, key] of Object.entries({ previous: "ArrowLeft", next: "ArrowRight", larger: "+", smaller: "-" })) {
-  byId(id).onclick = KEYS[key];
 }
-byId("timeline").onclick = (click) => {
-  const time_s = timelineTime(click.offsetX);
-  go(nearest(EVENTS.map(({ onset_s, duration_s }) => Math.max(onset_s - time_s, time_s - onset_s - duration_s))));
-};
-byId("scalogram").onclick = (click) => {
-  const { width, edges } = scalogramLayout(EVENTS[position.event].view.pages);
-  go(position.event, nearest(edges.map((edge) => Math.abs(edge + width / 2 - click.offsetX))));
-};
 
-byId("length").textContent = `${lasting(DATA.segments.reduce((sum, [, duration_s]) => sum + duration_s, 0))}, ${plural(DETECTED.length, "event")}`;
-byId("legend").append(...timelineLegend());
-byId("events").append(...EVENTS.map(listed));
-const [firstEvent, firstPage] = ["event", "page"].map((key) => (recalled().has(key) ? Number(recalled().get(key)) || 0 : undefined));
-draw();
-go(firstEvent ?? Math.max(0, EVENTS.findIndex(isNew)), firstPage);
+function onTimelineClick(click) {
+  const time_s = timeAtTimelineX(click.offsetX);
+  const distances_s = EVENTS.map(({ onset_s, duration_s }) => {
+    return Math.max(onset_s - time_s, time_s - onset_s - duration_s);
+  });
+  goTo(indexOfMin(distances_s));
+}
+
+function onScalogramClick(click) {
+  const { pageWidth, edges } = scalogramLayout(EVENTS[position.event].view.pages);
+  const distances = edges.map((edge) => Math.abs(edge + pageWidth / 2 - click.offsetX));
+  goTo(position.event, indexOfMin(distances));
+}
+
+// Gives a number that the address holds, or undefined if it has none of that name.
+function savedIndex(name) {
+  const state = loadState();
+  if (!state.has(name)) return undefined;
+  return Number(state.get(name)) || 0;
+}
+
+function start() {
+  addEventListener("keydown", onKeyDown);
+  addEventListener("resize", draw);
+  byId("previous").onclick = KEYS.ArrowLeft;
+  byId("next").onclick = KEYS.ArrowRight;
+  byId("larger").onclick = KEYS["+"];
+  byId("smaller").onclick = KEYS["-"];
+  byId("timeline").onclick = onTimelineClick;
+  byId("scalogram").onclick = onScalogramClick;
+
+  const recorded_s = DATA.segments.reduce((sum, [, duration_s]) => sum + duration_s, 0);
+  byId("length").textContent = `${formatDuration(recorded_s)}, ${formatPlural(DETECTED.length, "event")}`;
+  byId("legend").append(...timelineLegend());
+  byId("events").append(...EVENTS.map(eventListItem));
+
+  draw(); // `goTo` draws nothing if there is no such event
+  const firstNewEvent = Math.max(0, EVENTS.findIndex(isNew));
+  goTo(savedIndex("event") ?? firstNewEvent, savedIndex("page"));
+}
+
+start();

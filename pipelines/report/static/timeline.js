@@ -1,72 +1,108 @@
-// The probability over the whole recording, with events, labels, annotations and gaps.
+// Draws the probability over the whole recording, with events, labels, annotations and gaps.
 "use strict";
 
-const TIMELINE = { left: 34, right: 10, top: 13, bottom: 26 };
-const TICKS_S = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
-const GAPS = DATA.segments
-  .map(([start_s], at) => {
-    const end_s = at ? DATA.segments[at - 1][0] + DATA.segments[at - 1][1] : 0;
-    return [end_s, start_s - end_s];
-  })
-  .filter(([, duration_s]) => duration_s > 0);
+const TIMELINE_MARGIN = { left: 34, right: 10, top: 13, bottom: 26 };
+const DAY_S = 86400;
+const TICKS_S = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S];
+const GAPS = findGaps();
 
-function timelineTime(x) {
-  return ((x - TIMELINE.left) / (byId("timeline").clientWidth - TIMELINE.left - TIMELINE.right)) * DATA.end_s;
+// Gives the [onset_s, duration_s] of each time that was not recorded.
+function findGaps() {
+  const gaps = [];
+  let end_s = 0;
+  for (const [start_s, duration_s] of DATA.segments) {
+    if (start_s > end_s) gaps.push([end_s, start_s - end_s]);
+    end_s = start_s + duration_s;
+  }
+  return gaps;
 }
 
-function drawTimeline(page) {
-  const { pen, width, height } = paper("timeline"), { left, right, top } = TIMELINE;
-  const floor = height - TIMELINE.bottom, whole = [0, DATA.end_s];
-  const x = (time_s) => left + ((width - left - right) * time_s) / DATA.end_s;
-  const y = (probability) => floor - (floor - top) * probability;
+function timeAtTimelineX(x) {
+  const plotWidth = byId("timeline").clientWidth - TIMELINE_MARGIN.left - TIMELINE_MARGIN.right;
+  return ((x - TIMELINE_MARGIN.left) / plotWidth) * DATA.end_s;
+}
 
-  drawTimeAxis(pen, x, width, top, floor);
-  for (const level of [0, 1]) {
-    stroke(pen, [[left, y(level)], [width - right, y(level)]], COLOUR.rule);
-    write(pen, level, left - 6, y(level), { align: "right" });
+// `pageStart_s` is the start of the page to frame, or undefined for none.
+function drawTimeline(pageStart_s) {
+  const { context, width, height } = prepareCanvas("timeline");
+  const { left, top } = TIMELINE_MARGIN;
+  const right = width - TIMELINE_MARGIN.right;
+  const bottom = height - TIMELINE_MARGIN.bottom;
+  const x = (time_s) => left + ((right - left) * time_s) / DATA.end_s;
+  const y = (probability) => bottom - (bottom - top) * probability;
+  const axis = { first_s: 0, last_s: DATA.end_s, x };
+  const lineAt = (probability) => [[left, y(probability)], [right, y(probability)]];
+
+  drawTimeTicks(context, axis, { width, top, bottom });
+  for (const probability of [0, 1]) {
+    drawLine(context, lineAt(probability), COLOUR.rule);
+    drawText(context, probability, left - 6, y(probability), { align: "right" });
   }
-  drawSpans(pen, GAPS, COLOUR.gap, x, whole, top, floor - top);
-  drawSpans(pen, DETECTED, `${COLOUR.event}22`, x, whole, top, floor - top);
-  drawSpans(pen, DETECTED, COLOUR.event, x, whole, top - 11, 4);
-  drawSpans(pen, DATA.labels, COLOUR.label, x, whole, top - 6, 4);
-  for (const [start_s, text] of DATA.traces) {
-    const points = Array.from(unpack(text), (value, at) => [x(Math.min(start_s + (at + 0.5) * DATA.bin_s, DATA.end_s)), y(value / 255)]);
-    stroke(pen, [[x(start_s), points[0][1]], ...points], COLOUR.probability, { width: 1.2 });
+  drawSpans(context, axis, GAPS, { colour: COLOUR.gap, top, height: bottom - top });
+  drawSpans(context, axis, DETECTED, { colour: `${COLOUR.event}22`, top, height: bottom - top });
+  drawSpans(context, axis, DETECTED, { colour: COLOUR.event, top: top - 11, height: 4 });
+  drawSpans(context, axis, DATA.labels, { colour: COLOUR.label, top: top - 6, height: 4 });
+  drawProbability(context, x, y);
+  if (DATA.threshold !== null) drawLine(context, lineAt(DATA.threshold), COLOUR.soft, { dash: [3, 4] });
+  for (const [time_s] of DATA.annotations) {
+    fillRect(context, COLOUR.annotation, x(time_s), bottom + 1, 1.5, 6);
   }
-  if (DATA.threshold !== null) {
-    stroke(pen, [[left, y(DATA.threshold)], [width - right, y(DATA.threshold)]], COLOUR.soft, { dash: [3, 4] });
-  }
-  for (const [time_s] of DATA.annotations) fill(pen, COLOUR.note, x(time_s), floor + 1, 1.5, 6);
-  if (page) {
-    const from = x(Math.max(0, page.start_s)), to = x(Math.min(DATA.end_s, page.start_s + DATA.page_s));
-    Object.assign(pen, { strokeStyle: COLOUR.ink, lineWidth: 1.5 });
-    pen.strokeRect(from - 1, top, to - from + 2, floor - top);
+  if (pageStart_s !== undefined) {
+    const from = x(Math.max(0, pageStart_s));
+    const to = x(Math.min(DATA.end_s, pageStart_s + DATA.page_s));
+    context.strokeStyle = COLOUR.ink;
+    context.lineWidth = 1.5;
+    context.strokeRect(from - 1, top, to - from + 2, bottom - top);
   }
 }
 
-function drawTimeAxis(pen, x, width, top, floor) {
-  const least_s = DATA.end_s / (width / 120);
-  const step_s = TICKS_S.find((tick_s) => tick_s >= least_s) ?? 86400 * Math.ceil(least_s / 86400);
+// DATA.traces has, for each segment, its start and the highest probability in each bin.
+function drawProbability(context, x, y) {
+  for (const [start_s, encoded] of DATA.traces) {
+    const points = Array.from(decodeBase64(encoded), (value, bin) => {
+      const time_s = Math.min(start_s + (bin + 0.5) * DATA.bin_s, DATA.end_s);
+      return [x(time_s), y(value / 255)];
+    });
+    const [, firstY] = points[0];
+    drawLine(context, [[x(start_s), firstY], ...points], COLOUR.probability, { width: 1.2 });
+  }
+}
+
+// Ticks fall on round times of day. In a long recording, midnight shows the date.
+function drawTimeTicks(context, axis, { width, top, bottom }) {
+  const minStep_s = DATA.end_s / (width / 120);
+  const step_s = TICKS_S.find((tick_s) => tick_s >= minStep_s) ?? DAY_S * Math.ceil(minStep_s / DAY_S);
   const start_s = (DATA.start_ms ?? 0) / 1000;
-  for (let time_s = Math.ceil(start_s / step_s) * step_s - start_s; time_s <= DATA.end_s; time_s += step_s) {
-    const midnight = DATA.start_ms !== null && DATA.end_s > 7200 && (start_s + time_s) % 86400 === 0;
-    const text = midnight ? new Date(1000 * (start_s + time_s)).toISOString().slice(0, 10) : clock(time_s);
-    stroke(pen, [[x(time_s), top], [x(time_s), floor]], COLOUR.rule);
-    write(pen, text, Math.min(x(time_s), width - 30), floor + 16, { align: "center", bold: midnight });
+  const firstTick_s = Math.ceil(start_s / step_s) * step_s - start_s;
+  const showsDates = DATA.start_ms !== null && DATA.end_s > 7200;
+  for (let time_s = firstTick_s; time_s <= DATA.end_s; time_s += step_s) {
+    const isDate = showsDates && (start_s + time_s) % DAY_S === 0;
+    const date = new Date(1000 * (start_s + time_s));
+    const text = isDate ? date.toISOString().slice(0, 10) : formatClock(time_s);
+    const x = axis.x(time_s);
+    drawLine(context, [[x, top], [x, bottom]], COLOUR.rule);
+    drawText(context, text, Math.min(x, width - 30), bottom + 16, { align: "center", bold: isDate });
   }
 }
 
 function timelineLegend() {
-  const entries = [
-    ["Detected", COLOUR.event, true],
-    [DATA.labels?.length ? "Labelled seizure" : "Labelled as free of seizures", COLOUR.label, DATA.labels],
-    ["Annotation", COLOUR.note, DATA.annotations.length],
-    ["Gap", COLOUR.gap, GAPS.length],
-    [`Threshold ${DATA.threshold?.toFixed(2)}`, `repeating-linear-gradient(90deg, ${COLOUR.soft} 0 3px, #fff 0 6px) 0 4px / 100% 1px no-repeat`, DATA.threshold !== null],
-  ];
-  return entries.filter(([, , present]) => present).map(([text, swatch]) => {
-    const entry = element("span", "", text);
-    entry.style.setProperty("--swatch", swatch);
-    return entry;
-  });
+  const entries = [legendEntry("Detected", COLOUR.event)];
+  if (DATA.labels) {
+    const text = DATA.labels.length ? "Labelled seizure" : "Labelled as free of seizures";
+    entries.push(legendEntry(text, COLOUR.label));
+  }
+  if (DATA.annotations.length) entries.push(legendEntry("Annotation", COLOUR.annotation));
+  if (GAPS.length) entries.push(legendEntry("Gap", COLOUR.gap));
+  if (DATA.threshold !== null) {
+    const dashes = `repeating-linear-gradient(90deg, ${COLOUR.soft} 0 3px, #fff 0 6px)`;
+    const text = `Threshold ${DATA.threshold.toFixed(2)}`;
+    entries.push(legendEntry(text, `${dashes} 0 4px / 100% 1px no-repeat`));
+  }
+  return entries;
+}
+
+function legendEntry(text, background) {
+  const entry = element("span", "", text);
+  entry.style.setProperty("--swatch", background);
+  return entry;
 }
