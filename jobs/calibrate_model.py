@@ -42,7 +42,7 @@ def calibrate(
         overwrite=overwrite,
     )
     calibration = calibrate_model(job, progress)
-    settings = calibration.steps.model_dump()
+    settings = calibration.postprocessing.model_dump()
     person_thresholds = settings.pop("person_thresholds")
     show(", ".join(f"{name} {value:g}" for name, value in settings.items()))
     if per_person:
