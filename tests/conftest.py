@@ -26,6 +26,8 @@ def pytest_configure():
     for name in list(os.environ):
         if name.startswith(("AWS_", "ICTAL_", "MLFLOW_", "RAY_")) and name != "ICTAL_TEST_DATA":
             del os.environ[name]
+    # The tests start over a hundred interpreters, each of which would compile the product again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ.update(
         HOME=str(_HOME),
         XDG_DATA_HOME=str(_HOME / "data"),
@@ -72,12 +74,24 @@ class RayHead:
 @pytest.fixture(scope="session")
 def ray_head():
     """A two-core cluster from `ray start`."""
-    port, dashboard, log = free_port(), free_port(), Path(_SCRATCH.name, "ray.log")
+    port = free_port()
+    dashboard = free_port()
+    log = Path(_SCRATCH.name, "ray.log")
     command = [
-        *(BIN / "ray", "start", "--head", "--block", "--num-cpus=2", "--num-gpus=0"),
-        *("--node-ip-address=127.0.0.1", f"--port={port}", f"--dashboard-port={dashboard}"),
-        *(f"--dashboard-agent-listen-port={free_port()}", f"--temp-dir={_SCRATCH.name}/ray"),
-        *("--min-worker-port=0", "--max-worker-port=0", "--object-store-memory=2000000000"),
+        BIN / "ray",
+        "start",
+        "--head",
+        "--block",
+        "--num-cpus=2",
+        "--num-gpus=0",
+        "--node-ip-address=127.0.0.1",
+        f"--port={port}",
+        f"--dashboard-port={dashboard}",
+        f"--dashboard-agent-listen-port={free_port()}",
+        f"--temp-dir={_SCRATCH.name}/ray",
+        "--min-worker-port=0",
+        "--max-worker-port=0",
+        "--object-store-memory=2000000000",
     ]
     environment = os.environ | {"PYTHONUNBUFFERED": "1"}
     ready = lambda: "--block" in log.read_text()  # noqa: E731
@@ -104,12 +118,21 @@ class Bucket:
 
 @pytest.fixture(scope="session")
 def s3_server(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("s3"), free_port()
+    folder = tmp_path_factory.mktemp("s3")
+    port = free_port()
     key = f"{os.environ['AWS_ACCESS_KEY_ID']},{os.environ['AWS_SECRET_ACCESS_KEY']}"
     command = [
-        *(BIN / "rclone", "serve", "s3", folder, "--addr", f"127.0.0.1:{port}"),
+        BIN / "rclone",
+        "serve",
+        "s3",
+        folder,
+        "--addr",
+        f"127.0.0.1:{port}",
         # With no cache at all, rclone spins on a timer for each folder and writes take seconds.
-        *("--auth-key", key, "--dir-cache-time", f"{_S3_CACHE_S}s"),
+        "--auth-key",
+        key,
+        "--dir-cache-time",
+        f"{_S3_CACHE_S}s",
     ]
     with running(command, Path(_SCRATCH.name, "s3.log"), lambda: listens(port)):
         yield folder, f"http://127.0.0.1:{port}"
@@ -129,7 +152,11 @@ def bucket(s3_server, monkeypatch):
 def mlflow_server(tmp_path, monkeypatch):
     port = free_port()
     command = [
-        *(BIN / "mlflow", "server", "--host=127.0.0.1", f"--port={port}", "--workers=1"),
+        BIN / "mlflow",
+        "server",
+        "--host=127.0.0.1",
+        f"--port={port}",
+        "--workers=1",
         f"--backend-store-uri=sqlite:///{tmp_path}/server.db",
         f"--artifacts-destination={tmp_path}/artifacts",
     ]

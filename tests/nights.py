@@ -64,8 +64,10 @@ class Night:
             (folder / "eeg" / f"{name}.edf").write_bytes(recording(seed, loud=name == "z"))
         return cls(folder)
 
-    def command(self, out="out", archive="eeg"):
-        return ["score", archive, "--out", out, "--model", "model", "--chunk-s", 60]
+    def command(self, out="out", archive="eeg", actors=1, chunk_s=60):
+        """Each actor takes seconds to start, so there is one unless a test needs more."""
+        layout = ["--actors", actors, "--chunk-s", chunk_s]
+        return ["score", archive, "--out", out, "--model", "model", *layout]
 
     def holders(self):
         return [int(file.name.removeprefix("held-")) for file in self.folder.glob("held-*")]

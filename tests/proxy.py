@@ -61,7 +61,8 @@ class _Server(ThreadingHTTPServer):
 def faulty_proxy(endpoint):
     """Set `.fault(method, path, range)` to give "503", "expired", "reset", a delay, or None."""
     with _Server(("127.0.0.1", 0), _Handler) as server:
-        server.upstream, server.requests = endpoint.removeprefix("http://"), []
+        server.upstream = endpoint.removeprefix("http://")
+        server.requests = []
         server.fault = lambda *request: None
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()

@@ -16,13 +16,15 @@ from pipelines.storage.location import Location
 
 def write_results(archive, out, probability_of, postprocessing, trained_on=()):
     """`probability_of(person, seizure marks)` gives a recording's, or None for a failed file."""
-    store, model = ResultsStore(Location.parse(str(out))), load_model("cnn-vit")
+    store = ResultsStore(Location.parse(str(out)))
+    model = load_model("cnn-vit")
     manifest = model.manifest.model_copy(update={"training_people": trained_on})
     recipe = model.recipe.model_copy(update={"postprocessing": postprocessing})
     store.keep_model(replace(model, manifest=manifest, recipe=recipe))
     corpus = read_corpus(list_archive(Location.parse(str(archive))), None, Labelling())
     for item in corpus.recordings:
-        file, seconds = item.recording.file, item.recording.duration_s
+        file = item.recording.file
+        seconds = item.recording.duration_s
         row = RecordingRow(
             file.path, "failed", "cut short", "", item.person, seconds, "m", file.size, "", "m"
         )
@@ -30,11 +32,10 @@ def write_results(archive, out, probability_of, postprocessing, trained_on=()):
         if values is not None:
             probabilities = [ProbabilitySeries(0, seconds, values.astype(np.float32))]
             row = replace(row, status="scored", reason="", segments=((0, seconds),))
-            events, name = (
-                tuple(find_events(probabilities, postprocessing)),
-                store.annotation_for(file.path),
-            )
-            store.files.write(row := replace(row, events=events, annotation=name), probabilities)
+            events = tuple(find_events(probabilities, postprocessing))
+            name = store.annotation_for(file.path)
+            row = replace(row, events=events, annotation=name)
+            store.files.write(row, probabilities)
         store.record(row)
     store.write_tables()
     store.write_run(

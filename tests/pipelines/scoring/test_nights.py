@@ -71,7 +71,9 @@ def test_a_night_does_only_what_changed_and_says_so(night, ictal):
     (eeg / "skip" / "x.edf").write_bytes(recording(9))
     command = [*night.command(), "--exclude", "skip", "--max-failed", 1]
     assert ictal(*command, "--dry-run")[1].splitlines()[:-1] == [
-        *("score a.edf: changed", "score broken.edf: new", "mark b.edf: it has left the archive")
+        "score a.edf: changed",
+        "score broken.edf: new",
+        "mark b.edf: it has left the archive",
     ]
     assert contents(night.folder / "out") == contents(night.folder / "clean")
 
@@ -82,7 +84,8 @@ def test_a_night_does_only_what_changed_and_says_so(night, ictal):
 
     shutil.move("b.edf", eeg)
     assert ictal(*command, "--include", "b*")[0] == 0
-    assert (counts(night, "found", "scored", "gone"), changes(night)) == ([2, 0, 0], [])
+    assert counts(night, "found", "scored", "gone") == [2, 0, 0]
+    assert changes(night) == []
     assert "broken.edf: failed before" in ictal(*command, "--dry-run", "--retry-failed")[1]
     assert len(list((night.folder / "out" / "runs").glob("*.json"))) == 3
     client = mlflow_client()
@@ -109,7 +112,8 @@ def test_an_archive_that_lists_as_empty_changes_nothing(night, ictal):
     for file in (night.folder / "eeg").iterdir():
         file.unlink()
     status, _, error = ictal(*night.command())
-    assert (status, "that the storage is mounted" in error) == (1, True)
+    assert status == 1
+    assert "that the storage is mounted" in error
     assert contents(night.folder / "out") == contents(night.folder / "clean")
 
 
@@ -119,7 +123,8 @@ def test_a_stopped_or_killed_run_keeps_what_it_finished_and_blocks_no_other(nigh
         with night.held_run(*night.command(out)) as driver:
             night.wait_for_rows(out, 3)
             status, _, error = ictal(*night.command(out))
-            assert (status, f"(process {driver.pid} on" in error) == (1, True)
+            assert status == 1
+            assert f"(process {driver.pid} on" in error
             driver.send_signal(stop)
             assert driver.wait(60) == (-stop if stop == signal.SIGKILL else 1)
         assert "Traceback" not in night.log
@@ -139,9 +144,10 @@ def test_a_run_outlives_an_actor_and_then_a_node(night, cluster, tmp_path):
         shutil.copy2("eeg/z.edf", f"eeg/{name}.edf")
     with (
         worker_node(cluster.address, tmp_path / "node") as node,
-        night.held_run(*night.command()) as driver,
+        night.held_run(*night.command(actors=3)) as driver,
     ):
-        head, other = psutil.Process(cluster.pid), psutil.Process(node.pid)
+        head = psutil.Process(cluster.pid)
+        other = psutil.Process(node.pid)
         wait_until(lambda: held_on(head) and held_on(other), "work on both nodes")
         held_on(head)[0].kill()
         for process in (*other.children(recursive=True), other):
@@ -155,9 +161,10 @@ def test_a_run_outlives_an_actor_and_then_a_node(night, cluster, tmp_path):
 
 def test_a_file_that_kills_its_worker_fails_alone_and_is_not_read_again(night, ictal):
     (night.folder / "crash").touch()
-    command = [*night.command()[:-1], 600]  # all in one task
+    command = night.command(chunk_s=600)  # all in one task
     status, output, _ = ictal(*command)
-    assert (status, "z.edf: it killed its worker 3 times" in output) == (3, True)
+    assert status == 3
+    assert "z.edf: it killed its worker 3 times" in output
     assert counts(night, "scored", "failed") == [3, 1]
     assert "0 to score" in ictal(*command, "--dry-run")[1]
 
@@ -191,7 +198,8 @@ def test_s3_that_is_overloaded_resets_and_stalls_for_a_while(night, ictal, bucke
 
     def fault(method, path, span):
         name = path.rpartition("/")[2]
-        seen[key := (method, name, span)] += 1
+        key = (method, name, span)
+        seen[key] += 1
         if name in ("a.edf", "b.edf", "c.edf") and reads_samples(method, span):
             kind, times = {"a": ("503", 12), "b": ("reset", 6), "c": (17.0, 1)}[name[0]]
             return kind if seen[key] <= times else None
@@ -214,7 +222,8 @@ def test_credentials_that_expire_stop_the_run_and_lose_nothing(night, ictal, buc
     shutil.copytree("clean", "out")
     proxy.fault = lambda method, path, span: "expired" if reads_samples(method, span) else None
     status, _, error = ictal(*night.command(archive=f"{bucket.url}/eeg"))
-    assert (status, "have not expired" in error) == (1, True), error
+    assert status == 1, error
+    assert "have not expired" in error, error
     assert os.environ["AWS_SECRET_ACCESS_KEY"] not in error
     assert contents(night.folder / "out")[1:] == contents(night.folder / "clean")[1:]
 
@@ -230,7 +239,8 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(night, ictal):
         f"{score}; status=$?; cp -r small/out out; exit $status; }}"
     )
     result = run(shutil.which("unshare"), "-rm", "sh", "-c", script)
-    assert (result.returncode, "the disk is full" in result.stderr) == (1, True), result.stderr
+    assert result.returncode == 1, result.stderr
+    assert "the disk is full" in result.stderr, result.stderr
     assert contents(night.folder / "out")[1] == contents(night.folder / "clean")[1]
     assert ictal(*night.command())[0] == 0
     assert pd.read_csv("out/events.csv")["path"].tolist() == ["z.edf"]
@@ -243,5 +253,7 @@ def test_mlflow_that_never_answers_is_a_warning(night, ictal, monkeypatch):
         address = f"http://me:hunter2@127.0.0.1:{silent.getsockname()[1]}"
         monkeypatch.setenv("MLFLOW_TRACKING_URI", address)
         status, output, notes = ictal(*night.command())
-    assert (status, "4 unchanged" in output, "goes on untracked" in notes) == (0, True, True)
+    assert status == 0
+    assert "4 unchanged" in output
+    assert "goes on untracked" in notes
     assert "hunter2" not in notes

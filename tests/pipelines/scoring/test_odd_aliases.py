@@ -42,10 +42,12 @@ def test_a_faulty_table_stops_a_job_before_it_writes(ictal, site, command):
     write(site, {"names.csv": TABLE + "Kanal 19;Nose\n"})
     flags = ("--out", site / "out", "--aliases", site / "names.csv")
     status, _, errors = ictal(*command.split(), site / "eeg", *flags)
-    assert (status, (site / "out").exists()) == (1, False)
+    assert status == 1
+    assert not ((site / "out").exists())
     assert "names.csv: line 20: 'Nose' is no 10-10 electrode" in errors
 
 
 def test_a_table_that_is_not_there_is_named(ictal, site):
     status, _, errors = ictal("inspect", site / "eeg", "--aliases", site / "nmes.csv")
-    assert (status, "nmes.csv is not a file" in errors) == (1, True)
+    assert status == 1
+    assert "nmes.csv is not a file" in errors

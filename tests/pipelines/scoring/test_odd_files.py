@@ -26,7 +26,8 @@ from tests.label_files import write
 from tests.odd_files import KINDS, model_of, predictions, said
 from tests.shared_data import ROOT, needs_real_data
 
-SECONDS, COUNT = 4, 4 * 64
+SECONDS = 4
+COUNT = 4 * 64
 CHANNELS = scalp_channels(count=COUNT)
 SAMPLES = {channel.label: channel.samples for channel in CHANNELS}
 PAIRS = [Channel(pair, np.subtract(*map(SAMPLES.get, pair.split("-")))) for pair in BANANA]
@@ -236,7 +237,8 @@ def test_the_comparison_would_notice_one_electrode_with_the_wrong_sign(verdict_o
 def test_any_other_file_gets_a_reason_that_names_the_cause(verdict_of, fault):
     case = CASES[fault]
     result = verdict_of(case.data)
-    assert (result.status, result.transient) == (case.status, False)
+    assert result.status == case.status
+    assert not (result.transient)
     assert re.search(case.reason, result.reason)
 
 
@@ -270,7 +272,8 @@ def test_electrodes_at_different_rates_are_each_resampled_from_their_own(tmp_pat
 
     write(tmp_path, {"same.edf": file((256, 256)), "mixed.edf": file((256, 512))})
     mixed, same = predictions(tmp_path, kind).values()
-    assert (mixed.recording.rates_hz, said(mixed)) == ((256, 512), "")
+    assert mixed.recording.rates_hz == (256, 512)
+    assert said(mixed) == ""
     np.testing.assert_allclose(
         mixed.probabilities[0].probability, same.probabilities[0].probability, atol=0.01
     )

@@ -12,8 +12,18 @@ from tests.label_files import write
 from tests.odd_files import predictions, publish
 
 NAMES = [
-    *("a.EDF", "b.Edf", "c.BdF", "ward 3/a b+c.edf", "#1 100%20%.edf", "[x]/(y){z}*?.edf"),
-    *("Müller/é.edf", "x.edf", "x.bdf", "x_eeg.edf", "x_events.tsv/y.edf", "folder.edf/z.edf"),
+    "a.EDF",
+    "b.Edf",
+    "c.BdF",
+    "ward 3/a b+c.edf",
+    "#1 100%20%.edf",
+    "[x]/(y){z}*?.edf",
+    "Müller/é.edf",
+    "x.edf",
+    "x.bdf",
+    "x_eeg.edf",
+    "x_events.tsv/y.edf",
+    "folder.edf/z.edf",
 ]
 CLASHING = ["X.edf", "x.edf", "\u00e9.edf", "e\u0301.edf", "A_Events.tsv/b.edf", "a.edf"]
 LEADING_OUT = ["../../up.edf", "/root.edf", "a//b.edf", "a/_/b.edf", "a/./b.edf", "a/../../c.edf"]

@@ -74,7 +74,8 @@ def test_inspect_names_no_patient_even_if_label_files_are_recordings(ictal, tmp_
     files = {f"{name}.edf": data for name, data in DAMAGED.items()}
     write(tmp_path, files | {"sound.tse": SOUND, "truncated.tse_bi": SOUND[:100]})
     status, output, errors = ictal("inspect", tmp_path, "--json", "--recipe", "ictal")
-    assert (status, output.count("it is an EDF or BDF recording")) == (0, 2)
+    assert status == 0
+    assert output.count("it is an EDF or BDF recording") == 2
     assert not SECRETS.findall(output + errors)
 
 
@@ -82,7 +83,8 @@ def test_inspect_names_no_patient_even_if_label_files_are_recordings(ictal, tmp_
 def test_a_recording_given_as_a_table_is_not_quoted(ictal, archive, flag):
     file = archive / "sound.edf"
     status, output, errors = ictal("inspect", file, flag, file, "--recipe", "ictal")
-    assert (status, "it is an EDF or BDF recording" in errors) == (1, True)
+    assert status == 1
+    assert "it is an EDF or BDF recording" in errors
     assert not SECRETS.findall(output + errors)
 
 

@@ -33,19 +33,22 @@ def test_both_placements_and_any_chunk_size_agree(cluster, ictal, simulated, tmp
     for placement, chunk_s in (("fused", 3600), ("split", 60)):
         flags = ["--placement", placement, "--chunk-s", chunk_s]
         assert ictal("score", simulated, "--out", tmp_path / placement, *flags)[0] == 0
-    fused, split = scores_in(tmp_path / "fused"), scores_in(tmp_path / "split")
+    fused = scores_in(tmp_path / "fused")
+    split = scores_in(tmp_path / "split")
     pd.testing.assert_frame_equal(fused, split, atol=1e-6)
     assert fused["time_s"].tolist() == [*range(130)] * 5
     assert roc_auc_score(seizure_marks(simulated, fused), fused["probability"]) > 0.8
 
 
 def test_bad_files_become_rows_and_later_runs_do_what_changed(cluster, ictal, simulated, tmp_path):
-    archive, out = shutil.copytree(simulated, tmp_path / "archive"), tmp_path / "out"
+    archive = shutil.copytree(simulated, tmp_path / "archive")
+    out = tmp_path / "out"
     (archive / "page.edf").write_text("<html>" * 100)
     (archive / "heart.EDF").write_bytes(edf_bytes(scalp_channels(names=["ECG"])))
     (archive / "._page.edf").touch()
-    status, summary, _ = ictal("score", archive, "--out", out)
-    assert (status, counts_in(out)) == (3, [7, 5, 0, 1, 1])
+    status, summary, _ = ictal("score", archive, "--out", out, "--actors", 1)
+    assert status == 3
+    assert counts_in(out) == [7, 5, 0, 1, 1]
     assert f"Results: {out}" in summary
     rows = pd.read_parquet(out / "recordings.parquet").set_index("path")
     assert rows.loc[["heart.EDF", "page.edf"], "status"].tolist() == ["skipped", "failed"]
