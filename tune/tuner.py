@@ -14,7 +14,7 @@ from pipelines.cluster.connect import environment
 
 OBJECTIVE = "objective"  # every result of a trial holds it, and more is better
 
-_QUIET = {
+_TUNE_ENVIRONMENT = {
     "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",
     "TUNE_DISABLE_SIGINT_HANDLER": "1",  # Ctrl-C is an interruption, and not an early finish
     "TUNE_DISABLE_STRICT_METRIC_CHECKING": "1",
@@ -24,51 +24,60 @@ _QUIET = {
 
 
 class StatelessCallback(tune.Callback):
-    """Tune pickles callbacks into a snapshot that is never read here, so they save nothing."""
+    """A callback that saves nothing, since the snapshot that Tune pickles is never read here."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {}
 
 
-class _Search(OptunaSearch):
+class _UnsavedOptunaSearch(OptunaSearch):
     def save(self, checkpoint_path: str) -> None:
         """Tune's snapshots are pickles of one release of Ray. Searches resume from their own."""
         raise NotImplementedError
 
 
 def new_study() -> optuna.Study:
+    """Create an Optuna study in memory, which maximises and logs only errors."""
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     return optuna.create_study(direction="maximize")
 
 
 def run_trials(
     trainable: Callable[..., None],
-    study: optuna.Study,
-    draw: Callable[[optuna.Trial], dict[str, Any] | None],
-    callback: StatelessCallback,
     *,
+    study: optuna.Study,
+    suggest: Callable[[optuna.Trial], dict[str, Any] | None],
+    callback: StatelessCallback,
     trials: int,
-    at_once: int,
+    max_concurrent: int,
     seed: int,
     scheduler: TrialScheduler | None = None,
     reuse_actors: bool = False,
 ) -> None:
-    """`study` holds what is known and what is queued; `draw` gives each trial its config."""
-    search = _Search(
-        draw, OBJECTIVE, "max", study_name=study.study_name, storage=study._storage, seed=seed
+    """Run `trials` trials to their end.
+
+    `study` holds what is known and what is queued, and `suggest` gives each trial its config.
+    """
+    search = _UnsavedOptunaSearch(
+        space=suggest,
+        metric=OBJECTIVE,
+        mode="max",
+        study_name=study.study_name,
+        storage=study._storage,
+        seed=seed,
     )
     with (
         tempfile.TemporaryDirectory(prefix="ictal-tune-") as scratch,
-        environment(_QUIET),
+        environment(_TUNE_ENVIRONMENT),
         warnings.catch_warnings(action="ignore"),
     ):
-        settings = tune.TuneConfig(
+        tune_config = tune.TuneConfig(
             search_alg=search,
             scheduler=scheduler,
             num_samples=trials,
-            max_concurrent_trials=at_once,
+            max_concurrent_trials=max_concurrent,
             reuse_actors=reuse_actors,
             trial_dirname_creator=lambda trial: str(trial.trial_id),
         )
-        run = tune.RunConfig(storage_path=scratch, verbose=0, callbacks=[callback])
-        tune.Tuner(trainable, tune_config=settings, run_config=run).fit()
+        run_config = tune.RunConfig(storage_path=scratch, verbose=0, callbacks=[callback])
+        tune.Tuner(trainable, tune_config=tune_config, run_config=run_config).fit()

@@ -49,17 +49,17 @@ def test_no_event_spans_a_gap():
 
 def test_confidence_is_the_peak_of_the_smoothed_probability():
     probability = np.array([0, 0.6, 0.9, 0.6, 0], np.float32)
-    (event,) = find_events(
-        [ProbabilitySeries(0, 5, probability)], Postprocessing(smooth_s=3, threshold=0.4)
-    )
+    postprocessing = Postprocessing(smooth_s=3, threshold=0.4)
+    (event,) = find_events([ProbabilitySeries(0, 5, probability)], postprocessing)
     assert event.confidence == pytest.approx(0.7)
 
 
 @settings(derandomize=True, max_examples=50, deadline=None)
 @given(st.lists(st.booleans(), min_size=1, max_size=40))
 def test_plain_events_cover_exactly_the_seconds_above_the_threshold(marks):
-    line = ProbabilitySeries(0, len(marks), np.array(marks, np.float32))
-    assert covered(line.time_s, find_events([line], Postprocessing())).tolist() == marks
+    marked = ProbabilitySeries(0, len(marks), np.array(marks, np.float32))
+    events = find_events([marked], Postprocessing())
+    assert covered(marked.time_s, events).tolist() == marks
 
 
 def test_an_event_covers_its_onset_but_not_its_end():

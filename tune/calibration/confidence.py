@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 
-import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from eeg.events import Postprocessing, find_events, log_odds
@@ -13,33 +12,35 @@ log = logging.getLogger(__name__)
 
 # A good threshold leaves too few false events to learn from, so weaker ones are counted too.
 _CANDIDATE_THRESHOLD = 0.3
-_FEWEST = 10
+_FEWEST_EVENTS = 10  # of true ones, and of false ones
 
 
 def with_confidence(
-    postprocessing: Postprocessing, cases: Sequence[EvaluatedRecording]
+    postprocessing: Postprocessing, recordings: Sequence[EvaluatedRecording]
 ) -> Postprocessing:
-    """Platt scaling of each event's peak. With too few events, the confidence stays the peak."""
-    postprocessing = postprocessing.model_copy(
-        update={"confidence_slope": 1, "confidence_offset": 0}
-    )
-    lower = {
-        "threshold": min(postprocessing.threshold, _CANDIDATE_THRESHOLD),
-        "person_thresholds": {},
-    }
-    found = [
-        (e, c)
-        for c in cases
-        for e in find_events(c.probabilities, postprocessing.model_copy(update=lower))
-    ]
-    real = np.array([any(overlap_s(e, seizure) > 0 for seizure in c.reference) for e, c in found])
-    if min(real.sum(), len(real) - real.sum()) >= _FEWEST:
-        peaks = [[log_odds(event.confidence or 0)] for event, _ in found]
-        line = LogisticRegression().fit(peaks, real)
-        slope, offset = round(float(line.coef_[0, 0]), 4), round(float(line.intercept_[0]), 4)
+    """Return these settings with a confidence fitted by Platt scaling of each event's peak.
+
+    With too few events, the confidence stays the peak.
+    """
+    unscaled = _with_scaling(postprocessing, slope=1, offset=0)
+    lenient = unscaled.with_threshold(min(unscaled.threshold, _CANDIDATE_THRESHOLD))
+    peak_log_odds = []
+    is_seizure = []
+    for recording in recordings:
+        for event in find_events(recording.probabilities, lenient):
+            peak_log_odds.append([log_odds(event.confidence or 0)])
+            is_seizure.append(any(overlap_s(event, label) > 0 for label in recording.reference))
+
+    if min(is_seizure.count(True), is_seizure.count(False)) >= _FEWEST_EVENTS:
+        regression = LogisticRegression().fit(peak_log_odds, is_seizure)
+        slope = round(float(regression.coef_[0, 0]), 4)
+        offset = round(float(regression.intercept_[0]), 4)
         if slope > 0:
-            return postprocessing.model_copy(
-                update={"confidence_slope": slope, "confidence_offset": offset}
-            )
+            return _with_scaling(postprocessing, slope=slope, offset=offset)
     log.info("These events cannot calibrate a confidence, so it is the peak probability.")
-    return postprocessing
+    return unscaled
+
+
+def _with_scaling(postprocessing: Postprocessing, *, slope: float, offset: float) -> Postprocessing:
+    scaling = {"confidence_slope": slope, "confidence_offset": offset}
+    return postprocessing.model_copy(update=scaling)

@@ -8,35 +8,41 @@ from eeg.errors import IctalError
 from eeg.events import Postprocessing
 from eeg.labels.people import person_of
 from eeg.metrics.objective import Objective, OperatingPoint
-from eeg.metrics.recording import EvaluatedRecording
+from eeg.metrics.recording import EvaluatedRecording, has_scored_seizure
 from eeg.metrics.threshold_sweep import ThresholdSweep
-from models.folder import MANIFEST, Model
+from models.folder import Model
 from pipelines.cluster.connect import ray_cluster
 from pipelines.common.progress import Progress, no_progress
-from pipelines.common.text import as_csv, some_of
 from pipelines.evaluation.comparison import Comparison, Reference, compare
 from pipelines.evaluation.run import read_reference
 from pipelines.evaluation.warnings import evaluation_warnings
 from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, tracked
-from pipelines.registry.model_store import load_model, save_model
+from pipelines.registry.model_store import load_model
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
-from pipelines.storage.output_dir import check_output_dir
+from pipelines.storage.output_dir import open_output_dir
 from pipelines.storage.output_kinds import MODEL
 from pipelines.training.finalize import with_postprocessing
 from tune.calibration.card import calibrated_card
 from tune.calibration.confidence import with_confidence
+from tune.calibration.output import (
+    TRIALS_FILE,
+    format_trials,
+    refuse_earlier_run,
+    save_calibrated_model,
+)
 from tune.calibration.search import TrialResult, search_postprocessing
+from tune.calibration.thresholds import choose_best, with_person_thresholds
 
 log = logging.getLogger(__name__)
 
-TRIALS = "calibration.csv"
-
-_FINE_THRESHOLDS = 400
+_FINALISTS = 3  # the trials whose thresholds are scanned finely
 
 
 @dataclass(frozen=True)
 class CalibrationJob:
+    """The arguments of `ictal calibrate`."""
+
     results: Location
     reference: Reference
     out: Location
@@ -49,55 +55,36 @@ class CalibrationJob:
 
 @dataclass(frozen=True)
 class Calibration:
+    """The chosen settings, the scores before and with them, and all trials, the best first."""
+
     postprocessing: Postprocessing
     before: OperatingPoint
     after: OperatingPoint
+    trials: Sequence[TrialResult]
 
 
 def calibrate_model(job: CalibrationJob, progress: Progress = no_progress) -> Calibration:
+    """Search post-processing on stored probabilities, and write the model with the best."""
     store = ResultsStore(job.results)
-    store.finished_run()
-    _check_out(job)
-    model, corpus = _model(job, store), read_reference(job.reference)
-    comparison = compare(store, corpus, job.reference)
-    cases = _cases(comparison, job.per_person)
-    for doubt in evaluation_warnings(comparison, store, corpus):
-        log.warning("%s", doubt)
-
-    sweep, own = ThresholdSweep(cases), model.recipe.postprocessing
-    hours_s = sum(case.recorded_s for case in cases)
-    with ray_cluster(), progress("Trials", hours_s * job.trials) as advance:
-        attempts = search_postprocessing(
-            sweep, job.objective, job.trials, lambda count: advance(count * hours_s)
-        )
-    # The model's own smoothing competes too, so that calibrating never makes things worse.
-    finalists = [
-        _refined(sweep, job.objective, s) for s in (own, *(a.postprocessing for a in attempts[:3]))
-    ]
-    postprocessing = max(finalists, key=lambda attempt: attempt.point.objective).postprocessing
-    if job.per_person:
-        postprocessing = _for_each_person(sweep, job.objective, postprocessing)
-    postprocessing = with_confidence(postprocessing, cases)
-    result = Calibration(
-        postprocessing,
-        job.objective.measure(sweep, own),
-        job.objective.measure(sweep, postprocessing),
-    )
-    _refuse_unmet(job.objective, result.after)
-    _publish(job, _calibrated(model, result, cases), result, attempts)
-    return result
-
-
-def _check_out(job: CalibrationJob) -> None:
-    check_output_dir(job.out, MODEL, archive=job.reference.archive)
-    if (job.out / MANIFEST).entry():
+    model = _model_to_calibrate(job, store)
+    with open_output_dir(job.out, MODEL, archive=job.reference.archive) as output:
         if not job.overwrite:
-            raise IctalError(f"{job.out} holds a model; choose another --out, or pass --overwrite")
-    elif {file.path for file in job.out.files(missing_ok=True) if file.path[0] != "."} - {TRIALS}:
-        raise IctalError(f"{job.out} holds other files; give an empty or new folder")
+            refuse_earlier_run(output)
+        recordings = _read_recordings(job, store)
+        calibration = _calibrate(job, model.recipe.postprocessing, recordings, progress)
+        _check_objective_is_met(job.objective, calibration.after)
+        calibrated = _calibrated_model(model, calibration, recordings)
+        trials_csv = format_trials(calibration.trials)
+        save_calibrated_model(output, calibrated, trials_csv)
+        with tracked("ictal-calibrate", model.name) as run:
+            run.log_parameters(calibration.postprocessing.model_dump(exclude={"person_thresholds"}))
+            run.log_parameters(asdict(job.objective))
+            run.log_metrics(calibration.after.as_columns())
+            run.log_files(calibrated.files() | {TRIALS_FILE: trials_csv}, MODEL_ARTIFACT)
+    return calibration
 
 
-def _model(job: CalibrationJob, store: ResultsStore) -> Model:
+def _model_to_calibrate(job: CalibrationJob, store: ResultsStore) -> Model:
     run = store.finished_run()
     if job.model is None:
         if store.manifest() is None:
@@ -108,48 +95,61 @@ def _model(job: CalibrationJob, store: ResultsStore) -> Model:
     return job.model
 
 
-def _cases(comparison: Comparison, per_person: bool) -> list[EvaluatedRecording]:
-    cases = list(comparison.recordings.values())
-    if not any(case.reference and case.probabilities for case in cases):
+def _read_recordings(job: CalibrationJob, store: ResultsStore) -> list[EvaluatedRecording]:
+    corpus = read_reference(job.reference)
+    comparison = compare(store, corpus, job.reference)
+    recordings = list(comparison.recordings.values())
+    if not has_scored_seizure(recordings):
         raise IctalError("no scored recording has a labelled seizure; add some, or give --labels")
-    if not per_person:
-        return cases
-    # Scoring reads no labels, so it knows a person by the path alone.
-    cases = [replace(case, person=person_of(path)) for path, case in comparison.recordings.items()]
-    pairs = {
-        (a.person, b.person) for a, b in zip(cases, comparison.recordings.values(), strict=True)
-    }
-    if any(len(set(side)) < len(pairs) for side in zip(*pairs, strict=True)):
+    if job.per_person:
+        recordings = _with_people_from_paths(comparison)
+    for warning in evaluation_warnings(comparison, store, corpus):
+        log.warning("%s", warning)
+    return recordings
+
+
+def _with_people_from_paths(comparison: Comparison) -> list[EvaluatedRecording]:
+    """Name people as scoring does, which reads no labels and so goes by the path alone."""
+    recordings = comparison.recordings
+    name_pairs = {(person_of(path), recording.person) for path, recording in recordings.items()}
+    path_names = {path_name for path_name, _ in name_pairs}
+    label_names = {label_name for _, label_name in name_pairs}
+    one_to_one = len(path_names) == len(label_names) == len(name_pairs)
+    if not one_to_one:
         raise IctalError(
             "the labels name other people than the paths do, and scoring goes by the paths; "
             "for --per-person, keep each person's recordings in one folder of their own"
         )
-    return cases
+    return [replace(recording, person=person_of(path)) for path, recording in recordings.items()]
 
 
-def _refined(
-    sweep: ThresholdSweep, objective: Objective, postprocessing: Postprocessing
-) -> TrialResult:
-    point = objective.best(sweep, postprocessing, _FINE_THRESHOLDS)
-    return TrialResult(
-        postprocessing.for_person("").model_copy(update={"threshold": point.threshold}), point
+def _calibrate(
+    job: CalibrationJob,
+    current: Postprocessing,
+    recordings: Sequence[EvaluatedRecording],
+    progress: Progress,
+) -> Calibration:
+    sweep = ThresholdSweep(recordings)
+    recorded_s = sum(recording.recorded_s for recording in recordings)
+    with ray_cluster(), progress("Trials", recorded_s * job.trials) as advance:
+        trials = search_postprocessing(
+            sweep, job.objective, job.trials, advance=lambda count: advance(count * recorded_s)
+        )
+    finalists = [trial.postprocessing for trial in trials[:_FINALISTS]]
+    # The model's own settings compete too, so that calibrating never makes things worse.
+    chosen = choose_best(sweep, job.objective, [current, *finalists])
+    if job.per_person:
+        chosen = with_person_thresholds(sweep, job.objective, chosen)
+    chosen = with_confidence(chosen, recordings)
+    return Calibration(
+        postprocessing=chosen,
+        before=job.objective.measure(sweep, current),
+        after=job.objective.measure(sweep, chosen),
+        trials=trials,
     )
 
 
-def _for_each_person(
-    sweep: ThresholdSweep, objective: Objective, postprocessing: Postprocessing
-) -> Postprocessing:
-    points = objective.best_for_each(sweep, postprocessing, _FINE_THRESHOLDS)
-    if unmet := [person for person, point in points.items() if not objective.is_met(point)]:
-        log.warning(
-            "no threshold finds a seizure%s for %s, who keep the overall one",
-            *("" if objective.max_false_alarms is None else " within the limit", some_of(unmet)),
-        )
-    own = {person: point.threshold for person, point in points.items() if person not in unmet}
-    return postprocessing.model_copy(update={"person_thresholds": own})
-
-
-def _refuse_unmet(objective: Objective, point: OperatingPoint) -> None:
+def _check_objective_is_met(objective: Objective, point: OperatingPoint) -> None:
     if not point.sensitivity:
         raise IctalError("no setting finds any seizure; check the labels, or use another model")
     if not objective.is_met(point):
@@ -160,24 +160,15 @@ def _refuse_unmet(objective: Objective, point: OperatingPoint) -> None:
         )
 
 
-def _calibrated(model: Model, result: Calibration, cases: Sequence[EvaluatedRecording]) -> Model:
-    people = tuple(sorted({*model.manifest.validation_people, *(case.person for case in cases)}))
-    manifest = model.manifest.model_copy(update={"validation_people": people, "training_id": ""})
-    card = calibrated_card(model.card, result.after, cases)
-    return replace(with_postprocessing(model, result.postprocessing), manifest=manifest, card=card)
-
-
-def _publish(
-    job: CalibrationJob, model: Model, result: Calibration, attempts: Sequence[TrialResult]
-) -> None:
-    unsearched = {"sum_s", "person_thresholds", "confidence_slope", "confidence_offset"}
-    table = as_csv(
-        [a.postprocessing.model_dump(exclude=unsearched) | asdict(a.point) for a in attempts]
+def _calibrated_model(
+    model: Model, calibration: Calibration, recordings: Sequence[EvaluatedRecording]
+) -> Model:
+    """The people calibrated on count as validation people, so that `evaluate` warns of them."""
+    people = {recording.person for recording in recordings}
+    people.update(model.manifest.validation_people)
+    changes = {"validation_people": tuple(sorted(people)), "training_id": ""}
+    return replace(
+        with_postprocessing(model, calibration.postprocessing),
+        manifest=model.manifest.model_copy(update=changes),
+        card=calibrated_card(model.card, calibration.after, recordings),
     )
-    (job.out / TRIALS).write(table)
-    save_model(model, job.out)
-    with tracked("ictal-calibrate", model.name) as run:
-        run.log_parameters(result.postprocessing.model_dump(exclude={"person_thresholds"}))
-        run.log_parameters(asdict(job.objective))
-        run.log_metrics(asdict(result.after))
-        run.log_files(model.files() | {TRIALS: table}, MODEL_ARTIFACT)

@@ -15,7 +15,7 @@ from pipelines.common.progress import Advance
 from tune.tuner import OBJECTIVE, StatelessCallback, new_study, run_trials
 
 _THRESHOLDS = 40  # in each trial; the winner gets a finer scan
-_MOST_AT_ONCE = 8  # more would leave Optuna little to learn from
+_MOST_CONCURRENT = 8  # more would leave Optuna little to learn from
 _RANGES_S = {
     "smooth_s": (1, 60),
     "collar_s": (0, 30),
@@ -26,6 +26,8 @@ _RANGES_S = {
 
 @dataclass(frozen=True)
 class TrialResult:
+    """Settings with their best threshold, and the scores at that threshold."""
+
     postprocessing: Postprocessing
     point: OperatingPoint
 
@@ -33,46 +35,46 @@ class TrialResult:
 def search_postprocessing(
     sweep: ThresholdSweep, objective: Objective, trials: int, advance: Advance
 ) -> list[TrialResult]:
-    """Every trial, the best first."""
-    study, collector = new_study(), _Collector(advance)
-    study.enqueue_trial({name: low for name, (low, _) in _RANGES_S.items()})
-    trainable = tune.with_parameters(_trial, sweep=sweep, objective=objective)
-    at_once = int(min(max(1, Resources.of_cluster().cpus), _MOST_AT_ONCE))
+    """Run the trials on Ray Tune, and return their results, the best first."""
+    study = new_study()
+    no_postprocessing = {name: low for name, (low, _) in _RANGES_S.items()}
+    study.enqueue_trial(no_postprocessing)
+    collector = _ResultCollector(advance)
+    cpus = max(1, Resources.of_cluster().cpus)
     run_trials(
-        trainable,
-        study,
-        _draw,
-        collector,
+        tune.with_parameters(_run_trial, sweep=sweep, objective=objective),
+        study=study,
+        suggest=_suggest,
+        callback=collector,
         trials=trials,
-        at_once=at_once,
+        max_concurrent=int(min(cpus, _MOST_CONCURRENT)),
         seed=0,
         reuse_actors=True,
     )
-    if not collector.attempts:
+    if not collector.results:
         raise IctalError("every trial failed; see Ray's logs, and check the cluster's memory")
-    return sorted(collector.attempts, key=lambda attempt: -attempt.point.objective)
+    return sorted(collector.results, key=lambda result: -result.point.objective)
 
 
-def _draw(trial: optuna.Trial) -> None:
+def _suggest(trial: optuna.Trial) -> None:
     for name, (low, high) in _RANGES_S.items():
         trial.suggest_int(name, low, high, log=low > 0)
 
 
-def _trial(config: dict[str, Any], sweep: ThresholdSweep, objective: Objective) -> None:
+def _run_trial(config: dict[str, Any], sweep: ThresholdSweep, objective: Objective) -> None:
     point = objective.best(sweep, Postprocessing(**config), _THRESHOLDS)
     tune.report({OBJECTIVE: point.objective, "point": asdict(point)})
 
 
-class _Collector(StatelessCallback):
+class _ResultCollector(StatelessCallback):
     def __init__(self, advance: Advance) -> None:
-        self.attempts: list[TrialResult] = []
+        self.results: list[TrialResult] = []
         self._advance = advance
 
     def on_trial_result(
         self, iteration: int, trials: Any, trial: Any, result: dict[str, Any], **info: Any
     ) -> None:
         point = OperatingPoint(**result["point"])
-        self.attempts.append(
-            TrialResult(Postprocessing(**trial.config, threshold=point.threshold), point)
-        )
+        postprocessing = Postprocessing(**trial.config, threshold=point.threshold)
+        self.results.append(TrialResult(postprocessing, point))
         self._advance(1)

@@ -11,9 +11,11 @@ from optuna.distributions import (
     IntDistribution,
 )
 
+from eeg.metrics.objective import WORST_OBJECTIVE
 from pipelines.registry.mlflow_runs import MlflowRun
 from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
+from pipelines.training.run_dir import UNFINISHED
 from tune.sweep.records import TrialRecord, read_records
 from tune.sweep.space import BRANCH, Space
 from tune.sweep.trial import SCHEDULER_TIME
@@ -23,93 +25,112 @@ log = logging.getLogger(__name__)
 
 EXPERIMENT = "ictal-sweep"
 
+_MLFLOW_STATUS = {"finished": "FINISHED", "stopped": "KILLED", "failed": "FAILED"}
+
 
 class SweepCallback(StatelessCallback):
+    """Keeps a `TrialRecord` and a child MLflow run for each trial."""
+
     def __init__(self, space: Space, out: Location, parent: MlflowRun) -> None:
         self.records = read_records(out)
-        self._space, self._out, self._parent = space, out, parent
-        self._runs: dict[int, MlflowRun] = {}
+        self._space = space
+        self._out = out
+        self._parent = parent
+        self._open_runs: dict[int, MlflowRun] = {}
 
     @property
     def ended(self) -> list[TrialRecord]:
+        """The trials that finished, failed or were stopped."""
         return [record for record in self.records.values() if record.status != "running"]
 
-    def study(self) -> optuna.Study:
-        """Knows the trials that have ended, and has those queued that must come next."""
+    def restore_study(self) -> optuna.Study:
+        """Build a study that knows the ended trials, and has those queued that must come next."""
         study = new_study()
         for record in self.ended:
-            known = self._space.distributions(record.point[BRANCH])
-            value = -2 if record.objective is None else record.objective
-            study.add_trial(
-                optuna.create_trial(params=record.point, distributions=known, value=value)
+            ended_trial = optuna.create_trial(
+                params=record.point,
+                distributions=self._space.distributions(record.branch),
+                value=WORST_OBJECTIVE if record.objective is None else record.objective,
             )
+            study.add_trial(ended_trial)
         for number, record in self.records.items():
             if record.status == "running":
-                study.enqueue_trial(record.point, {"trial": number})
-        for point in list(self._space.first_points())[len(self.records) :]:
+                study.enqueue_trial(record.point, user_attrs={"trial": number})
+        first_points = list(self._space.first_points())
+        for point in first_points[len(self.records) :]:
             study.enqueue_trial(point)
         return study
 
-    def draw(self, trial: optuna.Trial) -> dict[str, Any]:
+    def suggest(self, trial: optuna.Trial) -> dict[str, Any]:
+        """Draw a point and record it. Tune adds the point to the config that this returns."""
         branch = trial.suggest_categorical(BRANCH, list(self._space.branches))
-        known = self._space.distributions(branch)
-        point = {name: _suggest(trial, name, values) for name, values in known.items()}
-        number = trial.user_attrs.get("trial") or max(self.records, default=0) + 1
-        if number not in self.records:
+        distributions = self._space.distributions(branch)
+        point = {name: _suggest(trial, name, values) for name, values in distributions.items()}
+        number = trial.user_attrs.get("trial")  # a resumed trial keeps its number
+        if number is None:
+            number = max(self.records, default=0) + 1
             self._save(TrialRecord(trial=number, point=point, changes=self._space.changes(point)))
         return {"trial": number}
 
     def on_trial_start(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        record = self.records[trial.config["trial"]]
-        name = f"{record.trial:04d} {record.point[BRANCH]}"
+        record = self._record_of(trial)
+        name = f"{record.trial:04d} {record.branch}"
         run = MlflowRun(EXPERIMENT, name, parent=self._parent, resume=record.mlflow_run)
-        run.log_parameters({BRANCH: record.point[BRANCH], **record.changes})
-        self._runs[record.trial] = run
+        run.log_parameters({BRANCH: record.branch, **record.changes})
+        self._open_runs[record.trial] = run
         self._save(record, mlflow_run=run.id)
 
     def on_trial_result(
         self, iteration: int, trials: Any, trial: Any, result: dict[str, Any], **info: Any
     ) -> None:
-        record = self.records[trial.config["trial"]]
+        record = self._record_of(trial)
         if "epoch" in result:
-            if result[SCHEDULER_TIME] > record.epochs:  # a resumed trial tells its past again
-                self._runs[record.trial].log_metrics(result["epoch"], result[SCHEDULER_TIME])
-                self._save(record, epochs=result[SCHEDULER_TIME])
+            epochs = result[SCHEDULER_TIME]
+            if epochs > record.epochs:  # a resumed trial reports its earlier epochs again
+                self._open_runs[record.trial].log_metrics(result["epoch"], step=epochs)
+                self._save(record, epochs=epochs)
         elif "error" in result:
             self._end(record, status="failed", error=result["error"])
         else:
             self._end(
-                record, status="finished", objective=result[OBJECTIVE], figures=result["figures"]
+                record, status="finished", objective=result[OBJECTIVE], metrics=result["metrics"]
             )
 
     def on_trial_complete(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        self._end(self.records[trial.config["trial"]], status="stopped")
+        # A trial that is complete without having given its last result was stopped by ASHA.
+        self._end(self._record_of(trial), status="stopped")
 
     def on_trial_error(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        error = str(trial.get_error() or "its process died").strip().splitlines()[-1]
-        self._end(self.records[trial.config["trial"]], status="failed", error=error)
+        traceback = str(trial.get_error() or "its process died")
+        last_line = traceback.strip().splitlines()[-1]
+        self._end(self._record_of(trial), status="failed", error=last_line)
 
-    def interrupt(self) -> None:
-        for run in self._runs.values():
+    def end_open_runs(self) -> None:
+        """End the MLflow runs of interrupted trials. Their records stay, to be resumed."""
+        for run in self._open_runs.values():
             run.end("KILLED")
+
+    def _record_of(self, trial: Any) -> TrialRecord:
+        return self.records[trial.config["trial"]]
 
     def _end(self, record: TrialRecord, **outcome: Any) -> None:
         if record.status != "running":
             return
         record = self._save(record, **outcome)
-        (trial_folder(self._out, record.trial) / "unfinished").remove_folder()
-        if run := self._runs.pop(record.trial, None):
-            run.log_metrics({OBJECTIVE: record.objective, **record.figures})
-            run.end({"finished": "FINISHED", "stopped": "KILLED"}.get(record.status, "FAILED"))
+        (trial_folder(self._out, record.trial) / UNFINISHED).remove_folder()
+        if run := self._open_runs.pop(record.trial, None):
+            run.log_metrics({OBJECTIVE: record.objective, **record.metrics})
+            run.end(_MLFLOW_STATUS[record.status])
         detail = record.error or f"after {record.epochs} epochs"
         if record.objective is not None:
             detail += f", with {record.objective:.3f}"
-        log.info("Trial %d (%s) %s: %s", record.trial, record.point[BRANCH], record.status, detail)
+        log.info("Trial %d (%s) %s: %s", record.trial, record.branch, record.status, detail)
 
     def _save(self, record: TrialRecord, **changes: Any) -> TrialRecord:
-        self.records[record.trial] = record = record.model_copy(update=changes)
-        record.save(self._out)
-        return record
+        updated = record.model_copy(update=changes)
+        self.records[updated.trial] = updated
+        updated.save(self._out)
+        return updated
 
 
 def _suggest(trial: optuna.Trial, name: str, values: BaseDistribution) -> Any:

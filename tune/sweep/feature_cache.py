@@ -17,21 +17,28 @@ from pipelines.storage.location import Entry, Location
 
 
 class FeatureCacheActor:
-    """It serves one trial at a time, so two never compute the same window."""
+    """Prepares training data for one trial at a time, so two never compute the same window."""
 
     def __init__(
         self, archive: Archive, splits: Sequence[Split], cache: Cache, scratch: Location
     ) -> None:
-        self._archive, self._splits, self._cache, self._scratch = archive, splits, cache, scratch
+        self._archive = archive
+        self._splits = splits
+        self._cache = cache
+        self._scratch = scratch
         self._builder = DatasetBuilder(archive)
-        self._unfit: dict[tuple[tuple[str, ...], int], set[Entry]] = {}
+        self._unusable: dict[tuple[tuple[str, ...], int], set[Entry]] = {}
 
-    def lessons(self, recipe: Recipe) -> tuple[list[TrainingData], int] | IctalError:
-        """One for each split, and how many windows had to be computed for them."""
-        unfit, before = self._unfit_for(recipe.features), self._builder.windows_computed
+    def prepare(self, recipe: Recipe) -> tuple[list[TrainingData], int] | IctalError:
+        """Return the training data of each split, and how many windows had to be computed.
 
-        def usable(pieces: Sequence[LabelledRecording]) -> tuple[LabelledRecording, ...]:
-            return tuple(piece for piece in pieces if piece.recording.file not in unfit)
+        An error of the user's is returned and not raised, so that Ray does not wrap it.
+        """
+        unusable = self._unusable_files(recipe.features)
+        computed_before = self._builder.windows_computed
+
+        def usable(items: Sequence[LabelledRecording]) -> tuple[LabelledRecording, ...]:
+            return tuple(item for item in items if item.recording.file not in unusable)
 
         splits = [
             replace(split, training=usable(split.training), validation=usable(split.validation))
@@ -39,17 +46,17 @@ class FeatureCacheActor:
         ]
         try:
             plans = [self._builder.plan(recipe, split) for split in splits]
-            lessons = self._builder.prepare(plans, self._cache, self._scratch, no_progress)
+            datasets = self._builder.prepare(plans, self._cache, self._scratch, no_progress)
         except IctalError as error:
             return error
-        return lessons, self._builder.windows_computed - before
+        return datasets, self._builder.windows_computed - computed_before
 
-    def _unfit_for(self, features: FeatureSettings) -> set[Entry]:
-        """The files that lack too much of this montage."""
-        key = features.pairs, features.min_pairs
-        if key not in self._unfit:
+    def _unusable_files(self, features: FeatureSettings) -> set[Entry]:
+        """Find the files that lack too much of this montage."""
+        montage = (features.pairs, features.min_pairs)
+        if montage not in self._unusable:
             split = self._splits[0]
-            files = list({piece.recording.file for piece in (*split.training, *split.validation)})
+            files = list({item.recording.file for item in (*split.training, *split.validation)})
             headers = read_headers(self._archive, files, features)
-            self._unfit[key] = {item.file for item in headers if isinstance(item, FileError)}
-        return self._unfit[key]
+            self._unusable[montage] = {item.file for item in headers if isinstance(item, FileError)}
+        return self._unusable[montage]

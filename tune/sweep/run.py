@@ -1,6 +1,8 @@
 """One run of `ictal sweep`."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -32,12 +34,13 @@ from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, MlflowRun, tracked
 from pipelines.registry.model_store import load_model, save_model
 from pipelines.results.names import LEADERBOARD, SWEEP_PLAN, trial_folder
 from pipelines.storage.location import Location
-from pipelines.storage.output_dir import check_output_dir, open_output_dir
+from pipelines.storage.output_dir import OutputDir, open_output_dir
 from pipelines.storage.output_kinds import SWEEP
 from pipelines.storage.run_manifest import write_run_manifest
+from pipelines.training.run_dir import UNFINISHED
 from tune.sweep.callback import EXPERIMENT, SweepCallback
 from tune.sweep.feature_cache import FeatureCacheActor
-from tune.sweep.records import TrialRecord, leaderboard, ranked
+from tune.sweep.records import TrialRecord, format_leaderboard, rank_records
 from tune.sweep.space import Space
 from tune.sweep.trial import SCHEDULER_METRIC, SCHEDULER_TIME, Goal, TrialContext, run_trial
 from tune.tuner import OBJECTIVE, run_trials
@@ -54,6 +57,8 @@ _TRIAL_RESOURCES = {"cpu": 0.0, "memory": 2**20}
 
 @dataclass(frozen=True)
 class SweepJob:
+    """The arguments of `ictal sweep`."""
+
     archive: Location
     space: Space
     out: Location
@@ -70,106 +75,150 @@ class SweepJob:
 
 
 def sweep_recipes(job: SweepJob) -> list[TrialRecord]:
-    """The trials that have ended, the best first."""
-    check_output_dir(job.out, SWEEP, archive=job.archive)
-    corpus = read_training_corpus(list_archive(job.archive, job.aliases), None, job.labelling)
-    splits = _splits(job, corpus)
-    ids = [f"{split.id}{split.data_id}" for split in splits]
-    ids += map(repr, corpus.archive.aliases)
-    identity = fingerprint(job.space.id, f"{job.goal} {job.max_false_alarms} {job.workers}", *ids)
-    details = {"space": job.space.name, "objective": job.goal, "splits": [s.people for s in splits]}
-    with open_output_dir(job.out, SWEEP) as output:
-        plan = output.start_or_resume(SWEEP_PLAN, identity, details, overwrite=job.overwrite)
-
-    with tracked(EXPERIMENT, job.space.name, plan.get("mlflow_run")) as parent:
-        write_run_manifest(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
-        parent.log_parameters({"space": job.space.name, "goal": job.goal, "folds": job.folds})
-        callback, wanted = SweepCallback(job.space, job.out, parent), _trial_count(job)
-        due = max(wanted, len(callback.records)) - len(callback.ended)
-        log.info("%d trials to run; %d have ended.", due, len(callback.ended))
-        try:
-            if due:
-                with ray_cluster():
-                    _search(job, corpus, splits, callback, due)
-        finally:
-            callback.interrupt()
-            records = ranked(callback.ended)
-            _publish(job.out, records, parent)
-        (job.out / "unfinished").remove_folder()
-        if not records or records[0].objective is None:
-            cause = next((f"; the first: {r.error}" for r in records if r.error), "")
-            raise IctalError(f"no trial finished{cause}")
+    """Run or resume a sweep, and return the trials that have ended, the best first."""
+    with open_output_dir(job.out, SWEEP, archive=job.archive) as output:
+        listing = list_archive(job.archive, job.aliases)
+        corpus = read_training_corpus(listing, None, job.labelling)
+        splits = _make_splits(job, corpus)
+        plan = _start_or_resume(job, output, corpus, splits)
+        with tracked(EXPERIMENT, job.space.name, resume=plan.get("mlflow_run")) as parent:
+            write_run_manifest(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
+            parent.log_parameters({"space": job.space.name, "goal": job.goal, "folds": job.folds})
+            callback = SweepCallback(job.space, job.out, parent)
+            try:
+                _run_remaining_trials(job, corpus, splits, callback)
+            finally:  # an interrupted sweep still has a leaderboard and a best model
+                callback.end_open_runs()
+                records = rank_records(callback.ended)
+                _publish(output, records, parent)
+            (job.out / UNFINISHED).remove_folder()
+            _check_any_finished(records)
     return records
 
 
-def _splits(job: SweepJob, corpus: Corpus) -> list[Split]:
-    """Every trial gets the same people. Test people are in no split."""
-    settings = next(iter(job.space.branches.values())).recipe.training
-    split = replace(split_people(corpus.recordings, settings, job.people), test=())
+def _make_splits(job: SweepJob, corpus: Corpus) -> list[Split]:
+    """Make a split for each fold, the same for every trial. Test people are in none."""
+    first_branch = next(iter(job.space.branches.values()))
+    settings = first_branch.recipe.training
+    split = split_people(corpus.recordings, settings, job.people)
     if job.folds == 1:
-        return [split]
-    items = (*split.training, *split.validation)
+        return [replace(split, test=())]
+    recordings = (*split.training, *split.validation)
+    everyone = set(people_in(recordings))
     return [
-        Split(of_people(items, {*people_in(items)} - people), of_people(items, people))
-        for people in deal_people(items, job.folds, settings.seed)
+        Split(
+            training=of_people(recordings, everyone - validation_people),
+            validation=of_people(recordings, validation_people),
+        )
+        for validation_people in deal_people(recordings, job.folds, settings.seed)
     ]
+
+
+def _start_or_resume(
+    job: SweepJob, output: OutputDir, corpus: Corpus, splits: list[Split]
+) -> dict[str, Any]:
+    """Return the content of sweep.json."""
+    parts = [job.space.id, f"{job.goal} {job.max_false_alarms} {job.workers}"]
+    parts += [f"{split.id}{split.data_id}" for split in splits]
+    parts += [repr(alias) for alias in corpus.archive.aliases]
+    details = {
+        "space": job.space.name,
+        "objective": job.goal,
+        "splits": [split.people for split in splits],
+    }
+    return output.start_or_resume(SWEEP_PLAN, fingerprint(*parts), details, overwrite=job.overwrite)
 
 
 def _trial_count(job: SweepJob) -> int:
     if not job.space.is_grid:
         return job.trials or _DEFAULT_TRIALS
-    size = len(list(job.space.first_points()))
-    return min(job.trials or size, size)
+    grid_size = len(list(job.space.first_points()))
+    return min(job.trials or grid_size, grid_size)
 
 
-def _search(
-    job: SweepJob, corpus: Corpus, splits: list[Split], callback: SweepCallback, due: int
+def _run_remaining_trials(
+    job: SweepJob, corpus: Corpus, splits: list[Split], callback: SweepCallback
 ) -> None:
-    resources = Resources.of_cluster()
-    room = resources.gpus or min(int(resources.cpus), _MOST_CPU_TRIALS * job.workers)
-    at_once = max(1, min(due, room // job.workers))
-    actor = ray.remote(FeatureCacheActor).options(num_cpus=0)
-    lessons: Any = actor.remote(corpus.archive, splits, job.cache, job.out / "unfinished")
-    context = TrialContext(
-        *(job.space, corpus.archive, splits, split_warnings(corpus, splits[0])),
-        *(job.goal, Objective(job.max_false_alarms), job.out, job.workers),
-        cpus=max(1, int(resources.cpus) // (at_once * job.workers)),
-        lessons=lessons,
-    )
-    trainable = tune.with_resources(
-        tune.with_parameters(run_trial, context=context), _TRIAL_RESOURCES
-    )
-    try:
-        run_trials(
-            *(trainable, callback.study(), callback.draw, callback),
-            trials=due,
-            at_once=at_once,
-            seed=len(callback.records),  # a resumed sweep must not draw its first trials again
-            scheduler=None if job.space.is_grid else _asha(job.space),
+    total = max(_trial_count(job), len(callback.records))
+    remaining = total - len(callback.ended)
+    log.info("%d trials to run; %d have ended.", remaining, len(callback.ended))
+    if not remaining:
+        return
+    with ray_cluster(), _feature_cache_actor(job, corpus, splits) as feature_cache:
+        resources = Resources.of_cluster()
+        worker_slots = resources.gpus or min(int(resources.cpus), _MOST_CPU_TRIALS * job.workers)
+        max_concurrent = max(1, min(remaining, worker_slots // job.workers))
+        context = TrialContext(
+            space=job.space,
+            archive=corpus.archive,
+            splits=splits,
+            warnings=split_warnings(corpus, splits[0]),
+            goal=job.goal,
+            event_objective=Objective(job.max_false_alarms),
+            out=job.out,
+            workers=job.workers,
+            worker_cpus=max(1, int(resources.cpus) // (max_concurrent * job.workers)),
+            feature_cache=feature_cache,
         )
+        trainable = tune.with_parameters(run_trial, context=context)
+        run_trials(
+            tune.with_resources(trainable, _TRIAL_RESOURCES),
+            study=callback.restore_study(),
+            suggest=callback.suggest,
+            callback=callback,
+            trials=remaining,
+            max_concurrent=max_concurrent,
+            seed=len(callback.records),  # a resumed sweep must not draw its first trials again
+            scheduler=None if job.space.is_grid else _asha_scheduler(job.space),
+        )
+
+
+@contextmanager
+def _feature_cache_actor(job: SweepJob, corpus: Corpus, splits: list[Split]) -> Iterator[Any]:
+    actor_class = ray.remote(FeatureCacheActor).options(num_cpus=0)
+    actor: Any = actor_class.remote(corpus.archive, splits, job.cache, job.out / UNFINISHED)
+    try:
+        yield actor
     finally:
-        ray.kill(lessons)
+        ray.kill(actor)
 
 
-def _asha(space: Space) -> ASHAScheduler:
-    """Halves the field at a quarter of the epochs and at each doubling. Recipes end themselves."""
+def _asha_scheduler(space: Space) -> ASHAScheduler:
+    """Stop the weaker half of the trials at a quarter of the epochs, and at each doubling."""
     epochs = min(branch.recipe.training.epochs for branch in space.branches.values())
-    first = max(1, epochs // 4)
     return ASHAScheduler(
-        SCHEDULER_TIME, SCHEDULER_METRIC, "max", 10**6, grace_period=first, reduction_factor=2
+        time_attr=SCHEDULER_TIME,
+        metric=SCHEDULER_METRIC,
+        mode="max",
+        max_t=10**6,  # never reached: a recipe ends its own training
+        grace_period=max(1, epochs // 4),
+        reduction_factor=2,
     )
 
 
-def _publish(out: Location, records: list[TrialRecord], parent: MlflowRun) -> None:
+def _publish(output: OutputDir, records: list[TrialRecord], parent: MlflowRun) -> None:
+    """Write the leaderboard, and copy the winner's model to `best`."""
     if not records:
         return
-    table = leaderboard(records)
-    (out / LEADERBOARD).write(table)
-    parent.log_files({LEADERBOARD: table})
-    if records[0].objective is not None:
-        winner = trial_folder(out, records[0].trial)
-        model = load_model(winner.url)
-        (out / BEST / HISTORY).write((winner / HISTORY).read() or b"")
-        save_model(model, out / BEST)
-        parent.log_metrics({OBJECTIVE: records[0].objective, **records[0].figures})
-        parent.log_files(model.files(), MODEL_ARTIFACT)
+    output.lock.check()
+    leaderboard = format_leaderboard(records)
+    (output.folder / LEADERBOARD).write(leaderboard)
+    parent.log_files({LEADERBOARD: leaderboard})
+    winner = records[0]
+    if winner.objective is None:
+        return
+    source = trial_folder(output.folder, winner.trial)
+    model = load_model(source.url)
+    history = (source / HISTORY).read() or b""
+    (output.folder / BEST / HISTORY).write(history)
+    save_model(model, output.folder / BEST)
+    parent.log_metrics({OBJECTIVE: winner.objective, **winner.metrics})
+    parent.log_files(model.files(), MODEL_ARTIFACT)
+
+
+def _check_any_finished(records: list[TrialRecord]) -> None:
+    if any(record.objective is not None for record in records):
+        return
+    errors = [record.error for record in records if record.error]
+    cause = f"; the first: {errors[0]}" if errors else ""
+    raise IctalError(f"no trial finished{cause}")

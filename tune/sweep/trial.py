@@ -1,8 +1,7 @@
 """One trial: train its recipe on Ray Train, and measure it on validation people."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from typing import Any, Literal
 
@@ -11,24 +10,26 @@ import ray
 from ray import tune
 
 from eeg.errors import IctalError
-from eeg.metrics.objective import Objective
-from eeg.metrics.recording import EvaluatedRecording
-from eeg.metrics.seconds import Seconds
+from eeg.metrics.objective import WORST_OBJECTIVE, Objective
+from eeg.metrics.recording import has_scored_seizure
 from eeg.metrics.threshold_sweep import ThresholdSweep
 from models.recipe import Recipe
 from models.training.history import Epoch
 from pipelines.archive.listing import Archive
+from pipelines.datasets.builder import TrainingData
 from pipelines.datasets.splits import Split
 from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
-from pipelines.training.finalize import evaluate_checkpoint, save_trained_model
+from pipelines.training.finalize import TrainedModel, evaluate_checkpoint, save_trained_model
+from pipelines.training.held_out import auroc_per_second
 from pipelines.training.ray_train import train_on_ray
 from pipelines.training.run_dir import RunDir
 from tune.sweep.space import Space
 from tune.tuner import OBJECTIVE
 
-# What ASHA compares: epochs so far, and the validation windows' AUROC.
-SCHEDULER_TIME, SCHEDULER_METRIC = "epochs", "promise"
+# What ASHA compares: epochs so far, and the validation windows' AUROC (or else accuracy).
+SCHEDULER_TIME = "epochs"
+SCHEDULER_METRIC = "validation_score"
 
 _THRESHOLDS = 200
 
@@ -41,87 +42,99 @@ class TrialContext:
 
     space: Space
     archive: Archive
-    splits: Sequence[Split]
-    notes: Sequence[str]
+    splits: Sequence[Split]  # one for each fold
+    warnings: Sequence[str]  # for the model cards
     goal: Goal
-    events: Objective
+    event_objective: Objective
     out: Location
     workers: int
-    cpus: int  # of each worker
-    lessons: Any  # the LessonActor
+    worker_cpus: int
+    feature_cache: Any  # the handle of the FeatureCacheActor
 
 
 def run_trial(config: dict[str, Any], context: TrialContext) -> None:
-    """Until its last result a trial has no merit, so Optuna steers away from those ASHA stops."""
+    """Report each epoch to Tune, and last of all the trial's metrics or its error."""
+    folder = trial_folder(context.out, config["trial"])
     try:
-        result = _train(
-            context.space.recipe(config), trial_folder(context.out, config["trial"]), context
-        )
+        result = _train_and_evaluate(context.space.recipe(config), folder, context)
     except IctalError as error:
-        result = {OBJECTIVE: -2.0, "error": str(error)}
+        result = {OBJECTIVE: WORST_OBJECTIVE, "error": str(error)}
     tune.report(result)
 
 
-def _train(recipe: Recipe, folder: Location, context: TrialContext) -> dict[str, Any]:
-    if isinstance(prepared := ray.get(context.lessons.lessons.remote(recipe)), IctalError):
+def _train_and_evaluate(recipe: Recipe, folder: Location, context: TrialContext) -> dict[str, Any]:
+    """Measure the trial on all its folds, and save the first fold's model."""
+    prepared = ray.get(context.feature_cache.prepare.remote(recipe))
+    if isinstance(prepared, IctalError):
         raise prepared
-    (lessons, computed), epochs, rounds = prepared, count(1), []
+    datasets, windows_computed = prepared
+    folds = _train_folds(recipe, datasets, folder, context)
+
+    recordings = [recording for fold in folds for recording in fold.validation.recordings]
+    if not has_scored_seizure(recordings):
+        raise IctalError("it could score no validation recording that has a seizure")
+    auroc = _mean_auroc(folds)
+    sweep = ThresholdSweep(recordings)
+    point = context.event_objective.best(sweep, recipe.postprocessing, _THRESHOLDS)
+
+    trained = folds[0]
+    objective = auroc
+    if context.goal != "auroc":
+        trained = trained.with_sweep_threshold(point.threshold)
+        objective = point.objective
+    run_dir = RunDir.for_split(folder, recipe, context.splits[0])
+    model = save_trained_model(trained, run_dir, command="sweep", warnings=context.warnings)
+    metrics = {
+        "auroc": auroc,
+        "f1": point.f1,
+        "sensitivity": point.sensitivity,
+        "false_alarms_per_day": point.false_alarms_per_day,
+        "parameters": sum(tensor.numel() for tensor in model.detector().parameters()),
+        "windows_computed": windows_computed,
+    }
+    return {OBJECTIVE: objective, "metrics": metrics}
+
+
+def _train_folds(
+    recipe: Recipe, datasets: Sequence[TrainingData], folder: Location, context: TrialContext
+) -> list[TrainedModel]:
+    epochs_so_far = count(1)  # of all folds together
 
     def report(epoch: Epoch) -> None:
-        promise = epoch.validation_auroc or epoch.validation_accuracy
-        figures = epoch.model_dump(exclude={"epoch"})
-        tune.report(
-            {
-                OBJECTIVE: -2.0,
-                SCHEDULER_TIME: next(epochs),
-                SCHEDULER_METRIC: promise,
-                "epoch": figures,
-            }
-        )
+        # The worst objective until the end, so that Optuna steers away from what ASHA stops.
+        result = {
+            OBJECTIVE: WORST_OBJECTIVE,
+            SCHEDULER_TIME: next(epochs_so_far),
+            SCHEDULER_METRIC: epoch.validation_auroc or epoch.validation_accuracy,
+            "epoch": epoch.model_dump(exclude={"epoch"}),
+        }
+        tune.report(result)
 
-    for training_data, split in zip(lessons, context.splits, strict=True):
+    folds = []
+    for training_data, split in zip(datasets, context.splits, strict=True):
         run_dir = RunDir.for_split(folder, recipe, split)
-        end = train_on_ray(
+        checkpoint = train_on_ray(
             training_data,
             run_dir.checkpoints,
             workers=context.workers,
             on_epoch=report,
-            max_cpus=context.cpus,
+            max_cpus=context.worker_cpus,
         )
         trained = evaluate_checkpoint(
-            end,
+            checkpoint,
             recipe=recipe,
             archive=context.archive,
-            split=replace(split, test=()),
+            split=split,
             training_id=run_dir.training_id,
         )
-        rounds.append(trained)
+        folds.append(trained)
+    return folds
 
-    first = rounds[0]
-    cases = [case for found in rounds for case in found.validation.recordings]
-    if not any(case.probabilities and case.reference for case in cases):
-        raise IctalError("it could score no validation recording that has a seizure")
-    point = context.events.best(ThresholdSweep(cases), recipe.postprocessing, _THRESHOLDS)
-    figures = {
-        "auroc": _auroc([found.validation.recordings for found in rounds]),
-        "f1": point.f1,
-        "sensitivity": point.sensitivity,
-        "false_alarms_per_day": point.false_alarms_per_day,
-        "parameters": sum(tensor.numel() for tensor in first.model.detector().parameters()),
-        "windows_computed": computed,
-    }
-    if math.isnan(figures["auroc"]):
+
+def _mean_auroc(folds: Sequence[TrainedModel]) -> float:
+    """Average the AUROC per second over the folds whose validation has both classes."""
+    aurocs = [auroc_per_second(fold.validation.recordings) for fold in folds]
+    defined = [auroc for auroc in aurocs if auroc is not None]
+    if not defined:
         raise IctalError("validation has no background; add recordings, or choose other people")
-    if context.goal != "auroc":
-        first = first.with_sweep_threshold(point.threshold)
-    save_trained_model(first, run_dir, command="sweep", warnings=context.notes)
-    return {
-        OBJECTIVE: figures["auroc"] if context.goal == "auroc" else point.objective,
-        "figures": figures,
-    }
-
-
-def _auroc(folds: Sequence[Sequence[EvaluatedRecording]]) -> float:
-    """The mean over the folds that have both classes."""
-    seconds = [part for part in map(Seconds.of, folds) if part.has_both_classes]
-    return float(np.mean([part.areas()["auroc"] for part in seconds] or [math.nan]))
+    return float(np.mean(defined))

@@ -8,9 +8,12 @@ from eeg.metrics import nedc, szcore
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 
 
-def case(reference, detected, duration_s=600):
-    spans = ([Event(onset, end - onset) for onset, end in part] for part in (reference, detected))
-    return EvaluatedRecording("a", duration_s, *map(tuple, spans))
+def events(spans):
+    return tuple(Event(onset_s, end_s - onset_s) for onset_s, end_s in spans)
+
+
+def recording(reference, detected, duration_s=600):
+    return EvaluatedRecording("a", duration_s, events(reference), events(detected))
 
 
 @pytest.mark.parametrize(
@@ -30,7 +33,7 @@ def case(reference, detected, duration_s=600):
     ],
 )
 def test_hits_misses_and_false_alarms(rule, reference, detected, expected):
-    assert rule(case(reference, detected)) == pytest.approx((*expected, 600))
+    assert rule(recording(reference, detected)) == pytest.approx((*expected, 600))
 
 
 def test_a_gap_holds_neither_seizures_nor_hours():
@@ -40,8 +43,10 @@ def test_a_gap_holds_neither_seizures_nor_hours():
     labels = [Event(500, 20), Event(99.7, 50), Event(990, 30), Event(1015, 10)]
     scored = evaluated_recording("a", labels, [], probabilities)
     assert scored.reference == (Event(1000, 25),)
-    assert szcore.event_counts(scored) == nedc.ovlp_counts(scored) == (0, 1, 0, 200)
+    assert szcore.event_counts(scored) == (0, 1, 0, 200)
+    assert nedc.ovlp_counts(scored) == (0, 1, 0, 200)
 
 
 def test_a_file_of_unknown_length_still_has_its_seizures_missed():
-    assert szcore.event_counts(case([(10, 20), (900, 950)], [], duration_s=0)) == (0, 2, 0, 0)
+    damaged = recording([(10, 20), (900, 950)], [], duration_s=0)
+    assert szcore.event_counts(damaged) == (0, 2, 0, 0)

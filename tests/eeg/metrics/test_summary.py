@@ -7,47 +7,52 @@ from eeg.metrics import summary
 from eeg.metrics.person_counts import PersonCounts
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds, binned_areas
-from tests.cases import random_cases
+from tests.cases import random_recordings
 
-STEPS = Postprocessing(smooth_s=5, collar_s=3)
+SETTINGS = Postprocessing(smooth_s=5, collar_s=3)
 
 
-def flat_case(person, reference, detected, hours=1):
+def flat_recording(person, reference, detected, hours=1):
     series = ProbabilitySeries(0, 3600 * hours, np.zeros(3600 * hours, np.float32))
-    return evaluated_recording(
-        person, [Event(*e) for e in reference], [Event(*e) for e in detected], [series]
-    )
+    seizures = [Event(onset_s, duration_s) for onset_s, duration_s in reference]
+    detections = [Event(onset_s, duration_s) for onset_s, duration_s in detected]
+    return evaluated_recording(person, seizures, detections, [series])
 
 
-def test_measures_of_seconds_are_scikit_learns():
-    cases = random_cases(1, STEPS)
-    person_counts = PersonCounts.of(cases, STEPS)
-    found, seconds = summary.overall(person_counts), Seconds.of(cases)
-    flagged = np.concatenate(
-        [covered(t.time_s + 0.004, c.detected) for c in cases for t in c.probabilities]
-    )
-    for group, called in (("classifier", seconds.probability > 0.5), ("seconds", flagged)):
-        truth = seconds.seizure
-        assert [found[f"{group}/{n}"] for n in ("accuracy", "sensitivity", "precision", "f1")] == [
-            pytest.approx(score(truth, called))
-            for score in (
-                *(metrics.accuracy_score, metrics.recall_score),
-                *(metrics.precision_score, metrics.f1_score),
-            )
-        ]
-        assert found[f"{group}/specificity"] == pytest.approx(metrics.recall_score(~truth, ~called))
+def test_metrics_of_seconds_are_scikit_learns():
+    recordings = random_recordings(1, SETTINGS)
+    person_counts = PersonCounts.of(recordings, SETTINGS)
+    found = summary.overall(person_counts)
+    seconds = Seconds.of(recordings)
+    in_events = [
+        covered(series.time_s + 0.004, recording.detected)
+        for recording in recordings
+        for series in recording.probabilities
+    ]
+    predictions = {"classifier": seconds.probability > 0.5, "seconds": np.concatenate(in_events)}
+    truth = seconds.seizure
+    for group, predicted in predictions.items():
+        expected = {
+            "accuracy": metrics.accuracy_score(truth, predicted),
+            "sensitivity": metrics.recall_score(truth, predicted),
+            "specificity": metrics.recall_score(~truth, ~predicted),
+            "precision": metrics.precision_score(truth, predicted),
+            "f1": metrics.f1_score(truth, predicted),
+        }
+        for name, value in expected.items():
+            assert found[f"{group}/{name}"] == pytest.approx(value)
     for name, area in binned_areas(person_counts.histograms.sum(axis=0)).items():
         assert area == pytest.approx(found[f"classifier/{name}"], abs=0.002)
 
 
 def test_szcore_takes_means_over_people_and_nedc_adds_up_counts():
-    cases = [
-        flat_case("a", [(100, 50)], [(104, 10), (2000, 5)]),
-        flat_case("b", [(100, 50), (1000, 50), (2000, 50)], [(98, 10)], hours=3),
-        flat_case("c", [], [(50, 5)], hours=2),
+    recordings = [
+        flat_recording("a", [(100, 50)], [(104, 10), (2000, 5)]),
+        flat_recording("b", [(100, 50), (1000, 50), (2000, 50)], [(98, 10)], hours=3),
+        flat_recording("c", [], [(50, 5)], hours=2),
         EvaluatedRecording("b", 3600, (Event(5, 20),)),
     ]
-    person_counts = PersonCounts.of(cases, STEPS)
+    person_counts = PersonCounts.of(recordings, SETTINGS)
     found = summary.overall(person_counts)
     assert found["szcore/event/sensitivity"] == (1 + 1 / 4) / 2
     assert found["szcore/event/false_alarms_per_day"] == (24 + 0 + 12) / 3
@@ -55,17 +60,18 @@ def test_szcore_takes_means_over_people_and_nedc_adds_up_counts():
     assert found["nedc/ovlp/sensitivity"] == 2 / 5
     assert found["events/false_detections_per_hour"] == pytest.approx(2 / 7)
     assert found["events/latency_s"] == (4 - 2) / 2
-    assert (found["triage/sensitivity"], found["triage/precision"]) == (2 / 3, 2 / 3)
+    assert found["triage/sensitivity"] == 2 / 3
+    assert found["triage/precision"] == 2 / 3
     people = summary.for_each_person(person_counts)
     assert people["b"]["szcore/event/sensitivity"] == 1 / 4
     assert np.isnan(people["c"]["szcore/event/sensitivity"])
     assert summary.intervals(person_counts)["szcore/event/sensitivity"] == (1 / 4, 1)
 
 
-def test_intervals_hold_the_figure_and_narrow_with_more_people():
+def test_intervals_hold_the_metric_and_narrow_with_more_people():
     widths = []
     for people in (4, 24):
-        person_counts = PersonCounts.of(random_cases(2, STEPS, people), STEPS)
+        person_counts = PersonCounts.of(random_recordings(2, SETTINGS, people), SETTINGS)
         low, high = summary.intervals(person_counts)["classifier/accuracy"]
         assert low < summary.overall(person_counts)["classifier/accuracy"] < high
         widths.append(high - low)
@@ -78,21 +84,27 @@ def test_sensitivity_at_a_limit_is_the_best_that_a_threshold_allows():
     alarms = {20_000: 0.8, 22_000: 0.6} | dict.fromkeys(range(30_000, 50_000, 1000), 0.4)
     for second, value in (seizures | alarms).items():
         probability[second : second + 20] = value
-    case = evaluated_recording(
-        "a", [Event(s, 20) for s in seizures], [], [ProbabilitySeries(0, 86_400, probability)]
-    )
-    found = summary.overall(PersonCounts.of([case], Postprocessing()))
+    labels = [Event(second, 20) for second in seizures]
+    recording = evaluated_recording("a", labels, [], [ProbabilitySeries(0, 86_400, probability)])
+    found = summary.overall(PersonCounts.of([recording], Postprocessing()))
     assert [found[f"sensitivity_at/{limit}"] for limit in (1, 2.5, 10)] == [0.5, 0.75, 0.75]
 
 
 def test_three_classes_are_told_apart():
-    def case(seizure, interictal, labels, epilepsy):
+    def steady(seizure, interictal, labels, epilepsy):
         series = ProbabilitySeries(
-            0, 10, np.full(10, seizure, np.float32), np.full(10, interictal, np.float32)
+            start_s=0,
+            duration_s=10,
+            probability=np.full(10, seizure, np.float32),
+            interictal=np.full(10, interictal, np.float32),
         )
         return evaluated_recording("a", labels, [], [series], epilepsy=epilepsy)
 
-    cases = [case(0.4, 0.3, [Event(0, 6)], True), case(0.1, 0.2, [], False), case(0, 0.6, [], True)]
-    person_counts = PersonCounts.of(cases, STEPS)
+    recordings = [
+        steady(seizure=0.4, interictal=0.3, labels=[Event(0, 6)], epilepsy=True),
+        steady(seizure=0.1, interictal=0.2, labels=[], epilepsy=False),
+        steady(seizure=0, interictal=0.6, labels=[], epilepsy=True),
+    ]
+    person_counts = PersonCounts.of(recordings, SETTINGS)
     assert person_counts.confusions["classifier"].tolist() == [[[10, 0, 0], [0, 6, 0], [0, 4, 10]]]
     assert summary.overall(person_counts)["classifier/accuracy"] == 26 / 30

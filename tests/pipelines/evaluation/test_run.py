@@ -13,14 +13,18 @@ from tests.results import write_results
 
 
 def late_or_wrong(person, seizure):
-    return None if person == "sim04" else np.roll(seizure, {"sim01": 7, "sim02": -3}.get(person, 0))
+    if person == "sim04":
+        return None
+    delay_s = {"sim01": 7, "sim02": -3}.get(person, 0)
+    return np.roll(seizure, delay_s)
 
 
 def annotation(file):
     mask = np.zeros(130, bool)
-    rows = pd.read_csv(file, sep="\t").itertuples() if file.exists() else ()
-    for row in (row for row in rows if row.eventType != "bckg"):
-        mask[int(row.onset) : int(row.onset + row.duration)] = True
+    if file.exists():
+        for row in pd.read_csv(file, sep="\t").itertuples():
+            if row.eventType != "bckg":
+                mask[int(row.onset) : int(row.onset + row.duration)] = True
     return Annotation(mask, 1)
 
 
@@ -32,45 +36,48 @@ def results(simulated, tmp_path):
 
 
 def test_the_scores_are_timescorings_on_the_tsvs_and_nothing_is_dropped(ictal, results, simulated):
-    status, output, notes = ictal("evaluate", results, "--reference", simulated)
-    assert status == 0, notes
+    status, output, log = ictal("evaluate", results, "--reference", simulated)
+    assert status == 0, log
     metrics = json.loads((results / "metrics.json").read_text())
     files = [file.relative_to(simulated) for file in simulated.rglob("*_events.tsv")]
     pairs = [(annotation(simulated / f), annotation(results / "annotations" / f)) for f in files]
-    names = {"sensitivity": "sensitivity", "precision": "precision", "f1": "f1"}
+    timescoring_names = {
+        "sensitivity": "sensitivity",
+        "precision": "precision",
+        "f1": "f1",
+        "false_alarms_per_day": "fpRate",
+    }
     for kind, scoring in (("event", EventScoring), ("sample", SampleScoring)):
-        assert metrics["szcore"][kind] == {
-            ours: pytest.approx(np.nanmean([getattr(scoring(*pair), theirs) for pair in pairs]))
-            for ours, theirs in (names | {"false_alarms_per_day": "fpRate"}).items()
+        scores = [scoring(reference, detected) for reference, detected in pairs]
+        expected = {
+            ours: np.nanmean([getattr(score, theirs) for score in scores])
+            for ours, theirs in timescoring_names.items()
         }
+        assert metrics["szcore"][kind] == pytest.approx(expected)
     assert metrics["szcore"]["event"]["sensitivity"] == 3 / 5
     assert "5 labelled, 3 scored, 1 failed, 0 skipped, 1 unscored" in output
     assert [item["reason"] for item in metrics["not_scored"]] == ["cut short", "not in the results"]
     assert metrics["people"]["sim01"]["events"]["latency_s"] == pytest.approx(7, abs=0.5)
     assert metrics["people"]["sim04"]["classifier"]["auroc"] is None
-    for warning in (
-        "trained on 1 of these 5 people (sim02)",
-        "2 seizures missed",
-        "too few to support",
-    ):
-        assert warning in notes
+    assert "trained on 1 of these 5 people (sim02)" in log
+    assert "2 seizures missed" in log
+    assert "too few to support" in log
     assert [imread(file).std() > 0.01 for file in (results / "plots").iterdir()] == [True] * 4
 
-    notes = ictal("evaluate", results, "--reference", simulated, "--people", "sim01")[2]
-    assert "trained on" not in notes
+    log = ictal("evaluate", results, "--reference", simulated, "--people", "sim01")[2]
+    assert "trained on" not in log
 
 
 def test_what_cannot_be_compared_is_refused(ictal, results, simulated, tmp_path):
+    subfolder = next(simulated.rglob("*.edf")).parent
     for arguments, message in [
         ([tmp_path / "none", "--reference", simulated], "has no run.json"),
-        (
-            [results, "--reference", next(simulated.rglob("*.edf")).parent],
-            "the folder that was scored",
-        ),
+        ([results, "--reference", subfolder], "the folder that was scored"),
         ([results, "--reference", simulated, "--people", "sim1"], "unknown person 'sim1'"),
         ([results, "--reference", simulated, "--part", "eval"], "in the part eval"),
     ]:
         status, _, error = ictal("evaluate", *arguments)
-        assert (status, message in error) == (1, True), error
+        assert status == 1
+        assert message in error
     next((results / "scores").iterdir()).unlink()
     assert "is missing" in ictal("evaluate", results, "--reference", simulated)[2]

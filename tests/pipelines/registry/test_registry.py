@@ -12,33 +12,25 @@ from tests.servers import free_port
 def test_a_model_fine_tuned_for_one_person_is_registered_and_scores_by_its_alias(
     cluster, mlflow_server, ictal, simulated, tmp_path
 ):
-    command = [
-        *("train", simulated, "--init", "cnn-vit", "--people", "sim02", "--out", tmp_path / "m"),
-        *(
-            "--epochs",
-            1,
-            "--set",
-            "optimiser.learning_rate=1e-6",
-            "--set",
-            "sampling.max_windows=16",
-        ),
-        *("--cache", "none", "--register", "ward@nightly"),
-    ]
-    status, _, notes = ictal(*command)
-    assert status == 0, notes
-    assert "later EEG of the same person" in notes
-    assert "Registered as models:/ward/1." in notes
+    command = ["train", simulated, "--init=cnn-vit", "--people=sim02", "--out", tmp_path / "m"]
+    command += ["--epochs=1", "--set=optimiser.learning_rate=1e-6", "--set=sampling.max_windows=16"]
+    command += ["--cache=none", "--register=ward@nightly"]
+    status, _, log = ictal(*command)
+    assert status == 0, log
+    assert "later EEG of the same person" in log
+    assert "Registered as models:/ward/1." in log
     assert "Registered as models:/ward/1." in ictal(*command)[2]
 
-    start, tuned = load_model("cnn-vit"), load_model("models:/ward@nightly")
+    start = load_model("cnn-vit")
+    tuned = load_model("models:/ward@nightly")
     assert tuned == load_model(str(tmp_path / "m"))
-    assert {"sim02", "chb01"} <= {*tuned.manifest.training_people}
+    assert {"sim02", "chb01"} <= set(tuned.manifest.training_people)
     pairs = zip(start.detector().parameters(), tuned.detector().parameters(), strict=True)
     assert 0 < max((before - after).abs().max() for before, after in pairs) < 1e-4
 
     client = mlflow_client()
     run = client.get_run(client.get_model_version("ward", "1").run_id)
-    assert {"data_id", "split_id", "network.name"} <= {*run.data.params}
+    assert {"data_id", "split_id", "network.name"} <= set(run.data.params)
     assert "train_loss" in run.data.metrics
 
     file = next(simulated.rglob("*.edf"))

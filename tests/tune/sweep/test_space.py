@@ -10,13 +10,15 @@ def test_each_point_of_a_shipped_grid_is_another_valid_recipe(name):
     assert {branch.recipe.training.epochs for branch in space.branches.values()} == {3}
     if space.is_grid:
         recipes = [space.recipe(point).model_dump_json() for point in space.first_points()]
-        assert len(set(recipes)) == len(recipes) > 4
+        assert len(recipes) > 4
+        assert len(set(recipes)) == len(recipes)
 
 
 def test_another_transform_keeps_the_grid_of_the_recipe_that_replaces_the_spaces_own():
     space = load_space("cnn-vit", "cnn-vit-small")
     recipe = space.recipe({"branch": "transform", "transform:features.transform.name": 1})
-    assert (recipe.features.transform.name, recipe.features.transform.rows) == ("stft", 16)
+    assert recipe.features.transform.name == "stft"
+    assert recipe.features.transform.rows == 16
 
 
 @pytest.mark.parametrize(
@@ -36,7 +38,7 @@ def test_another_transform_keeps_the_grid_of_the_recipe_that_replaces_the_spaces
         ("format: 2", "upgrade ictal"),
     ],
 )
-def test_a_faulty_space_is_refused_with_its_key(text, message, tmp_path):
+def test_an_invalid_space_is_refused_with_its_key(text, message, tmp_path):
     (tmp_path / "space.yaml").write_text(text)
     with pytest.raises(IctalError, match=message):
         load_space(str(tmp_path / "space.yaml"), changes=["training.epochs=1"])
