@@ -8,6 +8,7 @@ from itertools import compress
 from eeg.channels.electrodes import Lead, canonical_electrode, find_leads, mirror_electrode
 from eeg.channels.lead_graph import LeadGraph, Term
 from eeg.edf import Header, Signal
+from eeg.edf.single_signal import SOLE_CHANNEL
 from eeg.errors import UnusableRecordingError
 
 _LEFT_TEMPORAL = ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1")
@@ -33,7 +34,6 @@ MONTAGES: dict[str, tuple[str, ...]] = {
     "parasagittal-12": ("Fp1-F7", *_LEFT_CENTRAL, "Fz-Cz", "Cz-Pz", *_RIGHT_CENTRAL, "Fp2-F8"),
 }
 
-SOLE_CHANNEL = "Bonn segment"
 """The label of a lone channel whose place on the head is not known."""
 
 ONE_CHANNEL = "one channel"

@@ -1,5 +1,7 @@
 """Write the header of an EDF file that has one signal."""
 
+SOLE_CHANNEL = "Bonn segment"
+
 
 def format_single_signal_header(
     *,

@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eeg.channels.montage import SOLE_CHANNEL
 from eeg.edf import ByteSource
-from eeg.edf.single_signal import format_single_signal_header
+from eeg.edf.single_signal import SOLE_CHANNEL, format_single_signal_header
 from eeg.errors import DamagedRecordingError
 from eeg.events import Event
 from eeg.labels.base import Labels

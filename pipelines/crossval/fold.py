@@ -11,13 +11,14 @@ from models.training.checkpoint import Checkpoint
 from models.training.trainer import Trainer
 from pipelines.archive.headers import FileError
 from pipelines.archive.listing import Archive
+from pipelines.cluster.choice import needs_ray
 from pipelines.common.progress import Progress, no_progress
 from pipelines.crossval.predictions import FoldPrediction, decode_predictions, encode_predictions
 from pipelines.datasets.builder import TrainingData
 from pipelines.datasets.splits import Split
 from pipelines.datasets.time_splits import total_seconds
 from pipelines.inference.assemble import ScoredRecording
-from pipelines.inference.predict import fits_in_process
+from pipelines.inference.chunks import estimated_work_s
 from pipelines.storage.location import Location
 from pipelines.training.finalize import evaluate_checkpoint, save_trained_model
 from pipelines.training.run_dir import RunDir
@@ -43,7 +44,7 @@ class FoldWork:
     def is_quick_to_test(self) -> bool:
         """If not, its test needs the whole cluster, and must wait for all training to end."""
         longest_s = max(total_seconds(self.split.validation), total_seconds(self.split.test))
-        return fits_in_process(longest_s, self.recipe.features)
+        return not needs_ray(estimated_work_s(longest_s, self.recipe.features))
 
     def train(self, data: TrainingData, device: torch.device) -> None:
         """Train to the end in this process, from the last checkpoint if there is one."""

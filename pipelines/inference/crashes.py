@@ -1,12 +1,9 @@
 """Finding and quarantining a file that kills its worker, which Ray would retry for ever."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from eeg.features.settings import FeatureSettings
 from pipelines.archive.headers import FileError
@@ -21,42 +18,6 @@ _REASON = (
 
 Input = TypeVar("Input", bound=Chunk | TileFeatures | TileError)
 Output = TypeVar("Output")
-
-
-class CrashTracker:
-    """An actor that counts work that was begun and never ended, and so killed its worker."""
-
-    def __init__(self) -> None:
-        self._begun: Counter[str] = Counter()
-        self._quarantined: set[str] = set()
-
-    def begin(self, key: str) -> tuple[int, set[str]]:
-        """Return how often this work has crashed so far, and the paths of quarantined files."""
-        crashes = self._begun[key]
-        self._begun[key] += 1
-        return crashes, self._quarantined
-
-    def end(self, key: str) -> None:
-        """Note that this work finished."""
-        del self._begun[key]
-
-    def quarantine(self, path: str) -> None:
-        """Note that no more of this file is to be worked on."""
-        self._quarantined.add(path)
-
-
-@contextmanager
-def start_crash_tracker() -> Iterator[Any]:
-    """Run a `CrashTracker` on the driver's node, so that it outlives any other node."""
-    node_id = ray.get_runtime_context().get_node_id()
-    on_driver_node = NodeAffinitySchedulingStrategy(node_id, soft=False)
-    actor_class = ray.remote(CrashTracker).options(num_cpus=0, scheduling_strategy=on_driver_node)
-    crash_tracker: Any = actor_class.remote()
-    try:
-        yield crash_tracker
-    finally:
-        if ray.is_initialized():
-            ray.kill(crash_tracker)
 
 
 class CrashIsolator:

@@ -14,7 +14,8 @@ from pipelines.archive.listing import Archive
 from pipelines.cluster.resources import Pool, Resources, own_device, scoring_pools
 from pipelines.cluster.serialisation import dataset_of, items_of, pack, unpack
 from pipelines.inference.chunks import Chunk, plan_tasks, usual_task_s
-from pipelines.inference.crashes import CrashIsolator, start_crash_tracker
+from pipelines.inference.crash_tracker import start_crash_tracker
+from pipelines.inference.crashes import CrashIsolator
 from pipelines.inference.execution import Execution
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep

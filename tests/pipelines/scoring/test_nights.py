@@ -190,7 +190,9 @@ def proxy(night, bucket, monkeypatch):
 
 
 def reads_samples(method, span):
-    return method == "GET" and int(span.rpartition("-")[2] or 0) > 5000
+    """Whether a request is for all the samples of a file."""
+    first, _, last = span.removeprefix("bytes=").partition("-")
+    return method == "GET" and int(last or 0) - int(first or 0) > 5000
 
 
 def test_s3_that_is_overloaded_resets_and_stalls_for_a_while(night, ictal, bucket, proxy):
