@@ -75,7 +75,7 @@ class Evaluation:
             }
             for name, matrices in counts.confusions.items()
         }
-        tree = {
+        tree: dict[str, object] = {
             "format": FORMATS["metrics"],
             **{key: run[key] for key in ("model", "crossval") if key in run},
             RESULTS_KEY: results_state(store),
