@@ -1,4 +1,4 @@
-"""Making an autoscaling cluster grow before work is laid out, which goes by its size then."""
+"""Making an autoscaling cluster grow first, since work is laid out by the size that it has."""
 
 import logging
 import os
@@ -11,39 +11,53 @@ from eeg.errors import IctalError
 
 log = logging.getLogger(__name__)
 
-_VARIABLES = {"CPU": "ICTAL_CLUSTER_CPUS", "GPU": "ICTAL_CLUSTER_GPUS"}
-_PATIENCE_S = 900.0  # a GPU node may take ten minutes to start and pull its image
+_SIZE_VARIABLES = {"CPU": "ICTAL_CLUSTER_CPUS", "GPU": "ICTAL_CLUSTER_GPUS"}
+_TIMEOUT_S = 900.0  # a GPU node may take ten minutes to start and pull its image
+_POLL_INTERVAL_S = 0.5
 
 
 def wanted_size() -> dict[str, int]:
-    texts = {kind: os.environ.get(name, "").strip() or "0" for kind, name in _VARIABLES.items()}
-    for kind, text in texts.items():
+    """Read from the environment how many of each resource the cluster should have."""
+    wanted = {}
+    for resource, variable in _SIZE_VARIABLES.items():
+        text = os.environ.get(variable, "").strip() or "0"
         if not text.isdecimal():
-            raise IctalError(f"{_VARIABLES[kind]} must be a whole number, got {text!r}")
-    return {kind: int(text) for kind, text in texts.items() if int(text)}
+            raise IctalError(f"{variable} must be a whole number, got {text!r}")
+        if int(text) > 0:
+            wanted[resource] = int(text)
+    return wanted
 
 
-def grow_to(wanted: dict[str, int], patience_s: float = _PATIENCE_S) -> None:
-    """Spot nodes may never come, so in the end work starts with those that did."""
-    if not _lacking(wanted):
+def grow_to(wanted: dict[str, int], timeout_s: float = _TIMEOUT_S) -> None:
+    """Ask the autoscaler for `wanted`, and wait for it.
+
+    Spot nodes may never come, so after `timeout_s` work starts with those that did.
+    """
+    shortfall = _describe_shortfall(wanted)
+    if not shortfall:
         return
-    log.info("Waiting for the cluster to grow by %s.", _lacking(wanted))
-    # One claim for each, since an autoscaler ignores a claim that it cannot meet whole.
-    claims = [placement_group([{kind: 1}]) for kind, n in wanted.items() for _ in range(n)]
-    deadline = time.monotonic() + patience_s
+    log.info("Waiting for the cluster to grow by %s.", shortfall)
+    # A placement group for each unit, since an autoscaler ignores one that it cannot meet whole.
+    groups = []
+    for resource, count in wanted.items():
+        groups += [placement_group([{resource: 1}]) for _ in range(count)]
+    deadline = time.monotonic() + timeout_s
     try:
-        while _lacking(wanted) and time.monotonic() < deadline:
-            time.sleep(0.5)
+        while _describe_shortfall(wanted) and time.monotonic() < deadline:
+            time.sleep(_POLL_INTERVAL_S)
     finally:
-        for claim in claims:
-            remove_placement_group(claim)
+        for group in groups:
+            remove_placement_group(group)
     if not ray.cluster_resources().get("CPU"):
         raise IctalError("no worker joined the cluster; see `ray status` on its head for why")
-    if lacking := _lacking(wanted):
-        log.warning("the cluster still lacks %s; starting with what it has", lacking)
+    shortfall = _describe_shortfall(wanted)
+    if shortfall:
+        log.warning("the cluster still lacks %s; starting with what it has", shortfall)
 
 
-def _lacking(wanted: dict[str, int]) -> str:
-    found = ray.cluster_resources()
-    short = {kind: count - found.get(kind, 0) for kind, count in wanted.items()}
-    return " and ".join(f"{count:g} {kind}" for kind, count in short.items() if count > 0)
+def _describe_shortfall(wanted: dict[str, int]) -> str:
+    """Return text such as "3 CPU and 1 GPU", which is empty if the cluster is large enough."""
+    present = ray.cluster_resources()
+    missing = {resource: count - present.get(resource, 0) for resource, count in wanted.items()}
+    parts = [f"{count:g} {resource}" for resource, count in missing.items() if count > 0]
+    return " and ".join(parts)

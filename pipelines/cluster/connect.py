@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from ray._private import ray_constants
 
 from eeg.errors import IctalError
 from pipelines.cluster.autoscaling import grow_to, wanted_size
-from pipelines.cluster.ray_logging import native_output_to, silence_ray_logs
+from pipelines.cluster.ray_internals import loopback_only, session_logs_dir
+from pipelines.cluster.ray_logging import redirect_native_stderr, silence_ray_logs
 
 log = logging.getLogger(__name__)
 
@@ -37,20 +37,20 @@ _PRIVATE_TOKEN = secrets.token_hex(32)
 
 @contextmanager
 def ray_cluster() -> Iterator[None]:
-    """Be connected to Ray. A connection that is already there is used and left open."""
+    """Connect to Ray within the block. An existing connection is used, and is left open."""
     silence_ray_logs()
     address = os.environ.get("RAY_ADDRESS") or "local"
     with ExitStack() as stack:
         if not ray.is_initialized():
-            stack.enter_context(_private_ray() if address == "local" else _joined_ray(address))
-            node: Any = ray._private.worker.global_worker.node
-            logs = Path(node.get_logs_dir_path())
-            stack.enter_context(native_output_to(logs / f"ictal-{os.getpid()}.err"))
+            connection = _start_private_ray() if address == "local" else _join_cluster(address)
+            stack.enter_context(connection)
+            log_file = session_logs_dir() / f"ictal-{os.getpid()}.err"
+            stack.enter_context(redirect_native_stderr(log_file))
         yield
 
 
 @contextmanager
-def _joined_ray(address: str) -> Iterator[None]:
+def _join_cluster(address: str) -> Iterator[None]:
     if address.startswith(("ray://", "http://", "https://")):
         raise IctalError(
             f"RAY_ADDRESS={address} is a way in from outside, and ictal runs inside a cluster; "
@@ -58,10 +58,11 @@ def _joined_ray(address: str) -> Iterator[None]:
         )
     wanted = wanted_size()
     try:
-        context = _init(address, worker_variables={})
+        context = _init_ray(address, worker_variables={})
     except (ConnectionError, ValueError, ray.exceptions.AuthenticationError) as error:
+        reason = str(error).splitlines()[0].rstrip(".")
         raise IctalError(
-            f"cannot join the Ray cluster at {address}: {str(error).splitlines()[0].rstrip('.')}; "
+            f"cannot join the Ray cluster at {address}: {reason}; "
             "check RAY_ADDRESS and the token, or unset RAY_ADDRESS to run on this machine"
         ) from error
     with context:
@@ -70,9 +71,9 @@ def _joined_ray(address: str) -> Iterator[None]:
 
 
 @contextmanager
-def _private_ray() -> Iterator[None]:
+def _start_private_ray() -> Iterator[None]:
     log.info("Starting Ray on this machine.")
-    quiet = {
+    private_variables = {
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",  # even "disabled" gets reported
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system: listen on loopback only
@@ -84,23 +85,19 @@ def _private_ray() -> Iterator[None]:
         # Ray asks three cloud metadata services where it runs, unless its home has a cluster file.
         home = stack.enter_context(tempfile.TemporaryDirectory(prefix="ictal-ray-home-"))
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")
-        stack.enter_context(environment(quiet))
-        # This process read the loopback variable when it imported Ray.
-        stack.callback(
-            setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER
-        )
-        ray_constants.ENABLE_RAY_CLUSTER = False
+        stack.enter_context(environment(private_variables))
+        stack.enter_context(loopback_only())
         with environment({"HOME": home}):
-            stack.enter_context(_init("local", worker_variables, include_dashboard=False))
+            stack.enter_context(_init_ray("local", worker_variables, include_dashboard=False))
         yield
 
 
-def _init(address: str, worker_variables: Mapping[str, str], **options: Any) -> Any:
+def _init_ray(address: str, worker_variables: Mapping[str, str], **options: Any) -> Any:
     runtime_env = {
         "worker_process_setup_hook": _WORKER_SETUP,
         "env_vars": KEEP_FREED_MEMORY | dict(worker_variables),
     }
-    on_termination = signal.getsignal(signal.SIGTERM)
+    sigterm_handler = signal.getsignal(signal.SIGTERM)
     context = ray.init(
         address,
         runtime_env=runtime_env,
@@ -108,13 +105,15 @@ def _init(address: str, worker_variables: Mapping[str, str], **options: Any) -> 
         logging_level=logging.ERROR,
         **options,
     )
-    if callable(on_termination) and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, on_termination)  # Ray has put its own in its place
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if callable(sigterm_handler) and in_main_thread:
+        signal.signal(signal.SIGTERM, sigterm_handler)  # Ray has put its own in its place
     return context
 
 
 @contextmanager
 def environment(variables: Mapping[str, str]) -> Iterator[None]:
+    """Set environment variables for the length of the block."""
     before = {name: os.environ.get(name) for name in variables}
     os.environ.update(variables)
     try:

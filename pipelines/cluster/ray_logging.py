@@ -1,4 +1,4 @@
-"""Keeping what Ray has to say in Ray's logs, and off the terminal."""
+"""Keeping Ray's messages in Ray's logs, and off the terminal."""
 
 import logging
 import os
@@ -7,35 +7,36 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
-import ray._private.worker
 import ray.data
+
+from pipelines.cluster.ray_internals import silence_raylet_messages
 
 _STDERR = 2
 
 
 def silence_ray_logs() -> None:
-    # The raylet's notes are printed whatever `log_to_driver` says. Its own log has them too.
-    ray._private.worker.print_to_stdstream = lambda data, ignore_prefix: None
+    """Keep Ray's Python logs and progress bars off the terminal."""
+    silence_raylet_messages()
     context = ray.data.DataContext.get_current()
     context.enable_progress_bars = False
     context.print_on_execution_start = False
     for name in ("ray", "ray.data", "ray.train", "ray.tune"):
         for handler in logging.getLogger(name).handlers:
-            if _is_rays_terminal(handler):
+            if _is_ray_terminal_handler(handler):
                 handler.setLevel(logging.CRITICAL)
 
 
-def _is_rays_terminal(handler: logging.Handler) -> bool:
-    """Files and captures are streams too, and those that others have added must keep listening."""
+def _is_ray_terminal_handler(handler: logging.Handler) -> bool:
+    """Files and captures are streams too, and a handler that a user added must keep working."""
     kind = type(handler)
-    return kind is logging.StreamHandler or (
-        issubclass(kind, logging.StreamHandler) and kind.__module__.startswith("ray.")
-    )
+    if kind is logging.StreamHandler:
+        return True
+    return issubclass(kind, logging.StreamHandler) and kind.__module__.startswith("ray.")
 
 
 @contextmanager
-def native_output_to(file: Path) -> Iterator[None]:
-    """Ray's C++ writes harmless notes to the standard error. Python keeps the real one."""
+def redirect_native_stderr(file: Path) -> Iterator[None]:
+    """Send the harmless messages of Ray's C++ to `file`. Python keeps the real standard error."""
     if sys.stderr is not sys.__stderr__:  # a notebook or a test runner has taken it over
         yield
         return

@@ -12,35 +12,41 @@ from pipelines.common.threads import map_in_threads
 T = TypeVar("T")
 R = TypeVar("R")
 
-_LONGEST_WAIT_S = 1.0  # for a batch to fill
+_MAX_WAIT_S = 1.0  # for a batch to fill
 
 
 def remote_map(
     function: Callable[[T], R], items: Iterable[T], threads: int, helpers: int, size: int = 128
 ) -> Iterator[R]:
-    """Like `map_ahead`, in up to `helpers` other processes; with none, in this one.
+    """Work like `map_in_threads`, in up to `helpers` Ray tasks at once; with 0, in this process.
 
-    They get `size` items at a time, and claim no core, since actors may hold them all.
+    A task gets `size` items, and reserves no core, since actors may hold them all.
     """
     if not helpers:
         yield from map_in_threads(function, items, threads)
         return
-    task: Any = ray.remote(_map).options(num_cpus=0, scheduling_strategy="SPREAD")
-    shared = ray.put(function)
+    task: Any = ray.remote(_map_batch).options(num_cpus=0, scheduling_strategy="SPREAD")
+    shared_function = ray.put(function)
     pending: deque[Any] = deque()
     for batch in _batches(items, size):
-        pending.append(task.remote(shared, batch, threads))
-        while pending and (len(pending) > helpers or ray.wait([pending[0]], timeout=0)[0]):
-            yield from _results(pending.popleft())
+        pending.append(task.remote(shared_function, batch, threads))
+        while pending and (len(pending) > helpers or _is_ready(pending[0])):
+            yield from _get_results(pending.popleft())
     for reference in pending:
-        yield from _results(reference)
+        yield from _get_results(reference)
 
 
-def _map(function: Callable[[T], R], batch: list[T], threads: int) -> list[R]:
+def _map_batch(function: Callable[[T], R], batch: list[T], threads: int) -> list[R]:
     return list(map_in_threads(function, batch, threads))
 
 
-def _results(reference: Any) -> list[Any]:
+def _is_ready(reference: Any) -> bool:
+    ready, _ = ray.wait([reference], timeout=0)
+    return bool(ready)
+
+
+def _get_results(reference: Any) -> list[Any]:
+    """Raise a task's error as itself, without Ray's wrapper."""
     try:
         results: list[Any] = ray.get(reference)
     except ray.exceptions.RayTaskError as error:
@@ -53,8 +59,9 @@ def _batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
     sent_at = time.monotonic()
     for item in items:
         batch.append(item)
-        if len(batch) == size or time.monotonic() - sent_at > _LONGEST_WAIT_S:
+        if len(batch) == size or time.monotonic() - sent_at > _MAX_WAIT_S:
             yield batch
-            batch, sent_at = [], time.monotonic()
+            batch = []
+            sent_at = time.monotonic()
     if batch:
         yield batch

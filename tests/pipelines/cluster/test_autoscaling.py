@@ -8,7 +8,7 @@ from pipelines.cluster.autoscaling import grow_to, wanted_size
 from tests.servers import wait_until, worker_node
 
 
-def claims():
+def pending_bundles():
     groups = ray.util.placement_group_table().values()
     return [group["bundles"][0] for group in groups if group["state"] == "PENDING"]
 
@@ -16,19 +16,23 @@ def claims():
 def test_it_asks_for_a_gpu_until_one_joins_and_then_lets_go(cluster, tmp_path):
     waiting = threading.Thread(target=grow_to, args=({"CPU": 1, "GPU": 1},), daemon=True)
     waiting.start()
-    wait_until(lambda: {"GPU": 1} in claims(), "the claim that an autoscaler would see")
+    wait_until(
+        lambda: {"GPU": 1} in pending_bundles(), "the placement group that an autoscaler would see"
+    )
     assert waiting.is_alive()
     with worker_node(cluster.address, tmp_path / "log", gpus=1):
         waiting.join(60)
-        wait_until(lambda: ray.available_resources().get("GPU") == 1, "the claim's end")
+        wait_until(
+            lambda: ray.available_resources().get("GPU") == 1, "the placement group's removal"
+        )
     assert not waiting.is_alive()
     wait_until(lambda: "GPU" not in ray.cluster_resources(), "the node's end")
 
 
 def test_work_starts_with_a_warning_if_the_rest_never_comes(cluster, caplog):
-    grow_to({"CPU": 5}, patience_s=0)
+    grow_to({"CPU": 5}, timeout_s=0)
     assert "still lacks 3 CPU" in caplog.text
-    wait_until(lambda: not claims(), "the claims' end")
+    wait_until(lambda: not pending_bundles(), "the placement groups' removal")
 
 
 def test_the_size_must_be_a_whole_number(monkeypatch):
