@@ -1,47 +1,51 @@
 """One run of `ictal explain`, in this process."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import torch
 from matplotlib.figure import Figure
-from sklearn.manifold import TSNE
-from torch import Tensor
-from torch.nn import functional
 
-from eeg.arrays import Float32
 from eeg.errors import IctalError
-from eeg.events import Event
+from eeg.features.settings import FeatureSettings
 from eeg.fingerprint import fingerprint
 from models.detector import Detector
 from models.folder import Model
-from models.saliency import learned_features, preferred_inputs, seizure_odds
+from models.saliency import preferred_inputs, seizure_odds
 from pipelines.archive.corpus import label_corpus
 from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Archive, list_archive
 from pipelines.common.plots import as_png, training_curves
 from pipelines.common.progress import Progress, no_progress
-from pipelines.explain import plots
-from pipelines.explain.samples import Sample, chunk_at, read_samples, sample_chunks
-from pipelines.explain.views import View, view_of
+from pipelines.explain import attention_plots, plots
+from pipelines.explain.archive_sample import (
+    ArchiveSample,
+    RecordingWithSeizures,
+    draw_windows,
+    embed_with_tsne,
+    measure_windows,
+)
+from pipelines.explain.samples import ScoredSample, score_sample
+from pipelines.explain.views import View, make_view
+from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text
-from pipelines.scoring.single import score_one
 from pipelines.storage.location import Location
-from pipelines.storage.output_dir import check_output_dir, open_output_dir
+from pipelines.storage.output_dir import OutputDir, open_output_dir
 from pipelines.storage.output_kinds import EXPLANATION
 
-_FEWEST_POINTS = 10
-_INPUT_FRAMES = 32  # to which a window is pooled for t-SNE
+_MIN_TSNE_WINDOWS = 10
 
 
 @dataclass(frozen=True)
 class ExplainJob:
+    """The arguments of `ictal explain`."""
+
     archive: Location
     out: Location
     model: Model
-    history: bytes | None = None
+    history: bytes | None = None  # the model's history.csv
     recording: str | None = None
     at_s: float | None = None
     windows: int = 400
@@ -49,160 +53,148 @@ class ExplainJob:
     aliases: Location | None = None
 
 
-@dataclass(frozen=True)
-class _Sample:
-    """Moments from all over the archive."""
-
-    seizure: list[bool]
-    probability: list[float]
-    points: dict[str, Float32]  # (moments, width), by what they are
-    mean: Tensor  # (planes, 1, rows, 1)
-    spread: Tensor
-
-
 def explain_model(job: ExplainJob, progress: Progress = no_progress) -> Iterator[str]:
-    """Yields what to tell the user."""
-    check_output_dir(job.out, EXPLANATION, archive=job.archive)
-    features, listing = job.model.recipe.features, list_archive(job.archive, job.aliases)
-    headers = list(read_headers(listing.archive, listing.recordings, features))
-    corpus = label_corpus(listing, headers, job.labelling)
-    labelled = [(item.recording, item.seizures) for item in corpus.recordings]
-    recording = _chosen(job, headers, labelled)
-    detector = job.model.detector().requires_grad_(False)
-    moments = _moments(job, listing.archive, recording)
+    """Draw the pictures into `job.out`, and yield the lines to show to the user."""
+    with open_output_dir(job.out, EXPLANATION, archive=job.archive) as output:
+        listing = list_archive(job.archive, job.aliases)
+        archive = listing.archive
+        recipe = job.model.recipe
+        headers = list(read_headers(archive, listing.recordings, recipe.features))
+        corpus = label_corpus(listing, headers, job.labelling)
+        labelled = [(item.recording, item.seizures) for item in corpus.recordings]
+        recording = _choose_recording(job, headers, labelled)
+        samples = _choose_samples(job, archive, recording)
+        # Only now, so that a wrong --recording or --at-s leaves an earlier run's pictures alone.
+        _start_run(output, job, recording)
 
-    path = as_text(recording.file.path)
-    details = {"model": job.model.id, "recording": path, "at_s": job.at_s, "windows": job.windows}
-    run_id = fingerprint(repr(details))
-    with open_output_dir(job.out, EXPLANATION) as output:
-        output.start_or_resume("explanation.json", run_id, details, overwrite=True)
+        detector = job.model.detector().requires_grad_(False)
+        views = _make_views(samples, archive, job.model, detector)
+        view = next(iter(views.values()))
+        start_s, stop_s = view.second_s
+        path = as_text(recording.file.path)
+        yield f"{path}, {start_s:g} to {stop_s:g} s: probability {view.probability:.2f}"
+        yield _save(job.out, "scalograms", plots.plot_scalograms(views))
+        yield _save(job.out, "gradients", plots.plot_gradients(view))
+        if view.attention:
+            yield _save(job.out, "attention", attention_plots.plot_attention(view))
 
-    def saved(name: str, figure: Figure) -> str:
-        (job.out / f"{name}.png").write(as_png(figure))
-        return str(job.out / f"{name}.png")
-
-    first, *others = moments.values()
-    view = view_of(first, listing.archive, job.model, detector)
-    views = [view, *(view_of(m, listing.archive, job.model, detector, view.pair) for m in others)]
-    first_s, last_s = view.answered_s
-    yield f"{path}, {first_s:g} to {last_s:g} s: probability {view.probability:.2f}"
-    yield saved("scalograms", plots.scalograms(dict(zip(moments, views, strict=True))))
-    yield saved("gradients", plots.gradients(view))
-    if view.attention:
-        yield saved("attention", plots.attention(view))
-
-    sound = labelled or [(item, ()) for item in headers if isinstance(item, Recording)]
-    sample = _sample(job, listing.archive, sound, detector, progress)
-    if len(sample.seizure) < _FEWEST_POINTS:
-        yield f"No t-SNE: it needs {_FEWEST_POINTS} windows, and there are {len(sample.seizure)}."
-    else:
-        places = {title: _embedded(points) for title, points in sample.points.items()}
-        labels = sample.seizure if labelled else None
-        yield saved("tsne", plots.embeddings(places, labels, sample.probability))
-    yield saved("preferred", _preferences(job.model, detector, sample, first, view))
-    if job.history:
-        yield saved("training", training_curves({job.model.name: job.history}))
-    else:
-        yield "No training curves: the model has no history.csv."
+        usable = labelled or [(item, ()) for item in headers if isinstance(item, Recording)]
+        drawn = draw_windows(usable, job.windows, recipe.features)
+        sample = measure_windows(archive, drawn, recipe, detector, progress)
+        yield _save_tsne(job.out, sample, labelled=bool(labelled))
+        yield _save(job.out, "preferred", _plot_preferred(recipe.features, detector, sample, view))
+        if job.history:
+            yield _save(job.out, "training", training_curves({job.model.name: job.history}))
+        else:
+            yield "No training curves: the model has no history.csv."
 
 
-def _chosen(
+def _choose_recording(
     job: ExplainJob,
     headers: Sequence[Recording | FileError],
-    labelled: Sequence[tuple[Recording, Sequence[Event]]],
+    labelled: Sequence[RecordingWithSeizures],
 ) -> Recording:
-    able = [*(item for item, seizures in labelled if seizures), *headers]
-    able.sort(key=lambda item: isinstance(item, FileError))
-    item = next((i for i in able if job.recording in (None, as_text(i.file.path))), None)
-    if item is None:
-        raise IctalError(
-            f"--recording {job.recording} is not in {job.archive}; "
-            f"write it like {as_text(able[0].file.path)}"
-        )
-    if isinstance(item, FileError):
-        raise IctalError(f"cannot explain {item.file.path}: {item.reason}")
-    return item
+    """Return the recording that was asked for; or else the first usable, with a seizure if any."""
+    with_seizures = [recording for recording, seizures in labelled if seizures]
+    candidates = [*with_seizures, *headers]
+    candidates.sort(key=lambda item: isinstance(item, FileError))
+    for item in candidates:
+        if job.recording in (None, as_text(item.file.path)):
+            if isinstance(item, FileError):
+                raise IctalError(f"cannot explain {item.file.path}: {item.reason}")
+            return item
+    raise IctalError(
+        f"--recording {job.recording} is not in {job.archive}; "
+        f"write it like {as_text(candidates[0].file.path)}"
+    )
 
 
-def _moments(job: ExplainJob, archive: Archive, recording: Recording) -> dict[str, Sample]:
-    """By title: the one asked for, or else where a seizure is likeliest and least likely."""
-    times_s = {"As asked": job.at_s or 0.0}
+def _choose_samples(
+    job: ExplainJob, archive: Archive, recording: Recording
+) -> dict[str, ScoredSample]:
+    """Return by title the second that was asked for, or else the most and least likely seizure."""
     if job.at_s is None:
-        probabilities = score_one(archive, recording.file, job.model).probabilities
-        time_s = np.concatenate([series.time_s for series in probabilities])
-        chance = np.concatenate([series.probability for series in probabilities])
-        heard = np.where(chance > 0, chance, 1)  # a second with no signal has probability 0
-        times_s = {"Likeliest": time_s[chance.argmax()], "Least likely": time_s[heard.argmin()]}
-    features = job.model.recipe.features
-    chunks = [chunk_at(recording, time_s, features) for time_s in times_s.values()]
-    moments = dict(zip(times_s, read_samples(archive, chunks, features), strict=True))
-    if not next(iter(moments.values())).channel_mask.any():
+        times_s = _find_extremes(archive, recording, job.model)
+    else:
+        times_s = {"As asked": job.at_s}
+    samples = {
+        title: score_sample(archive, recording, time_s, job.model)
+        for title, time_s in times_s.items()
+    }
+    first = next(iter(samples.values()))
+    if not first.sample.channel_mask.any():
         raise IctalError(
             f"every pair of {recording.file.path} is masked there; give another --at-s"
         )
-    return moments
+    return samples
 
 
-@torch.no_grad()
-def _sample(
-    job: ExplainJob,
-    archive: Archive,
-    labelled: Sequence[tuple[Recording, Sequence[Event]]],
-    detector: Detector,
-    progress: Progress,
-) -> _Sample:
-    features = job.model.recipe.features
-    chosen, length_s = sample_chunks(labelled, job.windows, features), features.grid_s[0]
-    seizure, probability, inputs, learned, moments = [], [], [], [], []
-    with progress("Sampling", len(chosen) * length_s) as advance:
-        for moment in read_samples(archive, list(chosen), features):
-            advance(length_s)
-            channel_mask = moment.channel_mask.view(moment.channel_mask.shape[1], -1).any(dim=1)
-            if not channel_mask.any():
-                continue
-            values = moment.features[0][:, channel_mask]
-            seizure.append(chosen[moment.chunk])
-            odds, read = learned_features(detector, moment.features, moment.channel_mask)
-            probability.append(float(odds.sigmoid()))
-            learned += [] if read is None else [read[0]]
-            inputs.append(_summary(values, features.shape.rows))
-            moments.append(torch.stack([values, values.square()]).mean(dim=(2, 4), keepdim=True))
-    if not moments:
-        raise IctalError("every window that was sampled is masked; raise --windows")
-    mean, square = torch.stack(moments).mean(dim=0)
-    points = {"the input": inputs, "the learned features": learned}
-    return _Sample(
-        seizure,
-        probability,
-        {title: torch.stack(rows).numpy() for title, rows in points.items() if rows},
-        mean,
-        (square - mean**2).clamp(min=1e-6).sqrt(),
-    )
+def _find_extremes(archive: Archive, recording: Recording, model: Model) -> dict[str, float]:
+    (result,) = predict_recordings(archive, [recording], model, on_ray=False)
+    if isinstance(result, FileError):
+        raise IctalError(f"cannot score {recording.file.path}: {result.reason}")
+    time_s = np.concatenate([series.time_s for series in result.probabilities])
+    probability = np.concatenate([series.probability for series in result.probabilities])
+    # A second with no signal has probability 0, and must not count as the least likely.
+    where_valid = np.where(probability > 0, probability, 1)
+    return {"Likeliest": time_s[probability.argmax()], "Least likely": time_s[where_valid.argmin()]}
 
 
-def _summary(values: Tensor, rows: int) -> Tensor:
-    """Of (planes, pairs, rows, frames), in a size that no montage changes."""
-    levels = values if rows > 1 else values.abs().log1p()  # samples would average to nothing
-    return functional.adaptive_avg_pool1d(levels.mean(dim=1), _INPUT_FRAMES).flatten()
+def _start_run(output: OutputDir, job: ExplainJob, recording: Recording) -> None:
+    details = {
+        "model": job.model.id,
+        "recording": as_text(recording.file.path),
+        "at_s": job.at_s,
+        "windows": job.windows,
+    }
+    output.start_or_resume("explanation.json", fingerprint(repr(details)), details, overwrite=True)
 
 
-def _embedded(points: Float32) -> Float32:
-    noise = np.random.default_rng(0).normal(0, 1e-6, points.shape)  # t-SNE fails on equal points
-    tsne = TSNE(perplexity=min(30, (len(points) - 1) / 3), init="random", random_state=0)
-    return np.asarray(tsne.fit_transform(points + noise), np.float32)
+def _make_views(
+    samples: Mapping[str, ScoredSample], archive: Archive, model: Model, detector: Detector
+) -> dict[str, View]:
+    """All the views show the same pair: the one that matters most to the first."""
+    views = {}
+    pair = None
+    for title, sample in samples.items():
+        views[title] = make_view(sample, archive, model, detector, pair=pair)
+        pair = views[title].pair
+    return views
 
 
-def _preferences(
-    model: Model, detector: Detector, sample: _Sample, moment: Sample, view: View
+def _save_tsne(folder: Location, sample: ArchiveSample, *, labelled: bool) -> str:
+    count = len(sample.is_seizure)
+    if count < _MIN_TSNE_WINDOWS:
+        return f"No t-SNE: it needs {_MIN_TSNE_WINDOWS} windows, and there are {count}."
+    embeddings = {title: embed_with_tsne(vectors) for title, vectors in sample.vectors.items()}
+    labels = sample.is_seizure if labelled else None
+    return _save(folder, "tsne", plots.plot_embeddings(embeddings, labels, sample.probability))
+
+
+def _plot_preferred(
+    features: FeatureSettings, detector: Detector, sample: ArchiveSample, view: View
 ) -> Figure:
-    """With as few pairs as the model takes, which is quickest."""
-    features, channel_mask = model.recipe.features, torch.zeros_like(moment.channel_mask[0])
-    channel_mask[: features.min_pairs] = True
-    mean = sample.mean.expand_as(moment.features[0])
-    offsets = preferred_inputs(detector, mean, sample.spread, channel_mask)
-    odds = seizure_odds(
-        detector, mean + sample.spread * offsets, channel_mask.expand(2, *channel_mask.shape)
-    )
-    first_s = -features.context_s
-    span_s = first_s, first_s + view.span_s[1] - view.span_s[0]
-    return plots.preferences(offsets.numpy(), odds.sigmoid().tolist(), view, span_s)
+    """Find and draw the inputs that are most and least a seizure, with whole context."""
+    shape = features.shape
+    window_s, _ = features.grid_s
+    span_s = (-features.context_s, window_s + features.context_s)
+    pairs = len(view.pairs)
+    frames = shape.frames
+    channel_mask = torch.zeros(pairs, dtype=torch.bool)
+    if features.dense:
+        seconds = 1 + 2 * features.context_s
+        frames = seconds * shape.frames // shape.seconds
+        channel_mask = torch.zeros(pairs, seconds, dtype=torch.bool)
+    channel_mask[: features.min_pairs] = True  # as few as the model takes, which is quickest
+
+    mean = sample.mean.expand(-1, pairs, -1, frames)
+    offsets = preferred_inputs(detector, mean, sample.std, channel_mask)
+    inputs = mean + sample.std * offsets
+    log_odds = seizure_odds(detector, inputs, channel_mask.expand(2, *channel_mask.shape))
+    return plots.plot_preferred_inputs(offsets.numpy(), log_odds.sigmoid().tolist(), view, span_s)
+
+
+def _save(folder: Location, name: str, figure: Figure) -> str:
+    file = folder / f"{name}.png"
+    file.write(as_png(figure))
+    return str(file)

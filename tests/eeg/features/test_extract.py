@@ -25,7 +25,8 @@ def test_features_equal_a_plain_float64_rendering_of_the_paper():
     features = extract_features(excerpt, np.array([0.0, 5.5]), SETTINGS)
 
     levels = pywt.wavedec(0.1 * counts[1408:2432], "db4", level=5)
-    band = pywt.waverec([c * (1 <= at <= 3) for at, c in enumerate(levels)], "db4")
+    kept = [level if 1 <= index <= 3 else 0 * level for index, level in enumerate(levels)]
+    band = pywt.waverec(kept, "db4")
     for hertz in (5, 12, 30):
         scale = 256 / hertz
         t = np.arange(-300, 301) / scale

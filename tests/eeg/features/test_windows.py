@@ -28,6 +28,8 @@ def test_a_second_takes_the_mean_of_the_windows_over_it():
 @given(st.integers(1, 9000), st.sampled_from([(4, 4), (1, 0.5), (23.6, 23.6), (0.5, 0.5), (3, 1)]))
 def test_every_recorded_second_gets_a_value(hundredths, grid):
     duration_s = hundredths / 100
-    at = starts(duration_s, *grid)
-    seconds = spread_over_seconds(np.full(len(at), 0.25, np.float32), at, grid[0], duration_s)
+    window_s, step_s = grid
+    starts_s = starts(duration_s, window_s, step_s)
+    values = np.full(len(starts_s), 0.25, np.float32)
+    seconds = spread_over_seconds(values, starts_s, window_s, duration_s)
     assert seconds.tolist() == [0.25] * math.ceil(duration_s)

@@ -13,6 +13,7 @@ from pipelines.archive.headers import read_headers
 from pipelines.archive.listing import list_archive
 from pipelines.inference.chunks import plan_tasks
 from pipelines.inference.feature_step import FeatureStep
+from pipelines.inference.mirroring import padding_for
 from pipelines.inference.network_step import NetworkStep
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
@@ -23,19 +24,21 @@ MODELS = pytest.mark.parametrize("name", ["cnn-vit", "ictal"])
 CPU = torch.device("cpu")
 
 
-def tiles_of(archive, model, transform=True):
-    listing, features = list_archive(Location.parse(str(archive))), model.recipe.features
+def first_tile(archive, model, transform=True):
+    """Return the features of the first tile of the archive's last recording."""
+    listing = list_archive(Location.parse(str(archive)))
+    features = model.recipe.features
     recordings = list(read_headers(listing.archive, listing.recordings[-1:], features))
     (task,) = plan_tasks(recordings, features, 3600)
-    return list(FeatureStep(listing.archive, features, transform)(task))[:1]
+    return next(FeatureStep(listing.archive, features, transform)(task))
 
 
 @MODELS
 def test_the_transform_on_the_networks_device_gives_the_same_answer(name, simulated):
     model = load_model(name)
-    usual, deferred = (
-        next(NetworkStep(model, CPU)(tiles_of(simulated, model, t))) for t in (True, False)
-    )
+    step = NetworkStep(model, CPU)
+    (usual,) = step([first_tile(simulated, model, transform=True)])
+    (deferred,) = step([first_tile(simulated, model, transform=False)])
     np.testing.assert_allclose(deferred.probability, usual.probability, atol=2e-3)
 
 
@@ -43,18 +46,19 @@ def test_the_transform_on_the_networks_device_gives_the_same_answer(name, simula
 @pytest.mark.parametrize("transform", [True, False])
 def test_no_tensor_is_left_on_the_cpu(name, transform, simulated):
     model = load_model(name)
-    (item,) = tiles_of(simulated, model, transform)
-    step, lacking = (
-        NetworkStep(model, torch.device("meta")),
-        item.tile.context_lacking(model.recipe.features),
-    )
-    answers = step.answer(torch.tensor(item.values), torch.tensor(item.channel_mask), lacking)
-    assert all(answer.is_meta and len(answer) == len(item.values) for answer in answers)
+    features = first_tile(simulated, model, transform)
+    step = NetworkStep(model, torch.device("meta"))
+    padding = padding_for(features.tile, model.recipe)
+    values = torch.tensor(features.values)
+    for output in step.forward(values, torch.tensor(features.channel_mask), padding):
+        assert output.is_meta
+        assert len(output) == len(values)
 
 
 def test_a_batch_is_halved_until_it_fits(simulated):
-    model, sizes = load_model("cnn-vit"), []
-    (item,) = tiles_of(simulated, model)
+    model = load_model("cnn-vit")
+    features = first_tile(simulated, model)
+    sizes = []
 
     def small_memory(module, arguments):
         if hasattr(module, "spread"):
@@ -62,10 +66,10 @@ def test_a_batch_is_halved_until_it_fits(simulated):
             if sizes[-1] > 4:
                 raise torch.OutOfMemoryError
 
-    (whole,) = NetworkStep(model, CPU)([item])
+    (whole,) = NetworkStep(model, CPU)([features])
     with torch.nn.modules.module.register_module_forward_pre_hook(small_memory):
-        first, _ = NetworkStep(model, CPU)([item, replace(item)])
-    assert sizes == [15, 7, *[3] * 10]
+        first, _ = NetworkStep(model, CPU)([features, replace(features)])
+    assert sizes == [15, 7] + [3] * 10
     np.testing.assert_allclose(first.probability, whole.probability, atol=1e-5)
 
 
@@ -87,5 +91,5 @@ def test_on_logical_gpus_the_network_runs_on_their_node_and_helpers_publish(
     wait_until(lambda: "GPU" not in ray.cluster_resources(), "the node to go")
     assert len(contents(tmp_path / "out")[2]) == 5
     stages = json.loads((tmp_path / "out" / "run.json").read_text())["stages"]
-    assert {*stages["driver"]} >= {"list", "plan", "survey", "start_ray", "score", "tables"}
-    assert {*stages["work"]} == {"read", "signal", "transform", "network"}
+    assert set(stages["driver"]) >= {"list", "plan", "survey", "start_ray", "score", "tables"}
+    assert set(stages["work"]) == {"read", "signal", "transform", "network"}

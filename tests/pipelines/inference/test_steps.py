@@ -20,18 +20,17 @@ FEATURES = MODEL.recipe.features
 
 @pytest.fixture
 def score(tmp_path):
-    def call(data, chunk_s=600, after_survey=lambda file: None):
+    def call(data, chunk_s=600, after_headers=lambda file: None):
         (tmp_path / "x.edf").write_bytes(data)
         listing = list_archive(Location.parse(str(tmp_path)))
         recordings = list(read_headers(listing.archive, listing.recordings, FEATURES))
-        after_survey(tmp_path / "x.edf")
-        features, network = (
-            FeatureStep(listing.archive, FEATURES),
-            NetworkStep(MODEL, torch.device("cpu")),
-        )
-        tasks = reversed(plan_tasks(recordings, FEATURES, chunk_s))
-        tiles = (tile for task in tasks for tile in network(features(task)))
-        (result,) = assemble(recordings, tiles, FEATURES)
+        after_headers(tmp_path / "x.edf")
+        feature_step = FeatureStep(listing.archive, FEATURES)
+        network_step = NetworkStep(MODEL, torch.device("cpu"))
+        results = []
+        for task in reversed(plan_tasks(recordings, FEATURES, chunk_s)):
+            results += network_step(feature_step(task))
+        (result,) = assemble(recordings, results, FEATURES)
         return result
 
     return call
@@ -39,7 +38,8 @@ def score(tmp_path):
 
 def test_the_size_of_chunks_changes_nothing(score):
     data = edf_bytes(scalp_channels(count=150 * 250), records=150)
-    whole, cut = (score(data, chunk_s).probabilities[0].probability for chunk_s in (600, 1))
+    whole = score(data, chunk_s=600).probabilities[0].probability
+    cut = score(data, chunk_s=1).probabilities[0].probability
     assert len(whole) == 150
     np.testing.assert_allclose(cut, whole, atol=1e-6)
 
@@ -84,7 +84,8 @@ def test_a_file_of_flat_lines_is_skipped(score):
     for channel in channels:
         channel.samples = np.zeros(2560)
     result = score(edf_bytes(channels))
-    assert (result.status, "not flat" in result.reason) == ("skipped", True)
+    assert result.status == "skipped"
+    assert "not flat" in result.reason
 
 
 @pytest.mark.parametrize("unit", ["nV", "mV"])
@@ -96,9 +97,7 @@ def test_an_amplitude_that_suggests_a_wrong_unit_is_flagged(score, unit):
 
 
 def test_a_file_that_vanishes_fails_and_will_be_tried_again(score):
-    result = score(edf_bytes(scalp_channels()), after_survey=lambda file: file.unlink())
-    assert (result.status, result.transient, "does not exist" in result.reason) == (
-        "failed",
-        True,
-        True,
-    )
+    result = score(edf_bytes(scalp_channels()), after_headers=lambda file: file.unlink())
+    assert result.status == "failed"
+    assert result.transient
+    assert "does not exist" in result.reason
