@@ -37,7 +37,7 @@ def loader_of(values, labels, block_size=8):
     )
 
 
-def random_feed(shape, seed, offset=0, count=48):
+def random_loader(shape, seed, offset=0, count=48):
     """Return a loader of noise. Every other window is raised by one, and labelled a seizure."""
     labels = np.arange(count) % 2
     noise = np.random.default_rng(seed).normal(offset, 1, (count, *shape.dimensions))

@@ -7,15 +7,15 @@ import torch
 from eeg.errors import IctalError
 from models.training.checkpoint import Checkpoint
 from models.training.trainer import Trainer
-from tests.loaders import random_feed
+from tests.loaders import random_loader
 from tests.tiny import tiny_recipe
 
 CPU = torch.device("cpu")
 
 
 def trainer_for(recipe, **options):
-    training = random_feed(recipe.features.shape, seed=0)
-    validation = random_feed(recipe.features.shape, seed=1)
+    training = random_loader(recipe.features.shape, seed=0)
+    validation = random_loader(recipe.features.shape, seed=1)
     return Trainer(recipe, training, validation, CPU, **options)
 
 
@@ -43,8 +43,8 @@ def test_a_resumed_run_ends_as_one_that_never_stopped():
 
 def test_standardisation_comes_from_training_windows_alone():
     recipe = tiny_recipe()
-    training = random_feed(recipe.features.shape, seed=0, offset=5)
-    far = random_feed(recipe.features.shape, seed=0, offset=500)
+    training = random_loader(recipe.features.shape, seed=0, offset=5)
+    far = random_loader(recipe.features.shape, seed=0, offset=500)
     state = Trainer(recipe, training, far, CPU).checkpoint().latest
     values = np.concatenate([batch.features for batch in training.batches(64)]).astype(float)
     np.testing.assert_allclose(state["mean"].squeeze(), values.mean(axis=(0, 2, 4)), rtol=1e-4)
@@ -58,8 +58,8 @@ def test_a_loss_that_blows_up_is_an_error_with_a_remedy():
 
 def test_it_stops_early_and_keeps_the_best_epoch():
     recipe = tiny_recipe("training={epochs: 50, patience: 2, monitor: loss}")
-    training = random_feed(recipe.features.shape, seed=0)
-    validation = random_feed(recipe.features.shape, seed=1)
+    training = random_loader(recipe.features.shape, seed=0)
+    validation = random_loader(recipe.features.shape, seed=1)
     mislabelled = replace(validation, labels=1 - validation.labels)
     trainer = Trainer(recipe, training, mislabelled, CPU)
     states = []
