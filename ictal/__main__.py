@@ -1,10 +1,10 @@
 """The entry point of the `ictal` command."""
 
-from ictal._imports import install_import_hook
+from ictal._startup import prepare_process
 
 
 def main() -> None:
-    install_import_hook()
+    prepare_process()
     from jobs.command import run_ictal
 
     run_ictal()

@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import safetensors.torch
 import torch
-from sklearn.metrics import roc_auc_score
 from torch import Tensor, distributed, nn
 
 from eeg.classes import SEIZURE
@@ -244,6 +243,8 @@ class Trainer:
 
 def _seizure_auroc(logits: Tensor, labels: Tensor) -> float | None:
     """Return the AUROC of seizure against all other classes, or None if it is undefined."""
+    from sklearn.metrics import roc_auc_score  # slow to import, and only workers need it
+
     is_seizure = labels == SEIZURE
     has_both_classes = is_seizure.any() and not is_seizure.all()
     if not has_both_classes or not logits.isfinite().all():

@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 # Ray puts the driver's folder first on each worker's path, where a user's `models.py` would hide
 # ours. Workers run this before anything else.
-_WORKER_SETUP = "ictal._imports.install_import_hook"
+_WORKER_SETUP = "ictal._startup.prepare_process"
 
 # Left alone, glibc returns each large array to the system, and the next batch faults it in again.
 KEEP_FREED_MEMORY = {

@@ -1,0 +1,14 @@
+"""What the `ictal` command and each of its Ray workers do before anything else."""
+
+import gc
+
+from ictal._imports import install_import_hook
+
+# At Python's own threshold of 700, a tenth of the time to import torch and Ray goes to searching
+# their modules for cycles.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
+
+def prepare_process() -> None:
+    install_import_hook()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
