@@ -80,7 +80,7 @@ def test_on_logical_gpus_the_network_runs_on_their_node_and_helpers_publish(
     night = Night.prepared(tmp_path)
     with (
         worker_node(cluster.address, tmp_path / "node", gpus=1) as node,
-        night.held_run(*night.command(), "--helpers", 1, "--actors", 1) as driver,
+        night.held_run(*night.command(actors=1), "--helpers", 1) as driver,
     ):
         (holder,) = night.holders()
         assert node.pid in [parent.pid for parent in psutil.Process(holder).parents()]
