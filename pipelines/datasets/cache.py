@@ -9,10 +9,12 @@ from typing import Any, Literal
 import ray
 
 from eeg.fingerprint import fingerprint
+from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.resources import Pool, Resources, cpu_pool
 from pipelines.cluster.serialisation import items_of
 from pipelines.common.progress import Advance, Progress
 from pipelines.datasets.block_plan import WindowGroup, count_windows, window_bytes
+from pipelines.datasets.blocks import BlockMaker
 from pipelines.datasets.stores import (
     FeatureStore,
     MemoryStore,
@@ -20,6 +22,7 @@ from pipelines.datasets.stores import (
     StreamingStore,
     block_file_name,
 )
+from pipelines.inference.chunks import estimated_work_s
 from pipelines.storage.location import Location
 
 log = logging.getLogger(__name__)
@@ -40,13 +43,17 @@ def build_store(
     """Compute these blocks once, unless they fit nowhere. Files under `scratch` are reused."""
     windows = sum(count_windows(source.plan[number]) for number in numbers)
     size_bytes = windows * window_bytes(source.features)
+    eeg_s = _eeg_seconds(source, numbers)
+    in_process = cache == "auto" and not needs_ray(estimated_work_s(eeg_s, source.features))
     if cache == "auto":
         cache = _choose_cache(size_bytes, scratch)
     log.info("Features take %.2f GB; cache: %s.", size_bytes / 1e9, cache)
     if cache == "none":
         return source
     pool = cpu_pool(Resources.of_cluster(), len(numbers))
-    with progress("Features", _eeg_seconds(source, numbers)) as advance:
+    with progress("Features", eeg_s) as advance:
+        if cache == "memory" and in_process:
+            return _cache_from_this_process(source, numbers, advance=advance)
         if cache == "memory":
             return _cache_in_memory(source, numbers, pool=pool, advance=advance)
         return _cache_as_parquet(source, numbers, scratch=scratch, pool=pool, advance=advance)
@@ -63,6 +70,18 @@ def _choose_cache(size_bytes: int, scratch: Location) -> Cache:
     free_disk = shutil.disk_usage(nearest_existing).free
     written_bytes = sum(file.size for file in scratch.files(missing_ok=True))
     return "parquet" if size_bytes - written_bytes < _USABLE_SHARE * free_disk else "none"
+
+
+def _cache_from_this_process(
+    source: StreamingStore, numbers: Sequence[int], *, advance: Advance
+) -> MemoryStore:
+    """Compute a few blocks in less time than actors would take to start."""
+    make_block = BlockMaker(source.archive, source.features)
+    references = {}
+    for number in numbers:
+        references[number] = ray.put(make_block(source.plan[number]).to_table())
+        advance(_eeg_seconds(source, [number]))
+    return MemoryStore(source.features, references)
 
 
 def _cache_in_memory(

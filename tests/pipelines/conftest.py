@@ -33,7 +33,7 @@ def local_features(monkeypatch):
 
 @pytest.fixture
 def without_ray(local_features, monkeypatch):
-    """Run all of `train` and `crossval` in this process, for tests that are not about Ray."""
+    """Run all of `train` in this process, for tests that are not about Ray."""
     import torch
 
     from models.training.trainer import Trainer
@@ -50,12 +50,5 @@ def without_ray(local_features, monkeypatch):
             on_epoch(trainer.run_epoch())
         return trainer.checkpoint()
 
-    def run_folds(folds, training_data, **options):
-        for fold, data in zip(folds, training_data, strict=True):
-            fold.train(data, torch.device("cpu"))
-            fold.test()
-
     monkeypatch.setattr("pipelines.training.train.ray_cluster", nullcontext)
     monkeypatch.setattr("pipelines.training.train.train_on_ray", train)
-    monkeypatch.setattr("pipelines.crossval.run.ray_cluster", nullcontext)
-    monkeypatch.setattr("pipelines.crossval.run.run_folds", run_folds)

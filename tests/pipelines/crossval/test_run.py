@@ -48,7 +48,7 @@ def test_folds_by_person_with_a_users_own_network_resume_and_evaluate(
     assert "pass --overwrite" in error
 
 
-def test_shuffled_windows_say_that_they_leak(without_ray, ictal, simulated, tmp_path):
+def test_shuffled_windows_say_that_they_leak(cluster, ictal, simulated, tmp_path):
     flags = ["--protocol", "windows", "--folds", 2, "--people", "sim01,sim02", "--epochs", 8]
     status, _, warnings = ictal("crossval", simulated, *TINY_FLAGS, *flags, "--out", tmp_path)
     assert status == 0, warnings
@@ -69,7 +69,7 @@ def test_a_protocol_that_no_one_suits_is_refused(ictal, simulated, tmp_path):
     assert "needs two seizures" in error
 
 
-def test_overwrite_replaces_a_run_and_keeps_a_users_file(without_ray, ictal, simulated, tmp_path):
+def test_overwrite_replaces_a_run_and_keeps_a_users_file(cluster, ictal, simulated, tmp_path):
     command = ["crossval", simulated, *TINY_FLAGS, "--epochs", 1, "--out", tmp_path]
     assert ictal(*command, "--protocol", "windows", "--folds", 2, "--people", "sim01")[0] == 0
     (tmp_path / "README.md").write_text("mine")
@@ -84,7 +84,7 @@ def test_overwrite_replaces_a_run_and_keeps_a_users_file(without_ray, ictal, sim
 
 
 def test_a_second_run_into_the_folder_is_refused_while_folds_run(
-    without_ray, ictal, simulated, tmp_path, monkeypatch
+    ictal, simulated, tmp_path, monkeypatch
 ):
     command = ["crossval", simulated, *TINY_FLAGS, "--protocol", "fixed", "--out", tmp_path]
     second_run = []
