@@ -195,7 +195,8 @@ def main(crossval: Location, archive: Location) -> None:
 
     postprocessing = with_confidence(clips[0].model.recipe.postprocessing, plain)
     print(
-        f"\nConfidence: slope {postprocessing.confidence_slope}, offset {postprocessing.confidence_offset}"
+        f"\nConfidence: slope {postprocessing.confidence_slope}, "
+        f"offset {postprocessing.confidence_offset}"
     )
     resting = [clip for clip in clips if clip.site == "resting"]
     seizing = [clip for clip in clips if clip.seizures][::3]
