@@ -82,8 +82,12 @@ def _build_app(arguments: list[str]) -> App:
     known = {name: setting_names(job) for name, job in jobs.items()}
     wants_help = "--help" in arguments or "-h" in arguments
     app = App(name="ictal", help=_HELP, default_parameter=Parameter(negative_iterable=()))
-    for name, job in jobs.items():
+    command = _command_of(arguments)
+    if command and not wants_help:
+        # Alone, because cyclopts ignores a setting that is named like another command.
+        app.command(jobs[command], config=setting_sources(command, known))
+    else:
         # Help reads no ictal.toml, so that it works even if that file is wrong.
-        will_run = name == _command_of(arguments) and not wants_help
-        app.command(job, config=setting_sources(name, known) if will_run else None)
+        for job in jobs.values():
+            app.command(job)
     return app

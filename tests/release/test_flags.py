@@ -18,8 +18,6 @@ from tests.servers import CHECKOUT
 
 # For each type of flag, a value that every such flag takes and that is no flag's default.
 EXAMPLES = {"bool": True, "float": 0.25, "int": 7, "list": ["a=1"], "str": "example"}
-# No release has read this from ictal.toml: cyclopts drops a key that is named like a command.
-IGNORED_IN_THE_FILE = {"--report"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -169,8 +167,6 @@ def test_each_flag_is_also_a_variable_and_a_key_of_the_settings_file(command, mo
             patch.setenv(variable_of(name), str(value[0] if flag["type"] == "list" else value))
             assert command.parse(omit=name) == from_flag, name
 
-        if name in IGNORED_IN_THE_FILE:
-            continue
         # At the top for every command, and in a table for this one.
         setting = f"{key_of(name)} = {json.dumps(value)}\n"
         file.write_text(f"{setting}[{command.name}]\n{setting}")
