@@ -11,7 +11,7 @@ import pytest
 
 from tests.browser import chromium, watched_page
 from tests.commands import exit_status
-from tests.servers import BIN, free_port, listens, running
+from tests.servers import BIN, free_port, listens, running, with_fork_server
 
 _SCRATCH = tempfile.TemporaryDirectory(prefix="ictal-", ignore_cleanup_errors=True)
 _HOME = Path(_SCRATCH.name, "home")
@@ -93,7 +93,7 @@ def ray_head():
         "--max-worker-port=0",
         "--object-store-memory=2000000000",
     ]
-    environment = os.environ | {"PYTHONUNBUFFERED": "1"}
+    command, environment = with_fork_server(command, Path(_SCRATCH.name, "fork.socket"))
     ready = lambda: "--block" in log.read_text()  # noqa: E731
     with running(command, log, ready, env=environment, cwd=_HOME) as head:
         yield RayHead(f"127.0.0.1:{port}", f"http://127.0.0.1:{dashboard}", head.pid)

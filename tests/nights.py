@@ -93,8 +93,10 @@ class Night:
 
 
 def contents(out):
-    """All that a reader of the results sees, but for when the files were written."""
-    rows = pd.read_parquet(out / "recordings.parquet").drop(columns=["stamp", "segments", "events"])
+    """All that a reader of the results sees, but for where and when the files were written."""
+    rows = pd.read_parquet(out / "recordings.parquet").drop(
+        columns=["archive", "stamp", "segments", "events"]
+    )
     scores = pd.read_parquet(out / "scores").sort_values(["path", "time_s"])
     texts = {f.name: f.read_text() for f in (*out.glob("annotations/*"), out / "events.csv")}
     return rows.to_csv(), scores.to_csv(index=False), texts

@@ -1,6 +1,7 @@
 """Real servers on loopback, each a child process that ends with its `with` block."""
 
 import os
+import shlex
 import signal
 import socket
 import subprocess
@@ -56,6 +57,23 @@ def running(command, log, ready, **options):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+def with_fork_server(command, socket_file):
+    """Return a command and an environment that start a Ray node whose workers are forked.
+
+    The server is a child of the node's process, so the workers are still its descendants.
+    """
+    folder = CHECKOUT / "tests" / "fork_server"
+    server = shlex.join([sys.executable, str(folder / "server.py"), str(socket_file)])
+    script = f'OMP_NUM_THREADS=1 {server} & exec "$@"'
+    python_path = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(python_path),
+        "PYTHONUNBUFFERED": "1",
+        "TESTS_FORK_SERVER": str(socket_file),
+    }
+    return ["sh", "-c", script, "sh", *command], environment
 
 
 def run(*command, **options):
