@@ -60,6 +60,7 @@ def score(
         execution=Execution(placement, chunk_s, actors, actors_per_gpu, cwt_on_gpu, helpers),
         selection=Selection(tuple(include or ()), tuple(exclude or ()), retry_failed),
         aliases=reading.locate_aliases(),
+        model_is_default=not model,
     )
     if dry_run:
         for line in describe_plan(plan_scoring(job)):

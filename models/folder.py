@@ -18,6 +18,8 @@ from models.recipe import Recipe
 from models.recipe_files import describe_validation_error, format_recipe, parse_recipe
 
 DEFAULT_MODEL = "ictal"
+# When the default gets new weights, ship the old ones under a name of their own, and list it here.
+EARLIER_DEFAULT_MODELS = ("ictal-2",)
 SHIPPED_MODELS = Path(__file__).parent / "shipped"
 
 MANIFEST = "model.json"

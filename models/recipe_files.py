@@ -18,11 +18,21 @@ from models.recipe import Recipe
 
 _SHIPPED_RECIPES = Path(__file__).parent / "recipes"
 _SPECTROGRAMS = ("cwt", "stft", "stockwell")
+# By a recipe's name: the shipped recipes that had that name in earlier releases, the latest first.
+_EARLIER_RECIPES = {"ictal": ("ictal-2", "ictal-1")}
 
 
 def shipped_recipes() -> list[str]:
     """List the names of the recipes that come with ictal."""
     return sorted(path.stem for path in _SHIPPED_RECIPES.glob("*.yaml"))
+
+
+def earlier_recipe_advice(recipe: Recipe) -> str:
+    """Say how to resume a run begun with an earlier recipe of this name, or "" if there is none."""
+    if recipe.name not in _EARLIER_RECIPES:
+        return ""
+    flags = " or else ".join(f"--recipe {name}" for name in _EARLIER_RECIPES[recipe.name])
+    return f"if an earlier release began it with --recipe {recipe.name}, resume it with {flags}"
 
 
 def load_recipe(base: str | Recipe, changes: Sequence[str] = (), folder: Path = Path()) -> Recipe:

@@ -1,4 +1,4 @@
-# `ictal` without change, drift or gain-free members. Runs begun with that design resume with it.
+# `ictal-2` without change, drift or gain-free members. Runs begun with that design resume with it.
 format: 1
 name: ictal
 features:

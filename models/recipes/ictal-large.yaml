@@ -1,6 +1,6 @@
-# `ictal` for TUSZ and GPUs: wider, with four minutes of context. It is untried at that size.
+# `ictal-2` for TUSZ and GPUs: wider, with four minutes of context. It is untried at that size.
 format: 1
-extends: ictal
+extends: ictal-2
 features:
   context_s: 116
   window_s: 128

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.recipe import Recipe
+from models.recipe_files import earlier_recipe_advice
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
@@ -76,7 +77,10 @@ def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evalua
     details = {"protocol": job.protocol, "folds": people_by_fold}
 
     with open_output_dir(job.out, CROSSVAL) as output:
-        output.start_or_resume(_MANIFEST, plan.run_id, details, overwrite=job.overwrite)
+        advice = earlier_recipe_advice(job.recipe)
+        output.start_or_resume(
+            _MANIFEST, plan.run_id, details, overwrite=job.overwrite, advice=advice
+        )
         with tracked("ictal-crossval", f"{job.recipe.name} {job.protocol}") as run:
             run.log_parameters(job.recipe.model_dump(mode="json") | {"protocol": job.protocol})
             predictions = _predict_folds(job, plan, progress)

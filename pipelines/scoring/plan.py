@@ -17,6 +17,8 @@ from pipelines.results.schema import RecordingRow
 from pipelines.scoring.identity import find_moved
 from pipelines.storage.location import Entry
 
+OTHER_MODEL = "another model or other aliases"  # one of the reasons why a file is due
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -59,6 +61,7 @@ class Plan:
     gone: tuple[str, ...]  # paths that have left the archive since the last run
     back: tuple[str, ...]  # paths that had left it, and are there again
     moved: tuple[str, ...]  # paths that were scored when the archive was somewhere else
+    notices: tuple[str, ...] = ()  # what the user should know before the work starts
 
 
 def make_plan(
@@ -116,7 +119,7 @@ def _why_due(file: Entry, row: RecordingRow | None, version: Version, retry_fail
     if row.status == "failed":  # damage is the same under any model
         return "failed before" if retry_failed else ""
     if row.model_id != version.model_id:
-        return "another model or other aliases"
+        return OTHER_MODEL
     return ""
 
 

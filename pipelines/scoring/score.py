@@ -1,7 +1,8 @@
 """One run of `ictal score`: bring a results folder up to date with an archive."""
 
+import logging
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -17,12 +18,15 @@ from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.results.writer import count_recordings, describe_setup
+from pipelines.scoring.changed_default import changed_default_notices
 from pipelines.scoring.plan import Plan, Selection, make_plan
 from pipelines.scoring.summary import RunSummary
 from pipelines.scoring.update import ResultsUpdate
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import RESULTS
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,14 @@ class ScoringJob:
     execution: Execution = field(default_factory=Execution)
     selection: Selection = field(default_factory=Selection)
     aliases: Location | None = None
+    model_is_default: bool = False  # the user named no model
 
 
 def plan_scoring(job: ScoringJob) -> Plan:
     """Return what `score_archive` would do, and write nothing."""
     listing = _list(job)
     check_output_dir(job.out, RESULTS, archive=job.archive)
-    return make_plan(listing, ResultsStore(job.out).rows, job.model, job.selection)
+    return _plan(job, listing, ResultsStore(job.out))
 
 
 def score_archive(
@@ -54,9 +59,11 @@ def score_archive(
     with open_output_dir(job.out, RESULTS, archive=job.archive) as output, raised_gc_threshold():
         with stopwatch.timing("plan"):
             store = ResultsStore(job.out)
-            plan = make_plan(listing, store.rows, job.model, job.selection)
+            plan = _plan(job, listing, store)
             if output.lock.after_crash:
                 store.remove_strays()
+        for notice in plan.notices:
+            log.warning("%s", notice)
         with tracked("ictal-score", job.model.name) as mlflow_run:
             update = ResultsUpdate(
                 plan,
@@ -90,6 +97,14 @@ def score_archive(
 def _list(job: ScoringJob) -> Listing:
     job.execution.check(job.model.recipe.features)
     return list_archive(job.archive, job.aliases)
+
+
+def _plan(job: ScoringJob, listing: Listing, store: ResultsStore) -> Plan:
+    plan = make_plan(listing, store.rows, job.model, job.selection)
+    if not job.model_is_default:
+        return plan
+    notices = changed_default_notices(plan, store.rows, listing.archive)
+    return replace(plan, notices=tuple(notices))
 
 
 def _rows_found(plan: Plan, update: ResultsUpdate, store: ResultsStore) -> list[RecordingRow]:

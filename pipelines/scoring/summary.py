@@ -75,6 +75,8 @@ def describe_plan(plan: Plan) -> Iterator[str]:
         yield f"mark {path}: it is back"
     if plan.moved:
         yield f"mark {len(plan.moved)} recordings: their archive has moved here"
+    for notice in plan.notices:
+        yield f"warning: {notice}"
     yield (
         f"{len(plan.found)} recordings: {len(plan.due)} to score, {len(plan.stale_events)} to "
         f"recompute the events of, {len(plan.gone)} newly gone. Nothing was done."

@@ -41,20 +41,26 @@ class OutputDir:
     lock: RunLock
 
     def start_or_resume(
-        self, manifest: str, run_id: str, details: Mapping[str, Any], *, overwrite: bool
+        self,
+        manifest: str,
+        run_id: str,
+        details: Mapping[str, Any],
+        *,
+        overwrite: bool,
+        advice: str = "",
     ) -> dict[str, Any]:
         """Return the content of the JSON file `manifest`, which is written if the run is new.
 
-        A folder with another `run_id` is refused, or cleared if `overwrite` is set.
+        A folder with another `run_id` is refused, or cleared if `overwrite` is set. `advice` is
+        added to the refusal.
         """
         earlier = read_run_manifest(self.folder / manifest)
         if earlier is not None:
             if earlier.get("id") == run_id:
                 return earlier
             if not overwrite:
-                raise IctalError(
-                    f"{self.folder} holds a run with other settings or other data; "
-                    "choose another --out, or pass --overwrite to replace it"
+                raise other_run_error(
+                    self.folder, "a run with other settings or other data", advice
                 )
             self.clear()
         return write_run_manifest(self.folder / manifest, {"id": run_id, **details})
@@ -66,6 +72,14 @@ class OutputDir:
         # Markers go last, so that a folder that is only half cleared is still recognised.
         self.folder.remove_files(path for path in own if path not in self.kind.markers)
         self.folder.remove_files(path for path in own if path in self.kind.markers)
+
+
+def other_run_error(folder: Location, content: str, advice: str = "") -> IctalError:
+    """Make the error for an output folder whose `content` is another run's."""
+    message = f"{folder} holds {content}; choose another --out, or pass --overwrite to replace it"
+    if advice:
+        message += f"; {advice}"
+    return IctalError(message)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from eeg.errors import IctalError
 from models.folder import MANIFEST, WEIGHTS, Model
 from pipelines.common.text import some_of
 from pipelines.registry.model_store import load_model
-from pipelines.storage.output_dir import OutputDir
+from pipelines.storage.output_dir import OutputDir, other_run_error
 from pipelines.storage.output_kinds import MODEL
 from pipelines.storage.run_manifest import read_run_manifest, write_run_manifest
 from pipelines.training.run_dir import UNFINISHED, RunDir
@@ -21,10 +21,11 @@ class ModelOutput:
     output: OutputDir
     run_dir: RunDir
 
-    def start_or_resume(self, *, overwrite: bool) -> Model | None:
+    def start_or_resume(self, *, overwrite: bool, advice: str = "") -> Model | None:
         """Get ready to train, or return the model if this very run has finished.
 
         An earlier model stays in place, since the new run may fail, or may start from it.
+        `advice` is added to the error for another unfinished run.
         """
         training_id = self.run_dir.training_id
         marker = self.run_dir.unfinished / "run.json"
@@ -33,7 +34,7 @@ class ModelOutput:
         if unfinished is not None and unfinished.get("training_id") == training_id:
             return None
         if unfinished is not None and not overwrite:
-            raise self._other_run_error("an unfinished run")
+            raise self._other_run_error("an unfinished run", advice)
         if self._holds_model() and not overwrite:
             model = load_model(self.output.folder.url)
             if model.manifest.training_id != training_id:
@@ -68,8 +69,6 @@ class ModelOutput:
                 "would replace; move that elsewhere, and run the command again"
             )
 
-    def _other_run_error(self, what: str) -> IctalError:
-        return IctalError(
-            f"{self.output.folder} holds {what} with another recipe, other data or another split; "
-            "choose another --out, or pass --overwrite to replace it"
-        )
+    def _other_run_error(self, what: str, advice: str = "") -> IctalError:
+        content = f"{what} with another recipe, other data or another split"
+        return other_run_error(self.output.folder, content, advice)

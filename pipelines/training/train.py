@@ -10,6 +10,7 @@ from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.folder import Model
 from models.recipe import Recipe
+from models.recipe_files import earlier_recipe_advice
 from models.training.history import Epoch
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Archive, list_archive
@@ -73,7 +74,8 @@ def train_model(job: TrainingJob, progress: Progress = no_progress) -> Model:
     mlflow_run_id = None
     with open_output_dir(job.out, MODEL) as locked:
         output = ModelOutput(locked, RunDir(job.out, plan.training_id))
-        model = output.start_or_resume(overwrite=job.overwrite)
+        advice = earlier_recipe_advice(job.recipe)
+        model = output.start_or_resume(overwrite=job.overwrite, advice=advice)
         if model is not None:
             log.info("This model is already trained.")
         else:

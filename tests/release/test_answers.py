@@ -6,7 +6,7 @@ import pytest
 import ictal as api
 
 # By release: the shipped name that its default model's weights have now.
-RELEASED_DEFAULT = {"ef44c74": "ictal"}
+RELEASED_DEFAULT = {"ef44c74": "ictal-2"}
 
 # Processors round differently, and a probability next to a threshold can then move an event's edge.
 PROBABILITY_TOLERANCE = 0.005
