@@ -39,7 +39,7 @@ from pipelines.inference.assemble import ScoredRecording
 from pipelines.inference.predict import predict_recordings
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
-from tune.calibration.confidence import with_confidence
+from tune.calibration.confidence import EventSample, fit_confidence
 
 _RATE_HZ, _START = 256, datetime(2000, 1, 1)
 _TEMPORAL = ("F7-T7", "T7-P7", "F8-T8", "T8-P8")
@@ -193,7 +193,8 @@ def main(crossval: Location, archive: Location) -> None:
         moved = np.abs(Seconds.of(cases).probability - before).mean()
         print(_row(name, clips, cases, f"{moved:.3f}"), flush=True)
 
-    postprocessing = with_confidence(clips[0].model.recipe.postprocessing, plain)
+    own = clips[0].model.recipe.postprocessing
+    postprocessing = own.model_copy(update=fit_confidence(own, EventSample(plain)))
     print(
         f"\nConfidence: slope {postprocessing.confidence_slope}, "
         f"offset {postprocessing.confidence_offset}"

@@ -59,11 +59,15 @@ class Postprocessing(Settings):
     The steps are those of Wang et al. 2025 (doi:10.3390/brainsci15050509), in their order.
     The paper sums four scores of P(seizure) - P(normal). That sum is 8 p - 4 for their mean
     probability p, so the steps run on probabilities here, and its threshold T is (T + 4) / 8.
+
+    `extend_threshold` is our addition (hysteresis). A run still needs a peak above `threshold`,
+    and reaches as far as the smoothed probability stays above the lower of the two.
     """
 
     sum_s: PositiveInt = 1
     smooth_s: PositiveInt = 1
     threshold: float = Field(0.5, ge=0, le=1)
+    extend_threshold: float | None = Field(None, ge=0, le=1)
     min_duration_s: NonNegativeFloat = 0
     collar_s: NonNegativeFloat = 0
     merge_s: NonNegativeFloat = 0
@@ -73,9 +77,14 @@ class Postprocessing(Settings):
     confidence_slope: PositiveFloat = 1
     confidence_offset: float = 0
 
+    @property
+    def confidence_is_peak(self) -> bool:
+        """Whether no confidence has been fitted."""
+        return self.confidence_slope == 1 and self.confidence_offset == 0
+
     def confidence(self, peak: float) -> float:
         """Return the confidence of an event whose smoothed probability reaches `peak`."""
-        if self.confidence_slope == 1 and self.confidence_offset == 0:
+        if self.confidence_is_peak:
             return peak
         calibrated_log_odds = self.confidence_slope * log_odds(peak) + self.confidence_offset
         return (1 + math.tanh(calibrated_log_odds / 2)) / 2
@@ -126,6 +135,18 @@ def merge_events(events: Iterable[Event]) -> tuple[Event, ...]:
     return tuple(merged)
 
 
+def find_runs(
+    smoothed: Float64, threshold: float, extend_threshold: float | None
+) -> tuple[Int64, Int64]:
+    """Return where the runs that pass `threshold` start and stop, with any extension."""
+    if extend_threshold is None or extend_threshold >= threshold:
+        return _runs_of(smoothed > threshold)
+    peak_starts, _ = _runs_of(smoothed > threshold)
+    first, stop = _runs_of(smoothed > extend_threshold)
+    with_peak = np.unique(np.searchsorted(first, peak_starts, side="right") - 1)
+    return first[with_peak], stop[with_peak]
+
+
 def runs_to_spans(
     first: Int64, stop: Int64, series: Int64, durations_s: Float64, settings: Postprocessing
 ) -> tuple[Float64, Float64, Int64]:
@@ -146,6 +167,11 @@ def runs_to_spans(
     return onsets_s[starts_event], ends_s[ends_event], kept[starts_event]
 
 
+def _runs_of(above: Bools) -> tuple[Int64, Int64]:
+    edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
 def _join(first: Event, second: Event) -> Event:
     confidences = [event.confidence for event in (first, second) if event.confidence is not None]
     return Event(
@@ -159,11 +185,10 @@ def _join(first: Event, second: Event) -> Event:
 def _events_in(series: ProbabilitySeries, settings: Postprocessing) -> Iterator[Event]:
     smoothed = settings.smooth(series.probability)
     above = smoothed > settings.threshold
-    edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
-    first = edges[::2]
+    first, stop = find_runs(smoothed, settings.threshold, settings.extend_threshold)
     onsets_s, ends_s, first_runs = runs_to_spans(
         first=first,
-        stop=edges[1::2],
+        stop=stop,
         series=np.zeros_like(first),
         durations_s=np.array([series.duration_s]),
         settings=settings,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from ictal._imports import own_packages_first
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pipelines.storage.location import Entry
 
 _Path = str | PathLike[str]
+_Sensitivity = Literal["low", "normal", "high"]
 
 
 class IctalError(Exception):
@@ -50,11 +51,18 @@ class Scores:
         return mne.Annotations(onsets_s, durations_s, "seizure")
 
 
-def score_file(path: _Path, *, model: _Path | None = None, aliases: _Path | None = None) -> Scores:
+def score_file(
+    path: _Path,
+    *,
+    model: _Path | None = None,
+    aliases: _Path | None = None,
+    sensitivity: _Sensitivity = "normal",
+) -> Scores:
     """Score an EDF or BDF file, local or s3://.
 
     `model` is a shipped name, a model folder or models:/NAME@alias, and `aliases` a table of your
-    own channel names, both as for `ictal score`.
+    own channel names, both as for `ictal score`. `sensitivity` chooses one of the model's
+    operating points.
     """
     with _internal_packages():
         from pipelines.archive.listing import list_recording
@@ -62,21 +70,28 @@ def score_file(path: _Path, *, model: _Path | None = None, aliases: _Path | None
 
         table = Location.parse(fspath(aliases)) if aliases else None
         archive, file = list_recording(Location.parse(fspath(path)), table)
-        return _score(archive, file, model)
+        return _score(archive, file, model, sensitivity)
 
 
 def score_array(
-    signals_uv: "ArrayLike", rate_hz: float, channels: Sequence[str], *, model: _Path | None = None
+    signals_uv: "ArrayLike",
+    rate_hz: float,
+    channels: Sequence[str],
+    *,
+    model: _Path | None = None,
+    sensitivity: _Sensitivity = "normal",
 ) -> Scores:
     """Score (channels, samples) in microvolts. `channels` names electrodes or pairs."""
     with _internal_packages():
         from pipelines.archive.in_memory import array_as_archive
 
         archive, file = array_as_archive(signals_uv, rate_hz, channels)
-        return _score(archive, file, model)
+        return _score(archive, file, model, sensitivity)
 
 
-def score_raw(raw: Any, *, model: _Path | None = None) -> Scores:
+def score_raw(
+    raw: Any, *, model: _Path | None = None, sensitivity: _Sensitivity = "normal"
+) -> Scores:
     """Score the EEG channels of an MNE `Raw` that are not marked bad."""
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
     picks = [
@@ -87,7 +102,8 @@ def score_raw(raw: Any, *, model: _Path | None = None) -> Scores:
     if not picks:
         raise IctalError("the Raw has no good channel of type eeg; see raw.set_channel_types")
     names = [raw.ch_names[at] for at in picks]
-    return score_array(raw.get_data(picks, units="uV"), raw.info["sfreq"], names, model=model)
+    signals_uv = raw.get_data(picks, units="uV")
+    return score_array(signals_uv, raw.info["sfreq"], names, model=model, sensitivity=sensitivity)
 
 
 @contextmanager
@@ -102,13 +118,15 @@ def _internal_packages() -> Iterator[None]:
             raise IctalError(str(error)) from None
 
 
-def _score(archive: "Archive", file: "Entry", name: _Path | None) -> Scores:
+def _score(
+    archive: "Archive", file: "Entry", name: _Path | None, sensitivity: _Sensitivity
+) -> Scores:
     import numpy as np
 
     from pipelines.registry.model_store import load_model
     from pipelines.scoring.single import score_recording
 
-    model = load_model(fspath(name) if name else None)
+    model = load_model(fspath(name) if name else None).at_sensitivity(sensitivity)
     scored, events = score_recording(archive, file, model)
     return Scores(
         time_s=np.concatenate([series.time_s for series in scored.probabilities]),

@@ -1,7 +1,7 @@
 """`ictal detect`, as a script."""
 
 from jobs.flag_groups import ArchiveFlags
-from jobs.flags import ModelName
+from jobs.flags import ModelName, Sensitivity
 from jobs.terminal import show
 
 
@@ -10,6 +10,7 @@ def detect(
     *,
     out: str,
     model: ModelName = None,
+    sensitivity: Sensitivity = "normal",
     reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
     """Score one recording in this process, and write only its SzCORE TSV.
@@ -23,7 +24,8 @@ def detect(
     from pipelines.storage.location import Location
 
     file, table = reading.locate(recording), Location.parse(out)
-    events = detect_into(table, file, load_model(model), reading.locate_aliases())
+    detector = load_model(model).at_sensitivity(sensitivity)
+    events = detect_into(table, file, detector, reading.locate_aliases())
     show(f"{len(events)} events: {table}")
 
 

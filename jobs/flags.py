@@ -1,6 +1,6 @@
 """The types of single flags that several jobs take. `flag_groups` has the groups of flags."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from cyclopts import Parameter
 from cyclopts.validators import Number
@@ -8,6 +8,8 @@ from cyclopts.validators import Number
 Count = Annotated[int, Parameter(validator=Number(gte=1))]
 CountFromZero = Annotated[int, Parameter(validator=Number(gte=0))]
 Seconds = Annotated[float, Parameter(validator=Number(gt=0, lt=1e9))]
+PerDay = Annotated[float | None, Parameter(validator=Number(gte=0, lt=1e6))]
+PositivePerDay = Annotated[float | None, Parameter(validator=Number(gt=0, lt=1e6))]
 Share = Annotated[float, Parameter(validator=Number(gte=0, lte=1))]
 Anonymous = Annotated[
     bool, Parameter(help="Read a public S3 archive without credentials.", show_default=False)
@@ -15,6 +17,10 @@ Anonymous = Annotated[
 ModelName = Annotated[
     str | None,
     Parameter(help="A shipped name, a model folder or models:/NAME@alias; otherwise the default."),
+]
+Sensitivity = Annotated[
+    Literal["low", "normal", "high"],
+    Parameter(help="The model's operating point. high finds more seizures and more false alarms."),
 ]
 Labels = Annotated[
     str | None,

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from jobs.flag_groups import ArchiveFlags
-from jobs.flags import Count, CountFromZero, ModelName, Seconds, Share
+from jobs.flags import Count, CountFromZero, ModelName, Seconds, Sensitivity, Share
 from jobs.terminal import progress, show
 
 
@@ -12,6 +12,7 @@ def score(
     *,
     out: str,
     model: ModelName = None,
+    sensitivity: Sensitivity = "normal",
     include: list[str] | None = None,
     exclude: list[str] | None = None,
     retry_failed: bool = False,
@@ -56,7 +57,7 @@ def score(
     job = ScoringJob(
         archive=reading.locate(archive),
         out=Location.parse(out),
-        model=load_model(model),
+        model=load_model(model).at_sensitivity(sensitivity),
         execution=Execution(placement, chunk_s, actors, actors_per_gpu, cwt_on_gpu, helpers),
         selection=Selection(tuple(include or ()), tuple(exclude or ()), retry_failed),
         aliases=reading.locate_aliases(),
@@ -69,6 +70,8 @@ def score(
     run, problems = score_archive(job, progress)
     for line in describe_run(run, problems):
         show(line)
+    if points := job.model.operating_points:
+        show(points.describe(sensitivity))
     show(f"Results: {job.out}")
     if report:
         from pipelines.report.run import ReportJob, write_report

@@ -1,21 +1,25 @@
 """The model folder: weights, the resolved recipe, a manifest with the format, and a card."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import safetensors.torch
 from pydantic import BaseModel, ConfigDict, ValidationError
 from safetensors import SafetensorError
 
 from eeg.errors import IctalError
+from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
 from eeg.formats import FORMATS, check_format
+from eeg.settings import unknown
 from models.detector import Detector
 from models.recipe import Recipe
 from models.recipe_files import describe_validation_error, format_recipe, parse_recipe
+from models.sensitivity import SENSITIVITIES, OperatingPoints, Sensitivity, in_order
 
 DEFAULT_MODEL = "ictal"
 # When the default gets new weights, ship the old ones under a name of their own, and list it here.
@@ -27,6 +31,9 @@ RECIPE = "recipe.yaml"
 WEIGHTS = "weights.safetensors"
 CARD = "README.md"
 HISTORY = "history.csv"  # for people to read; a model is whole without it
+POINTS_PICTURE = "operating-points.png"
+RELIABILITY_PICTURE = "reliability.png"
+PICTURES = (POINTS_PICTURE, RELIABILITY_PICTURE)  # those that a calibrated model's card links to
 
 
 class Manifest(BaseModel):
@@ -40,6 +47,7 @@ class Manifest(BaseModel):
     training_people: tuple[str, ...] = ()
     validation_people: tuple[str, ...] = ()
     metrics: dict[str, float] = {}
+    operating_points: OperatingPoints | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,8 @@ class Model:
     weights: bytes
     manifest: Manifest
     card: str
+    pictures: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # by file name
+    sensitivity: Sensitivity = "normal"  # chosen for a run, and never stored in the folder
 
     @property
     def name(self) -> str:
@@ -59,6 +69,39 @@ class Model:
     def id(self) -> str:
         """A fingerprint that two models share exactly if they give the same probabilities."""
         return fingerprint(self.recipe.features, self.recipe.network, self.weights)
+
+    @property
+    def operating_points(self) -> OperatingPoints | None:
+        """The stored points, unless the post-processing has been edited since they were fitted."""
+        points = self.manifest.operating_points
+        if points is None or points.events_id != fingerprint(self.recipe.postprocessing):
+            return None
+        return points
+
+    @property
+    def postprocessing(self) -> Postprocessing:
+        """The post-processing at the chosen sensitivity."""
+        normal = self.recipe.postprocessing
+        points = self.operating_points
+        if points is None or self.sensitivity == "normal":
+            return normal
+        point = points[self.sensitivity]
+        other = Postprocessing(threshold=point.threshold, person_thresholds=point.person_thresholds)
+        return in_order(normal, other, self.sensitivity)
+
+    def at_sensitivity(self, sensitivity: Sensitivity) -> Self:
+        """Return the model set to one of its operating points. Its files stay the same."""
+        if sensitivity not in SENSITIVITIES:
+            raise IctalError(unknown("sensitivity", sensitivity, SENSITIVITIES))
+        if sensitivity != "normal" and self.operating_points is None:
+            cause = "it has not been calibrated for one"
+            if self.manifest.operating_points:
+                cause = "its post-processing was edited after it was calibrated"
+            raise IctalError(
+                f"model {self.name} has no sensitivity {sensitivity}, because {cause}; "
+                "fit all three with `ictal calibrate`, or use normal"
+            )
+        return replace(self, sensitivity=sensitivity)
 
     def detector(self) -> Detector:
         """Build the network with these weights, on the CPU and ready to predict."""
@@ -72,6 +115,7 @@ class Model:
             WEIGHTS: self.weights,
             RECIPE: format_recipe(self.recipe).encode(),
             CARD: self.card.encode(),
+            **self.pictures,
             MANIFEST: (self.manifest.model_dump_json(indent=2) + "\n").encode(),
         }
 
@@ -93,10 +137,9 @@ def read_model(read: Callable[[str], bytes | None], origin: str) -> Model:
     manifest = parse_manifest(read_required(MANIFEST), origin)
     recipe = parse_recipe(read_required(RECIPE), f"{origin}/{RECIPE}")
     weights = read_required(WEIGHTS)
-    card = read(CARD) or b""
-    model = Model(
-        recipe=recipe, weights=weights, manifest=manifest, card=card.decode(errors="replace")
-    )
+    card = (read(CARD) or b"").decode(errors="replace")
+    pictures = {name: data for name in PICTURES if (data := read(name))}
+    model = Model(recipe=recipe, weights=weights, manifest=manifest, card=card, pictures=pictures)
     problem = _find_weights_problem(model)
     if problem:
         raise IctalError(

@@ -1,12 +1,16 @@
 """Counts that add up over recordings, and the rates that follow from them."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from eeg.arrays import Float64
 
 DAY_S = 86_400
+
+# A rate of false alarms is a mean over everyone, as SzCORE takes it, or is pooled over the people
+# who have no seizure.
+FalseAlarmsIn = Literal["everyone", "seizure-free"]
 
 
 class Counts(NamedTuple):
@@ -38,6 +42,11 @@ def rates(counts: Float64) -> dict[str, Float64]:
         "f1": ratio(2 * hits, 2 * hits + misses + false_alarms),
         "false_alarms_per_day": ratio(false_alarms * DAY_S, seconds),
     }
+
+
+def seizure_counts(counts: Float64) -> Float64:
+    """Return each person's number of seizures, from (people, thresholds, `Counts`)."""
+    return counts[:, 0, HITS] + counts[:, 0, MISSES]
 
 
 def nan_mean(values: Float64) -> Float64:

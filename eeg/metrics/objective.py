@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from eeg.arrays import Float64
+from eeg.arrays import Bools, Float64
 from eeg.events import Postprocessing
-from eeg.metrics.counts import HITS, MISSES, SECONDS, nan_mean, rates, ratio
+from eeg.metrics.counts import SECONDS, FalseAlarmsIn, nan_mean, rates, ratio, seizure_counts
 from eeg.metrics.threshold_sweep import ThresholdSweep, candidate_thresholds
 
 WORST_OBJECTIVE = -2.0  # below that of any setting that finds a seizure
@@ -17,7 +17,7 @@ _ALARM_TIME_WEIGHT = 1e-4
 
 @dataclass(frozen=True)
 class OperatingPoint:
-    """A threshold and its SzCORE event scores, as means over people."""
+    """A threshold and its SzCORE event scores, as its `Objective` counts them."""
 
     threshold: float
     objective: float  # what a search maximises
@@ -43,37 +43,33 @@ class Objective:
     """Seeks the highest event F1 or, within a limit on false alarms a day, sensitivity."""
 
     max_false_alarms: float | None = None
+    false_alarms_in: FalseAlarmsIn = "everyone"
 
     def best(
         self, sweep: ThresholdSweep, postprocessing: Postprocessing, thresholds: int
     ) -> OperatingPoint:
         """Try about `thresholds` thresholds, and return the best for all people together."""
-        tried, counts, alarm_s = _try_thresholds(sweep, postprocessing, thresholds)
-        return self._choose(tried, counts, alarm_s)
-
-    def best_for_each(
-        self, sweep: ThresholdSweep, postprocessing: Postprocessing, thresholds: int
-    ) -> dict[str, OperatingPoint]:
-        """Return the best for each person who has seizures. Nothing tells one for the others."""
-        tried, counts, alarm_s = _try_thresholds(sweep, postprocessing, thresholds)
-        seizures = counts[:, 0, HITS] + counts[:, 0, MISSES]
-        return {
-            person: self._choose(tried, counts[row, None], alarm_s[row, None])
-            for row, person in enumerate(sweep.people)
-            if seizures[row]
-        }
+        tried, counts, alarm_s = try_thresholds(sweep, postprocessing, thresholds)
+        return self.choose(tried, counts, alarm_s)
 
     def measure(self, sweep: ThresholdSweep, postprocessing: Postprocessing) -> OperatingPoint:
         """Score the thresholds that `postprocessing` has, each person's own among them."""
-        own = [postprocessing.for_person(person).threshold for person in sweep.people]
-        tried, columns = np.unique(own, return_inverse=True)
-        counts, alarm_s = sweep.count(sweep.smooth(postprocessing), postprocessing, tried)
-        rows = np.arange(len(own))
-        return self._choose(
-            tried=np.array([postprocessing.threshold]),
-            counts=counts[rows, columns, None],
-            alarm_s=alarm_s[rows, columns, None],
-        )
+        counts, alarm_s = sweep.count_own(postprocessing)
+        return self.choose(np.array([postprocessing.threshold]), counts, alarm_s)
+
+    def counted_people(self, counts: Float64) -> Bools:
+        """Mark the people of (people, thresholds, `Counts`) whose false alarms count."""
+        if self.false_alarms_in == "everyone":
+            return np.ones(len(counts), dtype=bool)
+        seizure_free: Bools = seizure_counts(counts) == 0
+        return seizure_free
+
+    def false_alarm_rates(self, counts: Float64) -> Float64:
+        """Return the false alarms a day at each threshold of (people, thresholds, `Counts`)."""
+        if self.false_alarms_in == "everyone":
+            return nan_mean(rates(counts)["false_alarms_per_day"])
+        pooled = counts[self.counted_people(counts)].sum(axis=0)
+        return rates(pooled)["false_alarms_per_day"]
 
     def is_met(self, point: OperatingPoint) -> bool:
         """Whether the point finds any seizure, and keeps to the limit if there is one."""
@@ -81,9 +77,10 @@ class Objective:
         within_limit = limit is None or point.false_alarms_per_day <= limit
         return point.sensitivity > 0 and within_limit
 
-    def _choose(self, tried: Float64, counts: Float64, alarm_s: Float64) -> OperatingPoint:
+    def choose(self, tried: Float64, counts: Float64, alarm_s: Float64) -> OperatingPoint:
         """Pick the best threshold, and the middle one among equals."""
         means = {name: nan_mean(values) for name, values in rates(counts).items()}
+        means["false_alarms_per_day"] = self.false_alarm_rates(counts)
         alarm_share = ratio(alarm_s.sum(axis=0), counts[..., SECONDS].sum(axis=0))
         objective = self._values(means, alarm_share)
         equals = np.flatnonzero(objective == objective.max())
@@ -107,9 +104,10 @@ class Objective:
         return objective
 
 
-def _try_thresholds(
+def try_thresholds(
     sweep: ThresholdSweep, postprocessing: Postprocessing, thresholds: int
 ) -> tuple[Float64, Float64, Float64]:
+    """Return about `thresholds` thresholds, and what `ThresholdSweep.count` gives for them."""
     smoothed = sweep.smooth(postprocessing)
     tried = candidate_thresholds(smoothed, thresholds)
     counts, alarm_s = sweep.count(smoothed, postprocessing, tried)

@@ -11,7 +11,7 @@ import numpy as np
 from timescoring.scoring import EventScoring
 
 from eeg.arrays import Bools, Float64, Int64
-from eeg.events import Postprocessing, runs_to_spans
+from eeg.events import Postprocessing, find_runs, runs_to_spans
 from eeg.metrics.counts import FALSE_ALARMS, HITS, MISSES, SECONDS, Counts
 from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.szcore import counted_seconds, whole_seconds
@@ -92,15 +92,22 @@ class ThresholdSweep:
         counts[..., SECONDS] = self._seconds[:, None]
         return counts, alarm_s
 
+    def count_own(self, postprocessing: Postprocessing) -> tuple[Float64, Float64]:
+        """Return what `count` does, in one column: each person at their own threshold."""
+        own = [postprocessing.for_person(person).threshold for person in self.people]
+        tried, columns = np.unique(own, return_inverse=True)
+        counts, alarm_s = self.count(self.smooth(postprocessing), postprocessing, tried)
+        rows = np.arange(len(own))
+        return counts[rows, columns, None], alarm_s[rows, columns, None]
+
     def _detect(
         self, smoothed: Float64, postprocessing: Postprocessing, threshold: float
     ) -> _Spans:
-        above = smoothed > threshold
-        edges = np.flatnonzero(above[1:] != above[:-1]) + 1
-        run_series = np.searchsorted(self._offsets, edges[::2], side="right") - 1
+        first, stop = find_runs(smoothed, threshold, postprocessing.extend_threshold)
+        run_series = np.searchsorted(self._offsets, first, side="right") - 1
         onsets_s, ends_s, first_runs = runs_to_spans(
-            first=edges[::2] - self._offsets[run_series],
-            stop=edges[1::2] - self._offsets[run_series],
+            first=first - self._offsets[run_series],
+            stop=stop - self._offsets[run_series],
             series=run_series,
             durations_s=self._durations_s,
             settings=postprocessing,

@@ -13,6 +13,7 @@ from eeg.formats import FORMATS
 from eeg.metrics import summary
 from eeg.metrics.person_counts import PersonCounts
 from eeg.metrics.recording import EvaluatedRecording, group_by_person
+from eeg.metrics.reliability import Reliability
 from eeg.metrics.seconds import CLASS_NAMES
 from pipelines.evaluation.comparison import Comparison
 from pipelines.evaluation.staleness import RESULTS_KEY, results_state
@@ -64,6 +65,11 @@ class Evaluation:
             "unlabelled": len(self.comparison.unlabelled),
         }
 
+    @property
+    def reliability(self) -> Reliability:
+        """How often the events of each confidence overlap a seizure."""
+        return Reliability.of(self.comparison.recordings.values())
+
     def encode(self, store: ResultsStore) -> bytes:
         """Return metrics.json for the results in `store`, which are those that were evaluated."""
         run = store.finished_run()
@@ -78,6 +84,7 @@ class Evaluation:
         tree: dict[str, object] = {
             "format": FORMATS["metrics"],
             **{key: run[key] for key in ("model", "crossval") if key in run},
+            "operating_point": run["settings"].get("sensitivity", "normal"),
             RESULTS_KEY: results_state(store),
             "warnings": self.warnings,
             "recordings": self.recording_counts,
@@ -86,6 +93,7 @@ class Evaluation:
             "intervals": _nest_metrics(self.intervals),
             "people": {person: _nest_metrics(metrics) for person, metrics in self.people.items()},
             "curve": {"threshold": counts.thresholds, **summary.curve(counts)},
+            "reliability": asdict(self.reliability),
             "not_scored": [asdict(item) for item in self.comparison.not_scored],
         }
         text = json.dumps(_to_json_types(tree), indent=1, allow_nan=False)

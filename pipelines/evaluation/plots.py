@@ -10,6 +10,7 @@ from eeg.metrics.seconds import CLASS_NAMES, binned_curves
 from eeg.metrics.summary import FALSE_ALARM_LIMITS, curve
 from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
 from pipelines.evaluation.metrics_file import Evaluation
+from pipelines.evaluation.reliability_plot import draw_reliability
 
 _MOST_PEOPLE = 60
 _UNIT_LIMITS = (-0.02, 1.02)
@@ -20,6 +21,7 @@ def draw_plots(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
     """Yield each plot's file name and PNG."""
     plots: dict[str, Callable[[Figure, Evaluation], None]] = {
         "false-alarms": _draw_false_alarms,
+        "reliability": _draw_reliability,
         "seconds": _draw_second_curves,
         "confusion": _draw_confusion,
         "people": _draw_people,
@@ -55,6 +57,11 @@ def _draw_false_alarms(figure: Figure, evaluation: Evaluation) -> None:
     title = f"SzCORE events, means over {len(evaluation.people)} people in {hours:,.1f} h"
     _label_axes(axes, title, "False alarms a day", "Sensitivity")
     axes.legend(frameon=False, loc="lower right")
+
+
+def _draw_reliability(figure: Figure, evaluation: Evaluation) -> None:
+    seizures_per_day = 24 * evaluation.overall["seizures"] / evaluation.overall["hours"]
+    draw_reliability(figure, evaluation.reliability, seizures_per_day)
 
 
 def _draw_second_curves(figure: Figure, evaluation: Evaluation) -> None:

@@ -6,6 +6,7 @@ from models.folder import (
     DEFAULT_MODEL,
     HISTORY,
     MANIFEST,
+    PICTURES,
     RECIPE,
     SHIPPED_MODELS,
     WEIGHTS,
@@ -41,6 +42,9 @@ def load_history(name: str | None) -> bytes | None:
 def save_model(model: Model, folder: Location) -> None:
     """Write the model's files into `folder`, over those of any model that is there."""
     (folder / MANIFEST).remove()  # until it is back, no one takes a mix of two models for one
+    for name in PICTURES:
+        if name not in model.pictures:
+            (folder / name).remove()
     for name, data in model.files().items():
         (folder / name).write(data)
 

@@ -13,6 +13,7 @@ from pipelines.storage.run_manifest import read_run_manifest
 
 _PLOT_TITLES = {
     "false-alarms": "Sensitivity against false alarms",
+    "reliability": "Reliability of the confidence",
     "seconds": "ROC and precision-recall curves",
     "confusion": "Confusion matrices",
     "people": "Each person",

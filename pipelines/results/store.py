@@ -12,7 +12,7 @@ from typing import Any
 
 from eeg.errors import IctalError
 from eeg.events import ProbabilitySeries
-from models.folder import MANIFEST, Manifest, Model, parse_manifest
+from models.folder import MANIFEST, PICTURES, Manifest, Model, parse_manifest, read_model
 from pipelines.archive.listing import RECORDING_SUFFIXES
 from pipelines.common.text import columns_as_csv, some_of
 from pipelines.registry.model_store import save_model
@@ -79,9 +79,12 @@ class ResultsStore:
         files = model.files()
         if all((self.model_folder / name).read() == data for name, data in files.items()):
             return
+        own = {*files, *PICTURES}
         names = self.model_folder.names()
-        others = [name for name in names if name not in files and not name.startswith(".")]
+        others = [name for name in names if name not in own and not name.startswith(".")]
         if others:
+            if self._holds_model(files):
+                return
             raise IctalError(
                 f"{self.model_folder} holds files that `ictal score` did not write "
                 f"({some_of(others)}), and its model would be replaced; move that folder elsewhere"
@@ -152,6 +155,14 @@ class ResultsStore:
             time = re.sub(r"[-:]|\+.*", "", summary["started"])
             write_run_manifest(self.folder / "runs" / f"{time}Z.json", summary, "results")
         write_run_manifest(self.folder / "run.json", summary, "results")
+
+    def _holds_model(self, files: Mapping[str, bytes]) -> bool:
+        """Whether the model here has these files, once it is written as this release writes it."""
+        try:
+            kept = read_model(lambda name: (self.model_folder / name).read(), self.model_folder.url)
+        except IctalError:
+            return False
+        return kept.files() == files
 
     def _read_rows(self) -> dict[str, RecordingRow]:
         settings = (self.last_run or {}).get("settings", {})

@@ -49,7 +49,7 @@ class Version:
         model_id = model.id
         if archive.aliases:
             model_id = fingerprint(model.id, repr(sorted(archive.aliases)))
-        return cls(model_id, events_id=fingerprint(model.recipe.postprocessing))
+        return cls(model_id, events_id=fingerprint(model.postprocessing))
 
 
 @dataclass(frozen=True)

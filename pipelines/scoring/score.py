@@ -144,7 +144,8 @@ def _setup(job: ScoringJob, listing: Listing) -> dict[str, Any]:
         listing.archive.aliases,
         model_name=job.model.name,
         model_id=job.model.id,
-        postprocessing=job.model.recipe.postprocessing,
+        postprocessing=job.model.postprocessing,
+        sensitivity=job.model.sensitivity,
         **asdict(job.execution),
         **asdict(job.selection),
     )

@@ -33,7 +33,7 @@ def score_recording(
 ) -> tuple[ScoredRecording, list[Event]]:
     """Return the probabilities and the events of one file, as `ictal score` would find them."""
     scored = score_one(archive, file, model)
-    postprocessing = model.recipe.postprocessing
+    postprocessing = model.postprocessing
     full_path = as_text((archive.root / file.path).path)
     person = known_person_of(full_path, postprocessing.person_thresholds)
     events = find_events(scored.probabilities, postprocessing.for_person(person))

@@ -66,7 +66,7 @@ class ResultsUpdate:
             model_id=plan.version.model_id,
             events_id=plan.version.events_id,
         )
-        self._publisher = Publisher(writer, model.recipe.postprocessing, one_file=not listing.whole)
+        self._publisher = Publisher(writer, model.postprocessing, one_file=not listing.whole)
         self._journal = PeriodicThread(store.save_journal, _JOURNAL_INTERVAL_S)
         self._threads = max(store.folder.threads, listing.archive.root.threads)
         self._ray_connection = ExitStack()

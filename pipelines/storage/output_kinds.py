@@ -26,6 +26,8 @@ _MODEL_FILES = (
     "README.md",
     "history.csv",
     "calibration.csv",
+    "operating-points.png",
+    "reliability.png",
     "model.json",
     "unfinished/*",
 )

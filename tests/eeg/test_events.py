@@ -64,3 +64,14 @@ def test_plain_events_cover_exactly_the_seconds_above_the_threshold(marks):
 
 def test_an_event_covers_its_onset_but_not_its_end():
     assert covered(np.arange(4.0), [Event(1, 2)]).tolist() == [False, True, True, False]
+
+
+def test_an_event_needs_a_peak_and_extends_down_to_the_lower_threshold():
+    probability = np.array([0.4, 0.9, 0.4, 0.9, 0.1, 0.5, 0.5, 0.1, 0.4, 0.8], np.float32)
+    recording = [ProbabilitySeries(0, 10, probability)]
+    two = Postprocessing(threshold=0.7, extend_threshold=0.3)
+    assert times(find_events(recording, two)) == [(0, 4), (8, 10)]
+    long_only = two.model_copy(update={"min_duration_s": 3})
+    assert times(find_events(recording, long_only)) == [(0, 4)]
+    not_lower = Postprocessing(threshold=0.7, extend_threshold=0.85)
+    assert times(find_events(recording, not_lower)) == [(1, 2), (3, 4), (9, 10)]

@@ -13,7 +13,13 @@ from tune.calibration.search import TrialResult
 
 TRIALS_FILE = "calibration.csv"
 
-_NOT_SEARCHED = {"sum_s", "person_thresholds", "confidence_slope", "confidence_offset"}
+_NOT_SEARCHED = {
+    "sum_s",
+    "extend_threshold",
+    "person_thresholds",
+    "confidence_slope",
+    "confidence_offset",
+}
 
 
 def refuse_earlier_run(output: OutputDir) -> None:

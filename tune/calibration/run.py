@@ -1,7 +1,7 @@
 """One run of `ictal calibrate`: the model that scored, with better post-processing."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 from eeg.errors import IctalError
@@ -10,7 +10,8 @@ from eeg.labels.people import person_of
 from eeg.metrics.objective import Objective, OperatingPoint
 from eeg.metrics.recording import EvaluatedRecording, has_scored_seizure
 from eeg.metrics.threshold_sweep import ThresholdSweep
-from models.folder import Model
+from models.folder import POINTS_PICTURE, RELIABILITY_PICTURE, Model
+from models.sensitivity import OperatingPoints, Sensitivity
 from pipelines.cluster.connect import ray_cluster
 from pipelines.common.progress import Progress, no_progress
 from pipelines.evaluation.comparison import Comparison, Reference, compare
@@ -24,15 +25,22 @@ from pipelines.storage.output_dir import open_output_dir
 from pipelines.storage.output_kinds import MODEL
 from pipelines.training.finalize import with_postprocessing
 from tune.calibration.card import calibrated_card
-from tune.calibration.confidence import with_confidence
+from tune.calibration.confidence import EventSample, fit_confidence
 from tune.calibration.output import (
     TRIALS_FILE,
     format_trials,
     refuse_earlier_run,
     save_calibrated_model,
 )
+from tune.calibration.plots import points_picture, reliability_picture
+from tune.calibration.points import Limits, fit_other_points, measure_points
 from tune.calibration.search import TrialResult, search_postprocessing
-from tune.calibration.thresholds import choose_best, with_person_thresholds
+from tune.calibration.thresholds import (
+    ThresholdScan,
+    choose_best,
+    with_extend_threshold,
+    with_person_thresholds,
+)
 
 log = logging.getLogger(__name__)
 
@@ -47,10 +55,27 @@ class CalibrationJob:
     reference: Reference
     out: Location
     objective: Objective = field(default_factory=Objective)
+    limits: Limits = field(default_factory=Limits)
+    seizures_per_day: float | None = None  # expected where the model will be used
     trials: int = 100
+    two_thresholds: bool = False
     per_person: bool = False
     model: Model | None = None  # otherwise the one that scored
     overwrite: bool = False
+
+    def __post_init__(self) -> None:
+        self.limits.check(self.objective.max_false_alarms)
+        if self.objective.false_alarms_in == "everyone":
+            return
+        if self.objective.max_false_alarms is None:
+            raise IctalError(
+                "--false-alarms-in seizure-free needs a limit; give --max-false-alarms"
+            )
+        if self.per_person:
+            raise IctalError(
+                "--per-person fits thresholds to each patient's own false alarms, which "
+                "--false-alarms-in seizure-free does not count; leave one of them out"
+            )
 
 
 @dataclass(frozen=True)
@@ -61,6 +86,9 @@ class Calibration:
     before: OperatingPoint
     after: OperatingPoint
     trials: Sequence[TrialResult]
+    points: OperatingPoints
+    seizures_per_day: float  # at which the confidence holds
+    pictures: Mapping[str, bytes]
 
 
 def calibrate_model(job: CalibrationJob, progress: Progress = no_progress) -> Calibration:
@@ -71,10 +99,11 @@ def calibrate_model(job: CalibrationJob, progress: Progress = no_progress) -> Ca
         if not job.overwrite:
             refuse_earlier_run(output)
         recordings = _read_recordings(job, store)
-        calibration = _calibrate(job, model.recipe.postprocessing, recordings, progress)
-        _check_objective_is_met(job.objective, calibration.after)
+        source = _describe_source(store, model)
+        calibration = _calibrate(job, model.recipe.postprocessing, recordings, source, progress)
         calibrated = _calibrated_model(model, calibration, recordings)
-        trials_csv = format_trials(calibration.trials)
+        only_trial = TrialResult(calibration.postprocessing, calibration.after)
+        trials_csv = format_trials(calibration.trials or [only_trial])
         save_calibrated_model(output, calibrated, trials_csv)
         with tracked("ictal-calibrate", model.name) as run:
             run.log_parameters(calibration.postprocessing.model_dump(exclude={"person_thresholds"}))
@@ -90,9 +119,20 @@ def _model_to_calibrate(job: CalibrationJob, store: ResultsStore) -> Model:
         if store.manifest() is None:
             raise IctalError(f"{store.folder} has no one model; name one to calibrate with --model")
         return load_model(store.model_folder.url)
-    if job.model.id != run["model"]["id"]:
+    # A cross-validation stands in for a model that is trained on everyone, so the ids differ.
+    if "crossval" not in run and job.model.id != run["model"]["id"]:
         log.warning("these probabilities are not --model's own, and suit it only if it is alike")
     return job.model
+
+
+def _describe_source(store: ResultsStore, model: Model) -> str:
+    """Name the kind of results. A model may be shared, so their location is left out."""
+    run = store.finished_run()
+    if crossval := run.get("crossval"):
+        return f"a cross-validation ({crossval['protocol']}, {crossval['folds']} folds)"
+    if model.id == run["model"]["id"]:
+        return "this model's results"
+    return "another model's results"
 
 
 def _read_recordings(job: CalibrationJob, store: ResultsStore) -> list[EvaluatedRecording]:
@@ -103,9 +143,25 @@ def _read_recordings(job: CalibrationJob, store: ResultsStore) -> list[Evaluated
         raise IctalError("no scored recording has a labelled seizure; add some, or give --labels")
     if job.per_person:
         recordings = _with_people_from_paths(comparison)
+    if job.objective.false_alarms_in == "seizure-free":
+        recordings = _without_unscored_background(recordings)
     for warning in evaluation_warnings(comparison, store, corpus):
         log.warning("%s", warning)
     return recordings
+
+
+def _without_unscored_background(
+    recordings: Sequence[EvaluatedRecording],
+) -> list[EvaluatedRecording]:
+    """Hours that were not scored can raise no alarm, and would lower a pooled rate."""
+    kept = [item for item in recordings if item.probabilities or item.reference]
+    patients = {item.person for item in kept if item.reference}
+    if all(item.person in patients for item in kept):
+        raise IctalError(
+            "every person who was scored has a seizure; add people who have none, or leave out "
+            "--false-alarms-in seizure-free"
+        )
+    return kept
 
 
 def _with_people_from_paths(comparison: Comparison) -> list[EvaluatedRecording]:
@@ -127,26 +183,73 @@ def _calibrate(
     job: CalibrationJob,
     current: Postprocessing,
     recordings: Sequence[EvaluatedRecording],
+    source: str,
     progress: Progress,
 ) -> Calibration:
+    objective = job.objective
     sweep = ThresholdSweep(recordings)
+    trials = _run_trials(job, sweep, recordings, progress)
+    chosen = _choose_settings(job, sweep, current, trials)
+    scan = ThresholdScan.of(sweep, chosen)
+    settings = _fit_thresholds(job, sweep, scan, chosen)
+
+    # One line serves all three points, so that an event keeps its confidence at each.
+    sample = EventSample(recordings, objective.false_alarms_in, job.seizures_per_day)
+    scaling = fit_confidence(settings["high"], sample)
+    settings = {name: own.model_copy(update=scaling) for name, own in settings.items()}
+
+    points = measure_points(sweep, objective, settings, source)
+    reliability = sample.reliability(settings["high"])
+    return Calibration(
+        postprocessing=settings["normal"],
+        before=objective.measure(sweep, current),
+        after=objective.measure(sweep, settings["normal"]),
+        trials=trials,
+        points=points,
+        seizures_per_day=sample.seizures_per_day,
+        pictures={
+            POINTS_PICTURE: points_picture(scan, objective, points),
+            RELIABILITY_PICTURE: reliability_picture(reliability, sample.seizures_per_day),
+        },
+    )
+
+
+def _run_trials(
+    job: CalibrationJob,
+    sweep: ThresholdSweep,
+    recordings: Sequence[EvaluatedRecording],
+    progress: Progress,
+) -> list[TrialResult]:
+    if not job.trials:
+        return []
     recorded_s = sum(recording.recorded_s for recording in recordings)
     with ray_cluster(), progress("Trials", recorded_s * job.trials) as advance:
-        trials = search_postprocessing(
+        return search_postprocessing(
             sweep, job.objective, job.trials, advance=lambda count: advance(count * recorded_s)
         )
-    finalists = [trial.postprocessing for trial in trials[:_FINALISTS]]
-    # The model's own settings compete too, so that calibrating never makes things worse.
-    chosen = choose_best(sweep, job.objective, [current, *finalists])
+
+
+def _choose_settings(
+    job: CalibrationJob,
+    sweep: ThresholdSweep,
+    current: Postprocessing,
+    trials: Sequence[TrialResult],
+) -> Postprocessing:
+    """The model's own settings compete too, so that calibrating never makes things worse."""
+    candidates = [current, *(trial.postprocessing for trial in trials[:_FINALISTS])]
+    if job.two_thresholds:
+        candidates += [with_extend_threshold(sweep, job.objective, item) for item in candidates]
+    return choose_best(sweep, job.objective, candidates)
+
+
+def _fit_thresholds(
+    job: CalibrationJob, sweep: ThresholdSweep, scan: ThresholdScan, chosen: Postprocessing
+) -> dict[Sensitivity, Postprocessing]:
+    normal = chosen.with_threshold(scan.best(job.objective).threshold)
     if job.per_person:
-        chosen = with_person_thresholds(sweep, job.objective, chosen)
-    chosen = with_confidence(chosen, recordings)
-    return Calibration(
-        postprocessing=chosen,
-        before=job.objective.measure(sweep, current),
-        after=job.objective.measure(sweep, chosen),
-        trials=trials,
-    )
+        normal = with_person_thresholds(scan, job.objective, normal)
+    _check_objective_is_met(job.objective, job.objective.measure(sweep, normal))
+    return {"normal": normal, **fit_other_points(sweep, scan, job.objective, normal, job.limits)}
 
 
 def _check_objective_is_met(objective: Objective, point: OperatingPoint) -> None:
@@ -166,9 +269,17 @@ def _calibrated_model(
     """The people calibrated on count as validation people, so that `evaluate` warns of them."""
     people = {recording.person for recording in recordings}
     people.update(model.manifest.validation_people)
-    changes = {"validation_people": tuple(sorted(people)), "training_id": ""}
+    changes = {
+        "validation_people": tuple(sorted(people)),
+        "training_id": "",
+        "operating_points": calibration.points,
+    }
+    card = calibrated_card(
+        model.card, calibration.postprocessing, calibration.points, calibration.seizures_per_day
+    )
     return replace(
         with_postprocessing(model, calibration.postprocessing),
         manifest=model.manifest.model_copy(update=changes),
-        card=calibrated_card(model.card, calibration.after, recordings),
+        card=card,
+        pictures=calibration.pictures,
     )

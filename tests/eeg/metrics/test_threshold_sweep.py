@@ -22,11 +22,13 @@ def by_timescoring(recordings, people, postprocessing):
     return counts
 
 
+@pytest.mark.parametrize("extend_threshold", [None, 0.25])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_sweep_counts_what_timescoring_counts(seed):
+def test_the_sweep_counts_what_timescoring_counts(seed, extend_threshold):
     random = np.random.default_rng(seed)
     names = ("sum_s", "smooth_s", "min_duration_s", "collar_s", "merge_s")
-    postprocessing = Postprocessing(**{name: int(random.choice([1, 2, 7, 30])) for name in names})
+    durations_s = {name: int(random.choice([1, 2, 7, 30])) for name in names}
+    postprocessing = Postprocessing(**durations_s, extend_threshold=extend_threshold)
     recordings = [
         *random_recordings(seed),
         EvaluatedRecording("p1", 300, (Event(20, 20),)),

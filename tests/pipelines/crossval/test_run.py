@@ -35,7 +35,7 @@ def test_folds_by_person_with_a_users_own_network_resume_and_evaluate(
     assert "evaluation.html" in (out / "report" / "index.html").read_text()
     page = (out / "report" / "evaluation.html").read_text()
     assert f"<td>{metrics['szcore']['event']['f1']:.3f}" in page
-    assert page.count("data:image/png") == 5
+    assert page.count("data:image/png") == 6
 
     kept = (out / "folds" / "1" / "weights.safetensors").stat().st_mtime_ns
     shutil.rmtree(out / "folds" / "2")

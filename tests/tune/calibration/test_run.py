@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from contextlib import nullcontext
 
@@ -203,3 +204,39 @@ def test_a_second_calibration_is_refused_while_the_first_searches(
     assert status == 0, log
     assert second_statuses == [1]
     assert "another run is writing" in log
+
+
+def test_a_cross_validation_gives_a_named_model_three_points_and_keeps_its_smoothing(
+    ictal, calibrate, earlier_model, tmp_path
+):
+    results = shutil.copytree(calibrate[1], tmp_path / "results")
+    summary = json.loads((results / "run.json").read_text())
+    summary["crossval"] = {"protocol": "people", "folds": 2}
+    (results / "run.json").write_text(json.dumps(summary))
+    (earlier_model / "README.md").write_text("# Mine\n\n## Calibration\n\nOld.\n\n## Credits\n")
+    command = ["calibrate", results, *calibrate[2:], "--trials=0", "--model", earlier_model]
+    status, _, log = ictal(*command, "--out", tmp_path / "model")
+    assert status == 0, log
+    assert "--model's own" not in log
+    model = load_model(str(tmp_path / "model"))
+    assert model.postprocessing.smooth_s == load_model("ictal").postprocessing.smooth_s
+    assert model.operating_points.source == "a cross-validation (people, 2 folds)"
+    assert re.findall(r"\]\((.*\.png)\)", model.card) == list(model.pictures)
+    assert len(model.pictures) == 2
+    assert "Old." not in model.card
+    assert model.card.endswith("## Credits\n")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--max-false-alarms=2 --low-false-alarms=3", "out of order"),
+        ("--false-alarms-in=seizure-free", "needs a limit"),
+        ("--false-alarms-in=seizure-free --max-false-alarms=2 --per-person", "leave one of them"),
+        ("--false-alarms-in=seizure-free --max-false-alarms=2", "add people who have none"),
+    ],
+)
+def test_limits_that_cannot_apply_are_refused(ictal, calibrate, tmp_path, flags, message):
+    status, _, error = ictal(*calibrate, *flags.split(), "--out", tmp_path / "model")
+    assert status == 1
+    assert message in error
