@@ -42,7 +42,9 @@ def export_results(
     files = {_export_name(row.annotation, to): encode(row) for row in scored}
     if reference:
         files |= _build_nedc_files(rows, reference, out)
-    _replace_export(out, files, _SUFFIXES[to])
+    unscored = [row for row in rows if row.status != "scored"]
+    outdated = {_export_name(annotation_name(row.path, ()), to) for row in unscored}
+    _replace_export(out, files, outdated | {_REFERENCE_LIST, _HYPOTHESIS_LIST})
 
     events = sum(len(row.events) for row in scored)
     lines = [f"{events} events of {len(scored)} recordings: {out}"]
@@ -55,14 +57,11 @@ def export_results(
     return lines
 
 
-def _replace_export(out: Location, files: Mapping[str, bytes], suffix: str) -> None:
-    """Write `files`, and remove what else an earlier export in this format left."""
+def _replace_export(out: Location, files: Mapping[str, bytes], outdated: set[str]) -> None:
+    """Write `files`, and remove those that an earlier export may have left as `outdated`."""
     with open_output_dir(out, EXPORT) as output:
         output.start_or_resume(_MARKER, "export", {}, overwrite=False)
-        for file in out.files():
-            is_list = file.path in (_REFERENCE_LIST, _HYPOTHESIS_LIST)
-            if file.path not in files and (is_list or file.path.endswith(suffix)):
-                (out / file.path).remove()
+        out.remove_files(outdated - files.keys())
 
         def write(name: str) -> None:
             output.lock.check()

@@ -108,6 +108,17 @@ def test_an_earlier_export_loses_its_old_lists_and_keeps_a_users_own(ictal, nigh
     assert [file.name for file in folder.glob("*.list")] == ["my_ref.list"]
 
 
+def test_a_users_file_with_the_exports_own_suffix_stays(ictal, night):
+    _, out = night
+    folder = out / "exports" / "csv_bi"
+    assert ictal("export", out, "--to", "csv_bi")[0] == 0
+    (folder / "corrected.csv_bi").write_text("mine")
+    (folder / "cut.csv_bi").write_text("from before cut.edf was damaged")
+    assert ictal("export", out, "--to", "csv_bi")[0] == 0
+    assert (folder / "corrected.csv_bi").read_text() == "mine"
+    assert not (folder / "cut.csv_bi").exists()
+
+
 def test_szcores_own_evaluation_of_our_tsvs_gives_our_metrics(ictal, simulated, tmp_path):
     from szcore_evaluation.evaluate import evaluate_dataset
 
