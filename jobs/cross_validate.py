@@ -13,6 +13,7 @@ ProtocolName = Literal[
     "people",
     "leave-one-out",
     "leave-folder-out",
+    "sites",
     "fixed",
     "first-seizures",
     "within-person",
@@ -40,7 +41,7 @@ def crossval(
         archive: A labelled folder or s3:// prefix.
         recipe: A shipped recipe's name or a YAML file.
         out: The folder for the folds' models, their results and metrics.json.
-        protocol: The first four test on unseen people. The others do not, and say so.
+        protocol: The first five test on unseen people. The others do not, and say so.
         folds: How many, where the protocol leaves it open.
     """
     from jobs.evaluation_output import show_evaluation

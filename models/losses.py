@@ -16,6 +16,8 @@ class Loss(Settings):
     """The `loss` section of a recipe."""
 
     name: str
+    # For a dense network, the weight of the loss of peaks, beside the loss of single seconds.
+    peak_weight: float = Field(0, ge=0)
 
     @abstractmethod
     def per_example(self, logits: Tensor, labels: Tensor) -> Tensor:

@@ -70,6 +70,8 @@ class Recipe(Settings):
             )
         if self.network.dense:
             self._check_dense_sampling()
+        elif self.loss.peak_weight:
+            raise ValueError("loss.peak_weight is for dense networks only")
         self.network.check(self.features.shape)
         for augmentation in self.augmentation:
             augmentation.check(self.features.shape)

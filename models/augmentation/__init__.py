@@ -6,13 +6,25 @@ from pydantic import SerializeAsAny
 
 from eeg.settings import chosen_by_name
 from models.augmentation.base import Augmentation
-from models.augmentation.dense import Recolour, Splice, Subset
+from models.augmentation.dense import Amplifier, Recolour, Splice, Subset
+from models.augmentation.mixing import Mix
 from models.augmentation.simulated import Discharges, Nuisances
 from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
 
 AnyAugmentation = Annotated[
     SerializeAsAny[Augmentation],
     chosen_by_name(
-        Discharges, DropPairs, Mirror, Noise, Nuisances, Recolour, Scale, Shift, Splice, Subset
+        Amplifier,
+        Discharges,
+        DropPairs,
+        Mirror,
+        Mix,
+        Noise,
+        Nuisances,
+        Recolour,
+        Scale,
+        Shift,
+        Splice,
+        Subset,
     ),
 ]

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import torch
 from pydantic import Field
@@ -46,6 +47,34 @@ class DenseAugmentation(Augmentation):
     def check(self, shape: FeatureShape) -> None:
         if not shape.seconds:
             raise ValueError(f"the augmentation {self.name} is for dense networks only")
+
+
+class DenseWindow(NamedTuple):
+    """One window of a dense batch."""
+
+    person: int
+    features: Tensor  # (planes, pairs, rows, frames)
+    channel_mask: Tensor  # (pairs, seconds)
+    labels: Tensor  # (seconds,)
+
+
+def copy_windows(batch: Batch) -> list[DenseWindow]:
+    """Copy the windows of a dense batch, which augmentations go on to change in place."""
+    copies = []
+    for index, person in enumerate(batch.people):
+        copy = DenseWindow(
+            person=person,
+            features=batch.features[index].clone(),
+            channel_mask=batch.channel_mask[index].clone(),
+            labels=batch.labels[index].clone(),
+        )
+        copies.append(copy)
+    return copies
+
+
+def add_power(log_power: Tensor, other: Tensor) -> None:
+    """Add log powers in place. This equals logaddexp, which is several times slower."""
+    log_power.exp_().add_(other.exp()).log_()
 
 
 def random_uniform(low: float, high: float) -> float:

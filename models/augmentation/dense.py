@@ -4,10 +4,11 @@ import math
 from collections import deque
 from dataclasses import replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
+import numpy as np
 import torch
-from pydantic import Field, NonNegativeFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 from torch import Tensor
 
 from eeg.features.settings import FeatureSettings
@@ -15,6 +16,9 @@ from eeg.features.transforms.spectrogram import Spectrogram
 from models.augmentation.base import (
     BatchTransform,
     DenseAugmentation,
+    DenseWindow,
+    add_power,
+    copy_windows,
     random_index,
     random_seconds,
     random_uniform,
@@ -23,13 +27,7 @@ from models.augmentation.base import (
 from models.batch import Batch
 
 _SPLICE_BUFFER_WINDOWS = 256
-
-
-class _Window(NamedTuple):
-    person: int
-    features: Tensor
-    channel_mask: Tensor
-    labels: Tensor
+_LOW_PASS_EXPONENT = 12  # of the power of a sixth-order Butterworth filter
 
 
 class Splice(DenseAugmentation):
@@ -45,21 +43,15 @@ class Splice(DenseAugmentation):
     def make_transform(self, features: FeatureSettings) -> BatchTransform:
         return partial(self._apply, deque(maxlen=_SPLICE_BUFFER_WINDOWS))
 
-    def _apply(self, recent: deque[_Window], batch: Batch) -> Batch:
-        # Copies, since the batch is changed in place.
-        features = batch.features.clone()
-        channel_mask = batch.channel_mask.clone()
-        labels = batch.labels.clone()
-        for values in zip(batch.people, features, channel_mask, labels, strict=True):
-            recent.append(_Window._make(values))
-
+    def _apply(self, recent: deque[DenseWindow], batch: Batch) -> Batch:
+        recent.extend(copy_windows(batch))
         for window in self._draw_window_indices(batch):
             donors = [other for other in recent if other.person == batch.people[window]]
             donor = donors[random_index(len(donors))]
             self._copy_random_seconds(donor, batch, window)
         return batch
 
-    def _copy_random_seconds(self, donor: _Window, batch: Batch, window: int) -> None:
+    def _copy_random_seconds(self, donor: DenseWindow, batch: Batch, window: int) -> None:
         window_s = batch.labels.shape[1]
         target = random_seconds(window_s, self.shortest_s)
         length_s = target.stop - target.start
@@ -154,3 +146,33 @@ def _frequency_shift_matrices(octaves: Tensor, shift_octaves: Tensor) -> Tensor:
     upper_weight = upper_weight[..., None]
     identity = torch.eye(len(octaves), device=octaves.device)
     return identity[lower] * (1 - upper_weight) + identity[upper] * upper_weight
+
+
+class Amplifier(DenseAugmentation):
+    """Imitate another amplifier or file: a steep low-pass filter, and then a floor of noise.
+
+    A low sampling rate and coarse quantisation have these effects, and would tell a site.
+    """
+
+    name: Literal["amplifier"] = "amplifier"
+    lowest_cutoff_hz: PositiveFloat = 24
+    most_noise_uv: PositiveFloat = 3  # as a standard deviation
+
+    def make_transform(self, features: FeatureSettings) -> BatchTransform:
+        noise = np.random.default_rng(0).standard_normal((1, 1, features.window_samples))
+        log_power = features.transform.apply(noise.astype(np.float32), features.rate_hz)
+        unit_noise = torch.from_numpy(np.median(log_power, axis=-1)).reshape(-1, 1)
+        assert isinstance(features.transform, Spectrogram)
+        row_hz = torch.tensor(features.transform.frequencies_hz).float()[:, None]
+        return partial(self._apply, row_hz, unit_noise)
+
+    def _apply(self, row_hz: Tensor, unit_noise: Tensor, batch: Batch) -> Batch:
+        """`unit_noise` is the log power in each row of white noise of 1 uV."""
+        for window in self._draw_window_indices(batch):
+            log_power = batch.features[window]
+            cutoff_hz = self.lowest_cutoff_hz * 2 ** random_uniform(0, 1)
+            attenuation = 1 + (row_hz / cutoff_hz) ** _LOW_PASS_EXPONENT
+            log_power -= attenuation.log().to(log_power)
+            noise_uv = self.most_noise_uv * 10 ** random_uniform(-1, 0)
+            add_power(log_power, unit_noise.to(log_power) + 2 * math.log(noise_uv))
+        return batch

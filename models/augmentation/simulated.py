@@ -17,6 +17,7 @@ from eeg.features.settings import FeatureSettings
 from models.augmentation.base import (
     BatchTransform,
     DenseAugmentation,
+    add_power,
     random_index,
     random_uniform,
     seconds_to_frames,
@@ -49,7 +50,7 @@ class Nuisances(DenseAugmentation):
             bout = _assign_random_pairs(bout, log_power)
             bout = bout.roll(random_index(log_power.shape[-1]), dims=-1)
             gain_octaves = random_uniform(-1, 0.5)
-            _add_power(log_power, bout + 2 * math.log(2) * gain_octaves)
+            add_power(log_power, bout + 2 * math.log(2) * gain_octaves)
         return batch
 
 
@@ -84,7 +85,7 @@ class Discharges(DenseAugmentation):
             background = log_power[:, valid_pairs].mean(dim=(1, 3), keepdim=True)
             excess = (bout - background).amax(dim=(1, 2)).median()
             wanted_excess = random_uniform(_MIN_EXCESS, _MAX_EXCESS)
-            _add_power(log_power, bout - excess + wanted_excess)
+            add_power(log_power, bout - excess + wanted_excess)
             batch.labels[window, seconds] = SEIZURE
         return batch
 
@@ -95,8 +96,3 @@ def _assign_random_pairs(bout: Tensor, window: Tensor) -> Tensor:
     bout_pairs = bout.shape[1]
     order = torch.randperm(max(window_pairs, bout_pairs))[:window_pairs]
     return bout[:, order % bout_pairs].to(window)
-
-
-def _add_power(log_power: Tensor, other: Tensor) -> None:
-    """Add log powers in place. This equals logaddexp, which is several times slower."""
-    log_power.exp_().add_(other.exp()).log_()

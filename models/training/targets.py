@@ -4,12 +4,17 @@ import math
 
 import torch
 from torch import Tensor
+from torch.nn import functional
 
+from eeg.classes import BACKGROUND, SEIZURE
 from models.batch import Batch
 from models.detector import valid_seconds
 
 # One pair in this many must show a seizure, since a focal one leaves the others unchanged.
 _PAIRS_PER_TOP_PAIR = 4
+
+_PEAK_SMOOTHING_S = 7
+_CLEARANCE_S = 13  # background within half of this of a seizure has no peak
 
 
 def evaluation_logits(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
@@ -47,7 +52,35 @@ def _mean_of_top_pairs(pair_logits: Tensor, channel_mask: Tensor) -> Tensor:
 def _flatten_valid_seconds(log_odds: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
     """Turn (windows, heads, seconds) into two-class logits and labels, for valid seconds only."""
     valid = valid_seconds(batch.channel_mask)[:, None].expand_as(log_odds)
-    seizure_logits = log_odds[valid]
-    background_logits = torch.zeros_like(seizure_logits)
     labels = batch.labels[:, None].expand_as(log_odds)[valid]
-    return torch.stack([background_logits, seizure_logits], dim=1), labels
+    return _two_class_logits(log_odds[valid]), labels
+
+
+def peak_targets(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
+    """Return the highest smoothed answers of a dense network in each window, and their labels.
+
+    Events are judged by their peaks: one high stretch finds a seizure, and one is a false alarm.
+    So each member gives an example for a window's seizure, and one for its background.
+    """
+    smoothed = _moving_mean(output[:, :, 0], _PEAK_SMOOTHING_S)
+    valid = valid_seconds(batch.channel_mask)
+    is_seizure = batch.labels == SEIZURE
+    near_seizure = _moving_mean(is_seizure[:, None].float(), _CLEARANCE_S)[:, 0] > 0
+    peaks = []
+    labels = []
+    for label, seconds in ((SEIZURE, valid & is_seizure), (BACKGROUND, valid & ~near_seizure)):
+        long_enough = seconds.sum(dim=1) >= _PEAK_SMOOTHING_S
+        own = smoothed.masked_fill(~seconds[:, None], -math.inf)[long_enough]
+        peaks.append(own.amax(dim=2).flatten())
+        labels.append(batch.labels.new_full(peaks[-1].shape, label))
+    return _two_class_logits(torch.cat(peaks)), torch.cat(labels)
+
+
+def _moving_mean(values: Tensor, length_s: int) -> Tensor:
+    return functional.avg_pool1d(
+        values, length_s, stride=1, padding=length_s // 2, count_include_pad=False
+    )
+
+
+def _two_class_logits(log_odds: Tensor) -> Tensor:
+    return torch.stack([torch.zeros_like(log_odds), log_odds], dim=1)

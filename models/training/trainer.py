@@ -20,7 +20,7 @@ from models.training.checkpoint import Checkpoint, Tensors, copy_tensors
 from models.training.history import Epoch, is_finished, kept_epoch
 from models.training.smote import Smote
 from models.training.standardisation import fit_standardisation
-from models.training.targets import evaluation_logits, loss_targets
+from models.training.targets import evaluation_logits, loss_targets, peak_targets
 
 T = TypeVar("T")
 
@@ -178,6 +178,11 @@ class Trainer:
         logits, labels = loss_targets(output, batch)
         example_count = max(1, len(labels))  # a batch may be masked throughout
         loss = self._recipe.loss.per_example(logits, labels).sum() / example_count
+        if self._recipe.loss.peak_weight:
+            peak_losses = self._recipe.loss.per_example(*peak_targets(output, batch))
+            loss = loss + self._recipe.loss.peak_weight * peak_losses.sum() / max(
+                1, len(peak_losses)
+            )
 
         self._optimiser.zero_grad()
         self._scaler.scale(loss).backward()

@@ -84,17 +84,65 @@ def _leave_one_out(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
 
 
 def _leave_folder_out(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
-    """A person who is in several top folders counts for the first."""
-    folder_by_person: dict[str, str] = {}
-    for item in items:
-        top_folder = item.recording.file.path.split("/")[0]
-        folder_by_person.setdefault(item.person, top_folder)
-    folders = sorted(set(folder_by_person.values()))
+    people_by_site = _people_by_site(items)
+    folders = sorted(people_by_site)
     if len(folders) < 2:
         raise IctalError(f"every recording is under {folders[0]}; put each site in its own folder")
     for number, folder in enumerate(folders):
-        people = {person for person, own in folder_by_person.items() if own == folder}
+        people = people_by_site[folder]
         yield Fold(folder, _hold_out_people(items, people, recipe, fold_number=number))
+
+
+def _people_and_sites(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
+    """Test seizures on new people, and false alarms on new sites, in the same folds.
+
+    Sites with seizures are divided by person. A site without any is tested whole in one fold, and
+    gives a share of its people to the validation of each other fold.
+    """
+    seed = recipe.training.seed
+    people_by_site = _people_by_site(items)
+    with_seizures = set(people_in(item for item in items if item.seizures))
+    free_sites = [people for people in people_by_site.values() if not people & with_seizures]
+    if len(free_sites) < 2:
+        raise IctalError(
+            "the protocol sites needs two top folders or more without any seizure, and there are "
+            f"{len(free_sites)}; put each site in its own folder, or use the protocol people"
+        )
+    free_people = set[str]().union(*free_sites)
+    patients = [item for item in items if item.person not in free_people]
+    test_groups = deal_people(patients, count, seed)
+    validation_groups = deal_people(of_people(items, free_people), count, seed)
+
+    # The largest site goes first, and each goes to the fold that has the fewest hours so far.
+    sizes_s = [total_seconds(of_people(items, people)) for people in free_sites]
+    tested_s = np.zeros(count)
+    for site in np.argsort(sizes_s)[::-1]:
+        emptiest = tested_s.argmin()
+        test_groups[emptiest] |= free_sites[site]
+        tested_s[emptiest] += sizes_s[site]
+
+    for index, test in enumerate(test_groups):
+        other_patients = [item for item in patients if item.person not in test]
+        validation = draw_people(other_patients, recipe.training.validation_share, seed + index + 1)
+        validation |= validation_groups[index] - test
+        training = set(people_in(items)) - test - validation
+        split = Split(
+            training=of_people(items, training),
+            validation=of_people(items, validation),
+            test=of_people(items, test),
+        )
+        yield Fold(str(index + 1), split)
+
+
+def _people_by_site(items: _Items) -> dict[str, set[str]]:
+    """A site is a top folder. A person who is in several counts for the first."""
+    site_by_person: dict[str, str] = {}
+    for item in items:
+        site_by_person.setdefault(item.person, item.recording.file.path.split("/")[0])
+    people_by_site: dict[str, set[str]] = {}
+    for person, site in site_by_person.items():
+        people_by_site.setdefault(site, set()).add(person)
+    return people_by_site
 
 
 def _fixed(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
@@ -156,6 +204,7 @@ PROTOCOLS = {
     "people": Protocol(_by_person),
     "leave-one-out": Protocol(_leave_one_out),
     "leave-folder-out": Protocol(_leave_folder_out),
+    "sites": Protocol(_people_and_sites),
     "fixed": Protocol(_fixed),
     "first-seizures": Protocol(_first_seizures, _PEOPLE_LEAK, per_person=True),
     "within-person": Protocol(_within_person, _PEOPLE_LEAK, per_person=True),

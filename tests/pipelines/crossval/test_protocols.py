@@ -19,7 +19,8 @@ def ward(seed=0, people=12):
         for name in "abcd":
             onset_s = random.integers(30)
             seizures = [(onset_s, 11)] if number < 9 else []
-            items.append(labelled(f"site{number % 3}/p{number:02}", name, seizures, duration_s=45))
+            site = f"site{number % 3}" if seizures else f"quiet{number % 2}"
+            items.append(labelled(f"{site}/p{number:02}", name, seizures, duration_s=45))
     return items
 
 
@@ -71,3 +72,20 @@ def test_a_persons_first_seizures_train_and_the_later_ones_test():
 def test_more_folds_than_people_are_refused():
     with pytest.raises(IctalError, match="there are 2 people"):
         folds_of("people", ward(people=2))
+
+
+def test_a_site_without_seizures_is_tested_whole_by_a_fold_that_never_saw_it():
+    folds = folds_of("sites", ward(people=21))
+    for site in ("quiet0", "quiet1"):
+        seen_by_fold = []
+        for fold in folds:
+            people = fold.split.people
+            seen_by_fold.append({part for part in people if site in " ".join(people[part])})
+        assert seen_by_fold.count({"test"}) == 1
+        assert all(parts == {"test"} or "test" not in parts for parts in seen_by_fold)
+    assert all(any(piece.seizures for piece in fold.split.test) for fold in folds)
+
+
+def test_the_protocol_sites_needs_sites_without_seizures():
+    with pytest.raises(IctalError, match="two top folders or more without any seizure"):
+        folds_of("sites", ward(people=10))
