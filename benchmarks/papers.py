@@ -6,16 +6,15 @@ CLIPS has the folders chbmit, siena and resting. The same command resumes, and p
 """
 
 import argparse
-import json
 import logging
 from dataclasses import dataclass
 from statistics import mean
 
-from benchmarks.by_site import by_site
 from models.recipe_files import load_recipe
 from pipelines.cluster.connect import ray_cluster
 from pipelines.crossval.run import CrossvalJob, cross_validate
-from pipelines.evaluation.run import METRICS
+from pipelines.evaluation.metrics_file import Evaluation
+from pipelines.evaluation.sites import site_of
 from pipelines.storage.location import Location
 
 FOLDS = 4
@@ -110,27 +109,45 @@ def run_study(study: Study, archive: Location, out: Location) -> list[str]:
         people=study.people,
         overwrite=True,
     )
-    cross_validate(job)
+    evaluation = cross_validate(job)
     cells = [study.recipe, study.protocol, study.variant, str(recipe.training.epochs)]
     if study.data == "clips":
-        cells.extend(by_site(results, archive).cells())
+        cells.extend(_site_cells(evaluation))
     else:
-        cells.extend(_classifier_cells(study, results))
+        cells.extend(_classifier_cells(study, evaluation))
     return cells
 
 
-def _classifier_cells(study: Study, results: Location) -> list[str]:
-    metrics = json.loads((results / METRICS).read() or b"")
-    overall = metrics["classifier"]
-    accuracies = [person["classifier"]["accuracy"] for person in metrics["people"].values()]
+def _site_cells(evaluation: Evaluation) -> list[str]:
+    """Seizures are found by any overlap, as SzCORE's tolerances forgive too much in short clips."""
+    recordings = evaluation.comparison.recordings
+    at_rest = [item for path, item in recordings.items() if site_of(path) == "resting"]
+    of_patients = [item for path, item in recordings.items() if site_of(path) != "resting"]
+    without_seizure = [item for item in of_patients if not item.reference]
+    seizures = evaluation.overall["seizures"]
+    found = round(evaluation.overall["events/sensitivity"] * seizures)
+    alarms = sum(len(item.detected) for item in at_rest)
+    clips_with_alarm = sum(bool(item.detected) for item in without_seizure)
+    return [
+        f"{evaluation.sites['chbmit']['auroc']:.3f}",
+        f"{evaluation.sites['siena']['auroc']:.3f}",
+        f"{found} of {seizures}",
+        f"{alarms} in {evaluation.sites['resting']['hours']:.1f} h",
+        f"{clips_with_alarm} of {len(without_seizure)}",
+    ]
+
+
+def _classifier_cells(study: Study, evaluation: Evaluation) -> list[str]:
+    overall = evaluation.overall
+    accuracies = [person["classifier/accuracy"] for person in evaluation.people.values()]
     if study.data == "bonn":
         # A Bonn segment stands as a person, and is right if most of its seconds are.
         accuracies = [accuracy > 0.5 for accuracy in accuracies]
     return [
-        f"{overall['accuracy']:.1%}",
-        f"{overall['sensitivity']:.1%}",
-        f"{overall['specificity']:.1%}",
-        f"{overall['auroc']:.3f}",
+        f"{overall['classifier/accuracy']:.1%}",
+        f"{overall['classifier/sensitivity']:.1%}",
+        f"{overall['classifier/specificity']:.1%}",
+        f"{overall['classifier/auroc']:.3f}",
         f"{mean(accuracies):.1%}",
     ]
 
@@ -145,7 +162,8 @@ def main() -> None:
     logging.getLogger("pipelines").setLevel(logging.ERROR)
     archives = {"clips": flags.clips, "chbmit": flags.clips / "chbmit", "bonn": flags.bonn}
     print("Recipe, protocol, variant, epochs; then of seconds: accuracy, sensitivity, specificity,")
-    print("AUROC, mean accuracy of people. For `people`: the metrics of benchmarks.by_site.")
+    print("AUROC, mean accuracy of people. For `people`: AUROC on CHB-MIT and on Siena, seizures")
+    print("found, alarms at rest, and patients' other clips with an alarm.")
     with ray_cluster():
         for study in list_studies():
             if any(part in repr(study) for part in flags.only):

@@ -16,13 +16,14 @@ from eeg.metrics.recording import EvaluatedRecording, group_by_person
 from eeg.metrics.reliability import Reliability
 from eeg.metrics.seconds import CLASS_NAMES
 from pipelines.evaluation.comparison import Comparison
+from pipelines.evaluation.sites import seizure_free_metrics, site_metrics
 from pipelines.evaluation.staleness import RESULTS_KEY, results_state
 from pipelines.results.store import ResultsStore
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The metrics of one results folder, overall and for each person."""
+    """The metrics of one results folder, overall, for each person and for each site."""
 
     comparison: Comparison
     person_counts: PersonCounts
@@ -30,6 +31,8 @@ class Evaluation:
     overall: summary.Metrics
     intervals: Mapping[str, tuple[float, float]]
     people: Mapping[str, summary.Metrics]
+    sites: Mapping[str, summary.Metrics]
+    seizure_free: summary.Metrics | None  # of all people without a seizure, if there are any
 
     @classmethod
     def of(
@@ -49,6 +52,8 @@ class Evaluation:
             overall=_totals(recordings) | summary.overall(person_counts),
             intervals=summary.intervals(person_counts),
             people=people,
+            sites=site_metrics(comparison.recordings),
+            seizure_free=seizure_free_metrics(recordings),
         )
 
     @property
@@ -92,6 +97,8 @@ class Evaluation:
             "confusion": confusions,
             "intervals": _nest_metrics(self.intervals),
             "people": {person: _nest_metrics(metrics) for person, metrics in self.people.items()},
+            "sites": self.sites,
+            "seizure_free": self.seizure_free,
             "curve": {"threshold": counts.thresholds, **summary.curve(counts)},
             "reliability": asdict(self.reliability),
             "not_scored": [asdict(item) for item in self.comparison.not_scored],

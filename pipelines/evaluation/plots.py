@@ -1,12 +1,13 @@
 """The plots of an evaluation."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eeg.metrics.seconds import CLASS_NAMES, binned_curves
+from eeg.metrics.seconds import CLASS_NAMES, Seconds, binned_curves
 from eeg.metrics.summary import FALSE_ALARM_LIMITS, curve
 from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
 from pipelines.evaluation.metrics_file import Evaluation
@@ -26,6 +27,10 @@ def draw_plots(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
         "confusion": _draw_confusion,
         "people": _draw_people,
     }
+    if math.isnan(evaluation.overall["szcore/event/sensitivity"]):
+        plots["false-alarms"] = _draw_false_alarms_by_threshold
+    if math.isnan(evaluation.overall["classifier/auroc"]):
+        plots["seconds"] = _draw_probabilities
     for name, draw in plots.items():
         figure = new_figure()
         draw(figure, evaluation)
@@ -59,6 +64,37 @@ def _draw_false_alarms(figure: Figure, evaluation: Evaluation) -> None:
     axes.legend(frameon=False, loc="lower right")
 
 
+def _draw_false_alarms_by_threshold(figure: Figure, evaluation: Evaluation) -> None:
+    """Without seizures there is no sensitivity to draw."""
+    axes = figure.subplots()
+    counts = evaluation.person_counts
+    rate = curve(counts)["false_alarms_per_day"]
+    axes.plot(counts.thresholds, rate, color=INK, label="Each threshold")
+    scored_rate = evaluation.overall["szcore/event/false_alarms_per_day"]
+    axes.axhline(scored_rate, color=MARK, linewidth=1, label="As scored")
+
+    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+    top = 1.3 * max(20, scored_rate, *rate)
+    axes.set(xlim=_UNIT_LIMITS, ylim=(-0.1, top))
+    ticks = [tick for tick in _FALSE_ALARM_TICKS if tick < top]
+    axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    hours = evaluation.overall["hours"]
+    title = (
+        f"No seizures. SzCORE events, means over {len(evaluation.people)} people in {hours:,.1f} h"
+    )
+    tidy(axes, title, "Threshold", "False alarms a day")
+    axes.legend(frameon=False)
+
+
+def _draw_probabilities(figure: Figure, evaluation: Evaluation) -> None:
+    """Seconds that are all of one class have no ROC curve."""
+    axes = figure.subplots()
+    seconds = Seconds.of(list(evaluation.comparison.recordings.values()))
+    axes.hist(seconds.probability, bins=50, range=(0, 1), log=True, color=INK)
+    label = "seizure" if seconds.seizure.any() else "background"
+    tidy(axes, f"Every second is labelled {label}", "Probability of seizure", "Seconds")
+
+
 def _draw_reliability(figure: Figure, evaluation: Evaluation) -> None:
     seizures_per_day = 24 * evaluation.overall["seizures"] / evaluation.overall["hours"]
     draw_reliability(figure, evaluation.reliability, seizures_per_day)
@@ -89,7 +125,7 @@ def _draw_confusion(figure: Figure, evaluation: Evaluation) -> None:
         shares = matrix / np.maximum(1, matrix.sum(axis=1, keepdims=True))
         axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
         for (row, column), share in np.ndenumerate(shares):
-            text = f"{share:.1%}\n{matrix[row, column]:,.0f}"
+            text = f"{share:.1%}\n{matrix[row, column]:,.0f}" if matrix[row].any() else "-"
             colour = "white" if share > 0.6 else "black"
             axes.text(column, row, text, color=colour, ha="center", va="center")
         names = CLASS_NAMES[len(matrix)]
@@ -104,12 +140,15 @@ def _draw_people(figure: Figure, evaluation: Evaluation) -> None:
     rows = range(len(shown))
     labels = [person[-30:] for person in shown]
     figure.set_figheight(1.4 + 0.19 * len(shown))
-    columns = {
+    titles = {
         "classifier/auroc": "AUROC per second",
         "szcore/event/sensitivity": "Event sensitivity",
         "szcore/event/false_alarms_per_day": "False alarms a day",
     }
-    panels = figure.subplots(1, len(columns), sharey=True)
+    columns = {
+        name: title for name, title in titles.items() if not math.isnan(evaluation.overall[name])
+    }
+    (panels,) = figure.subplots(1, len(columns), sharey=True, squeeze=False)
     for axes, (name, title) in zip(panels, columns.items(), strict=True):
         axes.plot([people[person][name] for person in shown], rows, "o", color=INK, ms=4)
         axes.axvline(evaluation.overall[name], color=MARK, linewidth=1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from eeg.metrics.summary import FALSE_ALARM_LIMITS, Metrics
 from pipelines.common.text import aligned
 from pipelines.evaluation.metrics_file import Evaluation
+from pipelines.evaluation.site_table import SiteTable
 
 _MOST_PEOPLE = 60
 _PERSON_COLUMNS = {
@@ -105,6 +106,11 @@ def describe(evaluation: Evaluation) -> Iterator[str]:
     if len(evaluation.people) <= _MOST_PEOPLE:
         yield "For each person, with SzCORE's event rule:"
         yield from aligned(tables.by_person())
+        yield ""
+    sites = SiteTable(evaluation.sites, evaluation.seizure_free)
+    if site_rows := sites.rows():
+        yield f"{sites.title()}:"
+        yield from aligned(site_rows)
         yield ""
     counts = ", ".join(f"{count} {name}" for name, count in evaluation.recording_counts.items())
     yield f"Recordings: {counts}."

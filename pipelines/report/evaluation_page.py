@@ -6,15 +6,16 @@ from models.folder import HISTORY
 from pipelines.common.plots import as_png, training_curves
 from pipelines.evaluation.metrics_file import flatten_metrics
 from pipelines.evaluation.run import METRICS, PLOTS
+from pipelines.evaluation.site_table import SiteTable
 from pipelines.evaluation.tables import Tables
 from pipelines.report.rendering import render
 from pipelines.storage.location import Location
 from pipelines.storage.run_manifest import read_run_manifest
 
 _PLOT_TITLES = {
-    "false-alarms": "Sensitivity against false alarms",
+    "false-alarms": "Events at each threshold",
     "reliability": "Reliability of the confidence",
-    "seconds": "ROC and precision-recall curves",
+    "seconds": "Seconds at each threshold",
     "confusion": "Confusion matrices",
     "people": "Each person",
 }
@@ -31,7 +32,21 @@ def render_evaluation(results: Location, metrics: dict[str, Any], stale: str | N
     people = {person: flatten_metrics(own) for person, own in metrics["people"].items()}
     tables = Tables(flatten_metrics(metrics), flatten_metrics(metrics["intervals"]), people)
     pictures = _collect_pictures(results)
-    return render("evaluation.html", metrics=metrics, tables=tables, stale=stale, pictures=pictures)
+    return render(
+        "evaluation.html",
+        metrics=metrics,
+        tables=tables,
+        sites=_site_table(metrics),
+        stale=stale,
+        pictures=pictures,
+    )
+
+
+def _site_table(metrics: dict[str, Any]) -> SiteTable:
+    """The table is empty for the metrics of a release that did not count by site."""
+    sites = {site: flatten_metrics(own) for site, own in metrics.get("sites", {}).items()}
+    seizure_free = metrics.get("seizure_free")
+    return SiteTable(sites, flatten_metrics(seizure_free) if seizure_free else None)
 
 
 def _collect_pictures(results: Location) -> dict[str, bytes]:
