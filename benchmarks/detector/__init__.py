@@ -1,0 +1,1 @@
+"""The parts of `benchmarks.false_alarms` and `benchmarks.robustness`."""
