@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from eeg.channels.electrodes import canonical_electrode, normalise_label
 from eeg.channels.montage import canonical_pair
+from eeg.csv_rows import SEPARATORS, first_rows, is_non_data_row, rows_below
 from eeg.errors import IctalError
-from eeg.labels.table.csv_rows import SEPARATORS, first_rows, is_non_data_row, rows_below
-from eeg.labels.text import LEGACY_ENCODING, decode_table, encoding_of, on_line, quoted
+from eeg.text import LEGACY_ENCODING, decode_table, encoding_of, on_line, quoted
 
 Aliases = tuple[tuple[str, str], ...]
 """Each of a site's labels, and the electrode or pair that it stands for."""

@@ -10,7 +10,7 @@ from eeg.edf.single_signal import SOLE_CHANNEL, format_single_signal_header
 from eeg.errors import DamagedRecordingError
 from eeg.events import Event
 from eeg.labels.base import Labels
-from eeg.labels.text import decode_text
+from eeg.text import decode_text
 
 SAMPLES = 4097
 

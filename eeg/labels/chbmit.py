@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from eeg.errors import IctalError
 from eeg.labels.base import Labels, Timing
 from eeg.labels.seizures import seizure_between
-from eeg.labels.text import for_file, parse_seconds
+from eeg.text import for_file, parse_seconds
 
 FILE_NAME = re.compile(r"chb\d+-summary\.txt", re.I)
 

@@ -9,7 +9,7 @@ from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import DAY_S, Labels, Timing
 from eeg.labels.seizures import seizure_between
-from eeg.labels.text import for_file, numbered_lines, on_line, quoted
+from eeg.text import for_file, numbered_lines, on_line, quoted
 
 FILE_NAME = re.compile(r"seizures-list-pn\d+\.txt", re.I)
 

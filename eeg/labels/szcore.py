@@ -9,7 +9,7 @@ from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import Labels, Part
 from eeg.labels.marks import labels_from_marks
-from eeg.labels.text import on_line, parse_seconds, quoted
+from eeg.text import on_line, parse_seconds, quoted
 
 _COLUMNS = (
     "onset",

@@ -9,7 +9,7 @@ from eeg.events import Event, merge_events
 from eeg.labels.base import Labels, Part
 from eeg.labels.marks import TUSZ_TYPES
 from eeg.labels.seizures import seizure_between
-from eeg.labels.text import numbered_lines, on_line, parse_seconds, quoted
+from eeg.text import numbered_lines, on_line, parse_seconds, quoted
 
 _COLUMNS = ["channel", "start_time", "stop_time", "label"]
 _TUSZ_CSV = re.compile(r"^(# *version *= *csv_v|channel *, *start_time *,)", re.I | re.M)

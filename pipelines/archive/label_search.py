@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from eeg.errors import IctalError
 from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing
 from eeg.labels.formats import FORMATS
-from eeg.labels.text import decode_labels
+from eeg.text import decode_labels
 from pipelines.archive.listing import Listing
 from pipelines.common.text import some_of
 from pipelines.common.threads import map_in_threads

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from eeg.errors import IctalError
 from eeg.labels.base import Timing
 from eeg.labels.table import TableLabels, match_rows, read_rows
-from eeg.labels.text import LEGACY_ENCODING, encoding_of
+from eeg.text import LEGACY_ENCODING, encoding_of
 from pipelines.archive.label_search import FoundLabels, LabelSearch, absent_warning
 from pipelines.archive.listing import Listing
 from pipelines.storage.location import Location

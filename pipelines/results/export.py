@@ -8,8 +8,8 @@ from eeg.edf import Annotation
 from eeg.edf.annotation_file import format_annotations
 from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.text import decode_labels
 from eeg.labels.tusz import format_csv_bi, parse_csv
+from eeg.text import decode_labels
 from pipelines.common.threads import map_in_threads
 from pipelines.results.names import annotation_name
 from pipelines.results.schema import RecordingRow

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from eeg.csv_rows import SEPARATORS, first_rows, is_non_data_row, rows_below
 from eeg.errors import IctalError
 from eeg.labels.table.columns import (
     REQUIRED_COLUMNS,
@@ -12,7 +13,6 @@ from eeg.labels.table.columns import (
     choose_columns,
     split_heading,
 )
-from eeg.labels.table.csv_rows import SEPARATORS, first_rows, is_non_data_row, rows_below
 
 
 @dataclass(frozen=True)

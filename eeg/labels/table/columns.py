@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from eeg.errors import IctalError
-from eeg.labels.text import quoted
+from eeg.text import quoted
 
 TIME_COLUMNS = ("onset", "duration", "end")
 REQUIRED_COLUMNS = "path, onset, and duration or end"

@@ -10,7 +10,7 @@ from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import DAY_S, Labels, Timing
 from eeg.labels.table.rows import LabelRow
-from eeg.labels.text import on_line, quoted
+from eeg.text import on_line, quoted
 
 _SUFFIX = re.compile(r"\.[eb]df\Z")
 _BLANK_WARNING = "its row has no times, so it is taken as seizure-free; write none as the onset"

@@ -11,7 +11,7 @@ from eeg.labels.seizures import seizure_between
 from eeg.labels.table.cells import read_cells
 from eeg.labels.table.columns import TIME_COLUMNS, Column
 from eeg.labels.table.times import NumberFormat
-from eeg.labels.text import decode_table, on_line, quoted
+from eeg.text import decode_table, on_line, quoted
 
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "null"}
 _ROUNDING_S = 1.0

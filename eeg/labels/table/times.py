@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from eeg.errors import IctalError
-from eeg.labels.text import quoted
+from eeg.text import quoted
 
 _UNIT_S = {"": 1.0, "s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:(ms|min|h|s)(?:ec|ecs|econds?|utes?|s)?\.?)?", re.DOTALL)

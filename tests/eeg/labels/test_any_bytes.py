@@ -13,7 +13,7 @@ from eeg.errors import IctalError
 from eeg.labels import bonn, chbmit, siena, szcore, tusz
 from eeg.labels.base import Timing
 from eeg.labels.table import match_rows, read_rows
-from eeg.labels.text import decode_text
+from eeg.text import decode_text
 from tests.label_files import CSV_BI, TABLE, TSE, TSV, siena_block, summary
 
 RECORDINGS = dict.fromkeys(["a.edf", "b.edf", "pn99-1.edf"], Timing(datetime(2020, 1, 1, 9), 900))
