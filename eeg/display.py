@@ -10,7 +10,7 @@ from scipy import signal as filters
 from eeg.arrays import Bools, Float32
 from eeg.channels.aliases import Aliases
 from eeg.channels.any_montage import match_any
-from eeg.channels.electrodes import head_position
+from eeg.channels.electrodes import side_of
 from eeg.channels.montage import CHAINS, MontageMap, match_montage
 from eeg.edf import Header, Segment
 from eeg.events import Event
@@ -55,12 +55,6 @@ class Page:
     signal_uv: Float32  # (pairs, samples), and NaN where nothing was recorded
     power_db: Float32  # (rows, frames): in each octave, over the pairs asked for
     amplitude_uv: Float32  # (pairs,): the root mean square from 2 to 25 Hz
-
-
-def side_of(pair: str) -> int:
-    """Return -1 for left, 1 for right, and 0 for the midline or across it."""
-    sides = [np.sign(head_position(name)[0]) for name in pair.split("-")]
-    return int(np.sign(sum(sides)))
 
 
 def chain_of(pair: str) -> str:

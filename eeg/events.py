@@ -10,6 +10,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from eeg.arrays import Bools, Float32, Float64, Int64, UInt32
 from eeg.edf import Segment
+from eeg.onset.rule import Side, find_onset_channels, find_side
 from eeg.settings import Settings
 
 
@@ -21,6 +22,8 @@ class Event:
     duration_s: float
     confidence: float | None = None
     channels: tuple[str, ...] = ()
+    onset_channels: tuple[str, ...] = ()
+    side: Side = "unclear"
 
     @property
     def end_s(self) -> float:
@@ -42,6 +45,10 @@ class ProbabilitySeries:
     interictal: Float32 | None = None  # from a model with three classes
     carriers: UInt32 | None = None  # from a dense one: bit n is set where pair n shows the most
     pairs: tuple[str, ...] = ()
+    # From a dense model too; see `eeg.onset.measures`.
+    temporal_asymmetry_db: Float32 | None = None
+    parasagittal_asymmetry_db: Float32 | None = None
+    leading_pairs: UInt32 | None = None
 
     @property
     def time_s(self) -> Float64:
@@ -50,7 +57,14 @@ class ProbabilitySeries:
 
 
 # The fields of a ProbabilitySeries that have a value for each second.
-PER_SECOND_FIELDS = {"probability": np.float32, "interictal": np.float32, "carriers": np.uint32}
+PER_SECOND_FIELDS = {
+    "probability": np.float32,
+    "interictal": np.float32,
+    "carriers": np.uint32,
+    "temporal_asymmetry_db": np.float32,
+    "parasagittal_asymmetry_db": np.float32,
+    "leading_pairs": np.uint32,
+}
 
 
 class Postprocessing(Settings):
@@ -179,12 +193,17 @@ def _join(first: Event, second: Event) -> Event:
         duration_s=round(max(first.end_s, second.end_s) - first.onset_s, 7),
         confidence=max(confidences, default=None),
         channels=tuple(dict.fromkeys((*first.channels, *second.channels))),
+        onset_channels=first.onset_channels,
+        side=first.side,
     )
 
 
 def _events_in(series: ProbabilitySeries, settings: Postprocessing) -> Iterator[Event]:
     smoothed = settings.smooth(series.probability)
     above = smoothed > settings.threshold
+    extended = above  # the onset is read from where an event starts, not from its peak
+    if settings.extend_threshold is not None:
+        extended = above | (smoothed > settings.extend_threshold)
     first, stop = find_runs(smoothed, settings.threshold, settings.extend_threshold)
     onsets_s, ends_s, first_runs = runs_to_spans(
         first=first,
@@ -196,11 +215,18 @@ def _events_in(series: ProbabilitySeries, settings: Postprocessing) -> Iterator[
     spans = zip(onsets_s.tolist(), ends_s.tolist(), first_runs.tolist(), strict=True)
     for onset_s, end_s, run in spans:
         seconds = slice(first[run], math.ceil(end_s))
+        side = find_side(
+            series.temporal_asymmetry_db, series.parasagittal_asymmetry_db, seconds, extended
+        )
         yield Event(
             onset_s=series.start_s + onset_s,
             duration_s=end_s - onset_s,
             confidence=settings.confidence(float(smoothed[seconds].max())),
             channels=_event_channels(series, seconds, above[seconds]),
+            onset_channels=find_onset_channels(
+                series.leading_pairs, series.pairs, side, seconds, extended
+            ),
+            side=side,
         )
 
 

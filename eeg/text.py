@@ -1,4 +1,4 @@
-"""Decode the bytes and fields of label files, whichever program wrote them."""
+"""Decode the bytes and fields of label files and tables, whichever program wrote them."""
 
 import codecs
 import math

@@ -31,6 +31,8 @@ class Event:
     duration_s: float
     confidence: float
     channels: tuple[str, ...]
+    onset_channels: tuple[str, ...] = ()  # at most four pairs, where it starts
+    side: Literal["left", "right", "both", "unclear"] = "unclear"
 
 
 @dataclass(frozen=True, eq=False)

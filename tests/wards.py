@@ -53,12 +53,13 @@ def write_night(archive, out, seizures):
         spans_s = seizures.get(file.path, ())
         probabilities = [_probabilities(segment, spans_s) for segment in header.segments]
         events = find_events(probabilities, POSTPROCESSING)
+        place = {"channels": INVOLVED, "onset_channels": INVOLVED[:1], "side": "left"}
         row = replace(
             row,
             duration_s=header.duration_s,
             start=header.start,
             segments=tuple((series.start_s, series.duration_s) for series in probabilities),
-            events=tuple(replace(event, channels=INVOLVED) for event in events),
+            events=tuple(replace(event, **place) for event in events),
             events_id=fingerprint(POSTPROCESSING),
             annotation=store.annotation_for(file.path),
         )

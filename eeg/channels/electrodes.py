@@ -5,6 +5,9 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
 
 EARS = ("A1", "A2", "M1", "M2")
 
@@ -119,6 +122,13 @@ def head_position(name: str) -> tuple[float, float]:
     map_right = right / 4 * math.cos(angle)
     map_front = front / 4 + outward * (math.sin(angle) - front / 4)
     return map_right, map_front
+
+
+@cache
+def side_of(pair: str) -> int:
+    """Return -1 for left, 1 for right, and 0 for the midline or across it."""
+    sides = [np.sign(head_position(name)[0]) for name in pair.split("-")]
+    return int(np.sign(sum(sides)))
 
 
 def find_leads(labels: Sequence[str], aliases: Mapping[str, str]) -> list[Lead]:

@@ -66,23 +66,21 @@ def _encode_series(series: ProbabilitySeries) -> dict[str, Any]:
     return {
         "start_s": series.start_s,
         "duration_s": series.duration_s,
-        "probability": series.probability,
-        "interictal": series.interictal,
-        "carriers": series.carriers,
+        **{name: getattr(series, name) for name in PER_SECOND_FIELDS},
         "pairs": series.pairs,
     }
 
 
 def _decode_series(record: dict[str, Any]) -> ProbabilitySeries:
-    interictal = record["interictal"]
-    carriers = record["carriers"]
+    arrays: dict[str, Any] = {}
+    for name, dtype in PER_SECOND_FIELDS.items():
+        if record.get(name) is not None:
+            arrays[name] = np.array(record[name], dtype)
     return ProbabilitySeries(
         start_s=record["start_s"],
         duration_s=record["duration_s"],
-        probability=np.array(record["probability"], np.float32),
-        interictal=None if interictal is None else np.array(interictal, np.float32),
-        carriers=None if carriers is None else np.array(carriers, np.uint32),
         pairs=tuple(record["pairs"]),
+        **arrays,
     )
 
 
@@ -92,6 +90,8 @@ def _encode_event(event: Event) -> dict[str, Any]:
         "duration_s": event.duration_s,
         "confidence": event.confidence,
         "channels": event.channels,
+        "onset_channels": event.onset_channels,
+        "side": event.side,
     }
 
 
@@ -101,6 +101,8 @@ def _decode_event(record: dict[str, Any]) -> Event:
         duration_s=record["duration_s"],
         confidence=record["confidence"],
         channels=tuple(record["channels"]),
+        onset_channels=tuple(record.get("onset_channels", ())),
+        side=record.get("side", "unclear"),
     )
 
 
@@ -110,8 +112,19 @@ def _join_parts(parts: Sequence[FoldPrediction]) -> FoldPrediction:
         if part.status != "scored":
             return part
     probabilities = [series for part in parts for series in part.probabilities]
+    probabilities = _without_partial_fields(probabilities)
     events = [event for part in parts for event in part.events]
     return FoldPrediction(parts[0].path, _join_adjacent(probabilities), merge_events(events))
+
+
+def _without_partial_fields(probabilities: Sequence[ProbabilitySeries]) -> list[ProbabilitySeries]:
+    """Drop the fields that some series lack, because an earlier release finished their folds."""
+    lacking: dict[str, Any] = {
+        name: None
+        for name in PER_SECOND_FIELDS
+        if any(getattr(series, name) is None for series in probabilities)
+    }
+    return [replace(series, **lacking) for series in probabilities]
 
 
 def _join_adjacent(probabilities: Sequence[ProbabilitySeries]) -> tuple[ProbabilitySeries, ...]:

@@ -13,6 +13,7 @@ from eeg.edf import Segment
 from eeg.events import ProbabilitySeries
 from eeg.features.settings import FeatureSettings
 from eeg.features.windows import spread_over_seconds
+from eeg.onset.measures import OnsetMeasures
 from pipelines.archive.headers import FileError, Recording
 from pipelines.inference.chunks import Tile, whole_segment
 from pipelines.inference.tiles import SignalQuality, TileError, TileScores
@@ -118,6 +119,10 @@ def _assemble_segment(scores: Sequence[TileScores], features: FeatureSettings) -
         duration_s=segment.duration_s,
         probability=_per_second(scores, SEIZURE, features),
     )
+    onsets = [item.onset for item in scores if item.onset is not None]
+    if onsets:
+        joined = OnsetMeasures._make(map(np.concatenate, zip(*onsets, strict=True)))
+        series = replace(series, **joined._asdict())
     carriers = [item.carriers for item in scores if item.carriers is not None]
     if carriers:
         return replace(series, carriers=np.concatenate(carriers), pairs=scores[0].quality.pairs)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from eeg.arrays import Float16, Float32
-from eeg.channels.montage import MontageMap
+from eeg.channels.montage import ONE_CHANNEL, MontageMap
 from eeg.excerpt import Excerpt
 from eeg.features.extract import FilteredSignal, filter_signal, scoring_span_s, transform_signal
 from eeg.features.settings import FeatureSettings
@@ -90,4 +90,5 @@ def _measure_quality(
         masked_s={pair: seconds for pair, present, seconds in by_pair if present and seconds},
         valid_pairs=int(signal.scored_mask.sum(axis=0).max()),
         amplitude_uv=signal.amplitude_uv,
+        located=montage.kind != ONE_CHANNEL,
     )

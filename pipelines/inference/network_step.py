@@ -8,6 +8,8 @@ import torch
 from torch import Tensor
 
 from eeg.features.extract import transform_on_device
+from eeg.features.transforms.cwt_power import CwtPower
+from eeg.onset.measures import OnsetMeasures, measure_onset, onset_band_power
 from models.folder import Model
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.inference.mirroring import Padding, leading_context_s, mirror_ends, padding_for
@@ -52,7 +54,8 @@ class NetworkStep:
     def forward(self, values: Tensor, channel_mask: Tensor, padding: Padding) -> Sequence[Tensor]:
         """Run the network on tensors from the CPU. Its outputs stay on the device.
 
-        They are the probabilities and, from a dense network, the carriers.
+        They are the probabilities and, from a dense network, the carriers and each pair's power
+        in the band of seizure onsets. That power is without the padding.
         """
         settings = self._recipe.features
         values = self._to_device(values)
@@ -61,8 +64,10 @@ class NetworkStep:
             values = transform_on_device(values, settings)
         if not settings.dense:
             return [self._detector.predict(values, channel_mask)]
+        assert isinstance(settings.transform, CwtPower)  # a dense network takes no other
+        power = onset_band_power(values, settings.transform.frequencies_hz, channel_mask.shape[-1])
         values, channel_mask = mirror_ends(values, channel_mask, padding)
-        return self._detector.predict_seconds(values, channel_mask)
+        return [*self._detector.predict_seconds(values, channel_mask), power]
 
     def _score(self, pending: Sequence[TileFeatures]) -> Iterator[TileScores]:
         """Score the tiles that have the same shape and padding as one batch."""
@@ -101,18 +106,28 @@ class NetworkStep:
     def _tile_scores(self, features: TileFeatures, outputs: Sequence[np.ndarray]) -> TileScores:
         probability = outputs[0]
         carriers = None
+        onset = None
         if self._recipe.features.dense:  # its one long window includes the context
             first = leading_context_s(features.tile, self._recipe)
             seconds = slice(first, first + len(features.tile.windows))
             probability = probability[0, seconds]
             carriers = outputs[1][0, seconds].astype(np.uint32)
+            onset = self._measure_onset(features, outputs[2][0])
         return TileScores(
             tile=features.tile,
             probability=probability,
             carriers=carriers,
+            onset=onset,
             quality=features.quality,
             spent_s=features.spent_s | self._stopwatch.take(),
         )
+
+    def _measure_onset(self, features: TileFeatures, power: np.ndarray) -> OnsetMeasures:
+        """Measure a tile's own seconds. `power` is (pairs, seconds), with the recorded context."""
+        first = min(features.tile.windows.start, self._recipe.features.context_s)
+        seconds = slice(first, first + len(features.tile.windows))
+        valid = features.channel_mask[0, :, seconds] & features.quality.located
+        return measure_onset(power[:, seconds], valid, features.quality.pairs)
 
     def _to_device(self, tensor: Tensor) -> Tensor:
         if self._device.type == "cuda":

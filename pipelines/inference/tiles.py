@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from eeg.arrays import Bools, Float16, Float32, UInt32
+from eeg.onset.measures import OnsetMeasures
 from pipelines.archive.headers import FileError
 from pipelines.inference.chunks import Tile
 
@@ -15,6 +16,7 @@ class SignalQuality:
     masked_s: dict[str, float]  # by pair, of those that the file has
     valid_pairs: int  # the most that were valid at one time
     amplitude_uv: float
+    located: bool  # false for a lone channel, whose place on the head is not known
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class TileScores:
     tile: Tile
     probability: Float32  # (windows, classes)
     carriers: UInt32 | None  # as in `ProbabilitySeries`; only from a dense network
+    onset: OnsetMeasures | None  # only from a dense network
     quality: SignalQuality
     spent_s: dict[str, float]  # by stage
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eeg.channels.aliases import Aliases
-from eeg.channels.electrodes import head_position
+from eeg.channels.electrodes import head_position, side_of
 from eeg.channels.montage import ONE_CHANNEL
 from eeg.display import (
     MARGIN_S,
@@ -16,7 +16,6 @@ from eeg.display import (
     cut_page,
     page_runs,
     reading_montage,
-    side_of,
 )
 from eeg.edf import ByteSource, Header, Segment
 from eeg.events import Event, ProbabilitySeries
@@ -41,7 +40,7 @@ def build_event_view(
     probabilities: Sequence[ProbabilitySeries],
 ) -> dict[str, Any]:
     """Read the event's EEG. Return its `lines`, one for each pair, and its `pages`."""
-    montage = reading_montage(header, event.channels, aliases)
+    montage = reading_montage(header, (*event.channels, *event.onset_channels), aliases)
     involved = np.isin(montage.pairs, event.channels)
     # The scalogram is of the involved pairs, or of all if the event names none.
     in_scalogram = involved | ~involved.any()
@@ -52,17 +51,18 @@ def build_event_view(
         excerpt = read_excerpt(source, header, segment, montage, first_s, stop_s)
         pages += [cut_page(excerpt, start_s, in_scalogram) for start_s in starts_s]
     top_db = float(np.nanpercentile([page.power_db for page in pages], 99.8))
-    lines = [_describe_line(pair, pair in event.channels) for pair in montage.pairs]
+    lines = [_describe_line(pair, event) for pair in montage.pairs]
     if montage.kind == ONE_CHANNEL:  # its place on the head is not known
         lines = [{"pair": "EEG", "chain": "", "side": 0, "involved": False, "ends": None}]
     return {"lines": lines, "pages": [_encode_page(page, top_db, probabilities) for page in pages]}
 
 
-def _describe_line(pair: str, involved: bool) -> dict[str, Any]:
+def _describe_line(pair: str, event: Event) -> dict[str, Any]:
     positions = [head_position(electrode) for electrode in pair.split("-")]
     return {
         "pair": pair,
-        "involved": involved,
+        "involved": pair in event.channels,
+        "onset": pair in event.onset_channels,
         "chain": chain_of(pair),
         "side": side_of(pair),
         "ends": np.round(positions, 3).tolist(),

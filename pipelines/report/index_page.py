@@ -1,5 +1,6 @@
 """Renders the list of recordings. Its script sorts and filters, and shows a hundred at a time."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
@@ -53,6 +54,14 @@ def _to_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
     return {key: [record[key] for record in records] for key in records[0]}
 
 
+def _count_sides(row: RecordingRow) -> str:
+    """Say where the events start, the commonest side first: "left", or "2 left, 1 unclear"."""
+    counts = Counter(event.side for event in row.events)
+    if len(counts) == 1:
+        return row.events[0].side
+    return ", ".join(f"{count} {side}" for side, count in counts.most_common())
+
+
 def _describe_row(row: RecordingRow, page: PageSummary | None) -> dict[str, Any]:
     end_s = row.end_s if row.segments else 1
     events = row.surest_events[:_MAX_MARKS]
@@ -72,6 +81,7 @@ def _describe_row(row: RecordingRow, page: PageSummary | None) -> dict[str, Any]
         "events": len(row.events),
         "seizure_s": round(sum(event.duration_s for event in row.events)),
         "confidence": round(events[0].confidence or 0, 2) if events else 0,
+        "sides": _count_sides(row),
         "marks": marks,
         "labelled": page.labelled if page else None,
         "missed": page.missed if page else 0,

@@ -26,7 +26,7 @@ from pipelines.storage.location import Location
 from pipelines.storage.output_dir import OutputDir, open_output_dir
 from pipelines.storage.output_kinds import REPORT
 
-_DATA_VERSION = "1"  # raise it when scripts need other data in a recording's page
+_DATA_VERSION = "2"  # raise it when scripts need other data in a recording's page
 _PAGE_TEMPLATES = ("base.html", "recording.html")  # any change to them redraws every page
 _PAGE_FILE = re.compile(r"[0-9a-f]{20}\.html")  # as `page_name` gives them
 

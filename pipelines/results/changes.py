@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from eeg.errors import IctalError
 from pipelines.common.text import columns_as_csv, from_csv
-from pipelines.results.schema import EVENTS, decode_table, encode_table, events_table
+from pipelines.results.schema import EVENTS, decode_events, encode_table, events_table
 from pipelines.results.store import ResultsStore
 
 CHANGES = "changes.csv"
@@ -58,7 +58,7 @@ def mark_reported(store: ResultsStore) -> None:
 def _reported_events(store: ResultsStore) -> pa.Table:
     file = store.folder / _REPORTED
     data = file.read()
-    return decode_table(data, file.url) if data else EVENTS.empty_table()
+    return decode_events(data, file.url) if data else EVENTS.empty_table()
 
 
 def _unmatched(events: pa.Table, others: pa.Table) -> pa.Table:

@@ -58,7 +58,11 @@ _EVENT_FIELDS = [
     ("duration_s", pa.float64()),
     ("confidence", pa.float64()),
     ("channels", pa.string()),
+    ("onset_channels", pa.string()),
+    ("side", pa.string()),
 ]
+# What an event has in the columns that format 1 lacks.
+_LATER_EVENT_COLUMNS = {"onset_channels": "", "side": "unclear"}
 _SEGMENT_FIELDS = [("start_s", pa.float64()), ("duration_s", pa.float64())]
 
 EVENTS = pa.schema([("path", pa.string()), *_EVENT_FIELDS])
@@ -105,6 +109,20 @@ def decode_rows(data: bytes, origin: str, *, last_archive: str) -> list[Recordin
     return rows
 
 
+def has_current_columns(data: bytes) -> bool:
+    """Return whether a sound recordings.parquet has the columns that `encode_rows` writes."""
+    return bool(pq.read_schema(pa.BufferReader(data)).equals(RECORDINGS))
+
+
+def decode_events(data: bytes, origin: str) -> pa.Table:
+    """Read a table of events of any format, with the columns of `EVENTS`."""
+    table = decode_table(data, origin)
+    for name, value in _LATER_EVENT_COLUMNS.items():
+        if name not in table.column_names:
+            table = table.append_column(name, pa.repeat(value, len(table)))
+    return table
+
+
 def events_table(rows: Iterable[RecordingRow]) -> pa.Table:
     """Return the events of all rows as the table that events.parquet holds."""
     records = [(row.path, *_encode_event(event)) for row in rows for event in row.events]
@@ -136,15 +154,25 @@ def decode_table(data: bytes, origin: str) -> pa.Table:
 
 
 def _encode_event(event: Event) -> tuple[Any, ...]:
-    return event.onset_s, event.duration_s, event.confidence, ",".join(event.channels)
+    return (
+        event.onset_s,
+        event.duration_s,
+        event.confidence,
+        ",".join(event.channels),
+        ",".join(event.onset_channels),
+        event.side,
+    )
 
 
 def _decode_event(record: dict[str, Any]) -> Event:
+    record = _LATER_EVENT_COLUMNS | record
     return Event(
         onset_s=record["onset_s"],
         duration_s=record["duration_s"],
         confidence=record["confidence"],
         channels=split_names(record["channels"]),
+        onset_channels=split_names(record["onset_channels"]),
+        side=record["side"],
     )
 
 

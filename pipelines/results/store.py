@@ -24,6 +24,7 @@ from pipelines.results.schema import (
     encode_rows,
     encode_table,
     events_table,
+    has_current_columns,
 )
 from pipelines.storage.location import Location
 from pipelines.storage.run_manifest import read_run_manifest, write_run_manifest
@@ -43,7 +44,9 @@ class ResultsStore:
         self._journal = folder / "journal"
         journal_files = self._journal.files(missing_ok=True)
         self._journal_pages = [f.path for f in journal_files if not f.path.startswith(".")]
-        self.rows = self._read_rows()
+        table_data = self._table.read()
+        self.rows = self._read_rows(table_data)
+        self._tables_are_old = table_data is not None and not has_current_columns(table_data)
         self._annotation_by_path = {
             row.path: row.annotation for row in self.rows.values() if row.annotation
         }
@@ -136,13 +139,14 @@ class ResultsStore:
     def write_tables(self) -> None:
         """Write all rows into the tables, and empty the journal."""
         self.save_journal()
-        if not self._journal_pages and self._table.entry():
+        if not self._journal_pages and not self._tables_are_old and self._table.entry():
             return
         rows = [self.rows[path] for path in sorted(self.rows)]
         events = events_table(rows)
         (self.folder / "events.parquet").write(encode_table(events))
         (self.folder / "events.csv").write(columns_as_csv(events.to_pydict(), digits=4))
         self._table.write(encode_rows(rows))
+        self._tables_are_old = False
         # The oldest go first, since replaying the newest pages over the table changes nothing.
         while self._journal_pages:
             oldest = self._journal_pages.pop(0)
@@ -164,7 +168,7 @@ class ResultsStore:
             return False
         return kept.files() == files
 
-    def _read_rows(self) -> dict[str, RecordingRow]:
+    def _read_rows(self, table_data: bytes | None) -> dict[str, RecordingRow]:
         settings = (self.last_run or {}).get("settings", {})
         last_archive = settings.get("archive", "")
         if last_archive.lower().endswith(RECORDING_SUFFIXES):  # one file was scored
@@ -172,7 +176,7 @@ class ResultsStore:
         pages = [self._journal / page for page in self._journal_pages]
         rows = {}
         for file in [self._table, *pages]:
-            data = file.read()
+            data = table_data if file is self._table else file.read()
             if data is None:
                 continue
             for row in decode_rows(data, file.url, last_archive=last_archive):

@@ -41,6 +41,26 @@ def test_scoring_again_leaves_every_recording_unchanged(
     pd.testing.assert_frame_equal(seconds_in(results), seconds_in(release.folder / "results"))
 
 
+@pytest.mark.parametrize(("model", "changed"), [("model", False), ("calibrated", True)])
+def test_stored_events_gain_the_onset_columns_without_being_scored(
+    ictal, release, archive, results, model, changed
+):
+    status, _, error = ictal("score", archive, "--out", results, "--model", release.folder / model)
+    assert status == 0, error
+    run = read_json(results / "run.json")
+    assert run["read"] == 0
+    assert bool(run["recomputed"]) == changed
+    tables = [
+        pd.read_parquet(results / "events.parquet"),
+        pd.read_csv(results / "events.csv", keep_default_na=False),
+        pd.json_normalize(pd.read_parquet(results / "recordings.parquet")["events"].explode()),
+    ]
+    for events in tables:
+        assert set(events["side"].dropna()) == {"unclear"}
+        assert set(events["onset_channels"].dropna()) == {""}
+    assert list(pd.read_csv(results / "changes.csv"))[-2:] == ["onset_channels", "side"]
+
+
 def test_a_new_recording_is_scored_beside_the_stored_ones(
     cluster, ictal, release, archive, recordings, results, tmp_path
 ):

@@ -25,6 +25,7 @@ function drawEeg(view, page, spacing_uv) {
   view.lines.forEach((line, index) => {
     const y = baselines[index] - lineHeight / 2 + 1;
     if (line.involved) fillRect(context, INVOLVED_COLOUR, left - 72, y, 68, lineHeight - 2);
+    if (line.onset) fillRect(context, COLOUR.ink, left - 76, y, 4, lineHeight - 2);
   });
   drawGrid(context, layout);
   drawLineNames(context, layout, view.lines);
@@ -42,6 +43,10 @@ function drawEeg(view, page, spacing_uv) {
   if (view.lines.some((line) => line.involved)) {
     fillRect(context, INVOLVED_COLOUR, left - 140, bottom + 4, 14, 12);
     drawText(context, "Involved", left - 121, bottom + 11);
+  }
+  if (view.lines.some((line) => line.onset)) {
+    fillRect(context, COLOUR.ink, left - 140, top - 22, 4, 12);
+    drawText(context, "Onset", left - 131, top - 15);
   }
 }
 

@@ -32,6 +32,7 @@ const COLUMNS = {
   time: { title: "In seizure", key: (row) => DATA.seizure_s[row], cell: timeCell, style: "number" },
   burden: { title: "Burden", key: burden, cell: burdenCell, style: "number" },
   confidence: { title: "Confidence", key: (row) => DATA.confidence[row], cell: confidenceCell, style: "number" },
+  side: { title: "Side", key: (row) => DATA.sides[row], style: "side" },
   when: { title: "When", cell: timelineCell },
 };
 

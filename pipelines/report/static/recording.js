@@ -6,6 +6,13 @@ const EVENTS = DATA.events;
 const NEW_ONSETS_S = (loadState().get("new") ?? "").split(",").filter(Boolean).map(Number);
 const position = { event: 0, page: 0 };
 
+const SIDE_TEXTS = {
+  left: "Starts on the left",
+  right: "Starts on the right",
+  both: "Starts on both sides",
+  unclear: "Side unclear",
+};
+
 const KEYS = {
   ArrowLeft: () => turnPage(-1),
   ArrowRight: () => turnPage(1),
@@ -94,6 +101,8 @@ function eventListItem(event, index) {
     event.labelled && badge("labelled", event.detected ? "Labelled" : "Missed"),
     event.labelled === false && badge("", "Not labelled"),
     element("div", "soft", details),
+    event.detected && element("div", "", SIDE_TEXTS[event.side]),
+    event.detected && element("div", "soft", (event.onset_channels ?? []).join(", ")),
   );
   button.onclick = () => goTo(index);
   return element("li", "", button);

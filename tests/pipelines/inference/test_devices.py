@@ -40,6 +40,9 @@ def test_the_transform_on_the_networks_device_gives_the_same_answer(name, simula
     (usual,) = step([first_tile(simulated, model, transform=True)])
     (deferred,) = step([first_tile(simulated, model, transform=False)])
     np.testing.assert_allclose(deferred.probability, usual.probability, atol=2e-3)
+    if model.recipe.features.dense:
+        np.testing.assert_allclose(deferred.onset[:2], usual.onset[:2], atol=0.25)
+        assert np.mean(deferred.onset.leading_pairs == usual.onset.leading_pairs) > 0.9
 
 
 @MODELS

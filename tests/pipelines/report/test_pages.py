@@ -150,6 +150,15 @@ def test_chains_run_from_left_to_right_with_the_involved_pairs_marked(opened):
     assert [pair for pair in BANANA if labels[pair]["bold"]] == ["F7-T7", "T7-P7"]
 
 
+def test_the_index_and_the_page_say_where_an_event_starts(page, opened, report):
+    page.goto((report / "index.html").as_uri())
+    assert page.locator("td.side").first.inner_text() == "left"
+    recording_page = opened("new.edf")
+    listed = recording_page.locator("#events li").inner_text()
+    assert listed.splitlines()[-2:] == ["Starts on the left", "F7-T7"]
+    assert "Onset" in drawn_text(recording_page, "eeg")
+
+
 def test_a_negative_spike_points_up_at_its_time_and_at_the_size_of_the_scale_bar(opened):
     page = opened("new.edf")
     for _ in range(2):

@@ -55,7 +55,15 @@ def test_bad_files_become_rows_and_later_runs_do_what_changed(cluster, ictal, si
     assert (rows["reason"] != "").tolist() == (rows["status"] != "scored").tolist()
     assert rows["person"].tolist()[2:] == [f"sim0{n}" for n in range(1, 6)]
     events = pd.read_parquet(out / "events.parquet")
-    assert [*events] == ["path", "onset_s", "duration_s", "confidence", "channels"]
+    assert [*events] == [
+        "path",
+        "onset_s",
+        "duration_s",
+        "confidence",
+        "channels",
+        "onset_channels",
+        "side",
+    ]
     assert len(events) == len(pd.read_csv(out / "events.csv")) > 0
     written, labels = (
         sorted(f.relative_to(d) for f in d.rglob("*.tsv")) for d in (out / "annotations", archive)
