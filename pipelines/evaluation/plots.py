@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eeg.metrics.counts import DAY_S
 from eeg.metrics.seconds import CLASS_NAMES, Seconds, binned_curves
 from eeg.metrics.summary import FALSE_ALARM_LIMITS, curve
 from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
@@ -96,7 +97,9 @@ def _draw_probabilities(figure: Figure, evaluation: Evaluation) -> None:
 
 
 def _draw_reliability(figure: Figure, evaluation: Evaluation) -> None:
-    seizures_per_day = 24 * evaluation.overall["seizures"] / evaluation.overall["hours"]
+    scored = [item for item in evaluation.comparison.recordings.values() if item.probabilities]
+    seizures = sum(len(recording.reference) for recording in scored)
+    seizures_per_day = seizures * DAY_S / sum(recording.recorded_s for recording in scored)
     draw_reliability(figure, evaluation.reliability, seizures_per_day)
 
 

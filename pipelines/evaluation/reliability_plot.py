@@ -12,7 +12,11 @@ def draw_reliability(figure: Figure, reliability: Reliability, seizures_per_day:
     shares, counts = figure.subplots(1, 2)
     filled = reliability.events > 0
     shares.plot([0, 1], [0, 1], color="0.6", linestyle=":", label="Ideal")
-    shares.plot(reliability.confidence[filled], reliability.share[filled], "o-", color=INK)
+    confidence = reliability.confidence[filled]
+    low = reliability.share_low[filled]
+    high = reliability.share_high[filled]
+    shares.vlines(confidence, low, high, color=INK, alpha=0.35, label="95% interval")
+    shares.plot(confidence, reliability.share[filled], "o-", color=INK)
     title = f"At {seizures_per_day:,.1f} seizures a day"
     tidy(shares, title, "Confidence", "Share of events that overlap a seizure")
     shares.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))

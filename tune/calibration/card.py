@@ -66,5 +66,6 @@ def _describe_confidence(postprocessing: Postprocessing, seizures_per_day: float
     return (
         "An event's `confidence` estimates the chance that it overlaps a seizure, where there are "
         f"{seizures_per_day:,.1f} seizures a day. Where seizures are rarer, the chance is lower. "
-        "The curve shows the events of `high`, in the recordings that it was fitted to."
+        "The curve shows the events of `high`, in the recordings that it was fitted to. Its shares "
+        "are weighted to that rate of seizures, and the counts beside it are not."
     )

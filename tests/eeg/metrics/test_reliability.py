@@ -1,4 +1,5 @@
 import pytest
+from scipy.stats import binomtest
 
 from eeg.events import Event
 from eeg.metrics.recording import EvaluatedRecording
@@ -14,6 +15,13 @@ def test_events_are_counted_by_confidence_and_one_that_only_touches_a_seizure_is
     assert reliability.true_events.tolist() == [0, 0, 0, 0, 0, 0, 0, 0, 0, 1]
     assert reliability.share[-1] == pytest.approx(1 / 3)
     assert reliability.confidence[-1] == pytest.approx(0.96)
+
+
+def test_the_interval_is_the_exact_binomial_one():
+    reliability = Reliability.of([RECORDING])
+    intervals = list(zip(reliability.share_low, reliability.share_high, strict=True))
+    assert intervals[-1] == pytest.approx(tuple(binomtest(1, 3).proportion_ci()))
+    assert intervals[1] == pytest.approx(tuple(binomtest(0, 1).proportion_ci()))
 
 
 def test_a_weight_changes_the_share_and_not_the_counts():

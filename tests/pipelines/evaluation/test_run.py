@@ -62,7 +62,7 @@ def test_the_scores_are_timescorings_on_the_tsvs_and_nothing_is_dropped(ictal, r
     assert "trained on 1 of these 5 people (sim02)" in log
     assert "2 seizures missed" in log
     assert "too few to support" in log
-    assert [imread(file).std() > 0.01 for file in (results / "plots").iterdir()] == [True] * 4
+    assert [imread(file).std() > 0.01 for file in (results / "plots").iterdir()] == [True] * 5
 
     log = ictal("evaluate", results, "--reference", simulated, "--people", "sim01")[2]
     assert "trained on" not in log
