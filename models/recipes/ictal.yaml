@@ -16,15 +16,17 @@ network:
   around_s: 20
   pair_dilations: [1, 3, 9]
   mirror_s: 16
-sampling: {seizure_step_s: 16, background_step_s: 24}
+# Validation chooses nothing here, so a few windows of it are enough.
+sampling: {seizure_step_s: 12, background_step_s: 56, max_validation_windows: 256}
 augmentation:
   - {name: splice, probability: 0.7, shortest_s: 10}
-  - {name: splice, probability: 0.3, shortest_s: 10}
-  - {name: subset, probability: 0.4}
-  - {name: discharges, probability: 0.2}
-  - {name: nuisances, probability: 0.4}
+  - {name: mix, probability: 0.4, seizure_share: 0.4, shortest_s: 10}
+  - {name: subset, probability: 0.55}
+  - {name: discharges, probability: 0.1}
+  - {name: nuisances, probability: 0.35}
   - {name: recolour, probability: 1, gain: 2.2, pair_gain: 1.1, tilt_db: 0.25, speed: 1.3}
-loss: {name: cross-entropy, label_smoothing: 0.02}
+  - {name: amplifier, probability: 0.2}
+loss: {name: cross-entropy, label_smoothing: 0.02, peak_weight: 0.25}
 optimiser:
   method: adamw
   learning_rate: 3.0e-3
@@ -33,7 +35,7 @@ optimiser:
   warmup_epochs: 0.5
 # A few validation people choose epochs and thresholds poorly. Cross-validation chose these.
 training:
-  epochs: 26
+  epochs: 30
   batch_size: 16
   keep: last
   fit_threshold: false

@@ -88,6 +88,13 @@ def _leave_folder_out(items: _Items, recipe: Recipe, count: int) -> Iterator[Fol
     folders = sorted(people_by_site)
     if len(folders) < 2:
         raise IctalError(f"every recording is under {folders[0]}; put each site in its own folder")
+    with_seizures = set(people_in(item for item in items if item.seizures))
+    seizure_sites = [folder for folder in folders if people_by_site[folder] & with_seizures]
+    if len(seizure_sites) == 1:
+        raise IctalError(
+            f"only {seizure_sites[0]} has seizures, so none is left to train on when it is left "
+            "out; use the protocol sites or people"
+        )
     for number, folder in enumerate(folders):
         people = people_by_site[folder]
         yield Fold(folder, _hold_out_people(items, people, recipe, fold_number=number))

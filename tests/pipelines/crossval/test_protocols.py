@@ -89,3 +89,9 @@ def test_a_site_without_seizures_is_tested_whole_by_a_fold_that_never_saw_it():
 def test_the_protocol_sites_needs_sites_without_seizures():
     with pytest.raises(IctalError, match="two top folders or more without any seizure"):
         folds_of("sites", ward(people=10))
+
+
+def test_the_only_site_with_seizures_cannot_be_left_out():
+    items = [item for item in ward() if not item.person.startswith(("site1", "site2"))]
+    with pytest.raises(IctalError, match="only site0 has seizures"):
+        folds_of("leave-folder-out", items)
