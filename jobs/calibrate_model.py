@@ -1,9 +1,7 @@
 """`ictal calibrate`, as a script for `ray job submit`."""
 
-from typing import Literal
-
 from jobs.flag_groups import ReferenceFlags
-from jobs.flags import CountFromZero, FalseAlarms, PerDay, PositivePerDay
+from jobs.flags import CountFromZero, FalseAlarms, FalseAlarmsIn, PerDay, PositivePerDay
 from jobs.terminal import progress, show
 
 
@@ -15,7 +13,7 @@ def calibrate(
     max_false_alarms: FalseAlarms = None,
     low_false_alarms: PerDay = None,
     high_false_alarms: PerDay = None,
-    false_alarms_in: Literal["everyone", "seizure-free"] = "everyone",
+    false_alarms_in: FalseAlarmsIn = "everyone",
     seizures_per_day: PositivePerDay = None,
     per_person: bool = False,
     two_thresholds: bool = False,
@@ -30,8 +28,6 @@ def calibrate(
         out: The model folder to write.
         low_false_alarms: The limit a day for sensitivity low; otherwise a third of normal's.
         high_false_alarms: The limit a day for sensitivity high; otherwise three times normal's.
-        false_alarms_in: everyone: a mean of each person's rate. seizure-free: all false alarms
-            of the people who have no seizure, divided by all their days.
         seizures_per_day: The seizures that you expect in a day of EEG, for the confidence;
             otherwise as many as these recordings have.
         two_thresholds: Also search a lower threshold, down to which an event extends.

@@ -29,6 +29,13 @@ Labels = Annotated[
 OnlyPeople = Annotated[
     str, Parameter(help="Use these people alone, with commas.", show_default=False)
 ]
+FalseAlarmsIn = Annotated[
+    Literal["everyone", "seizure-free"],
+    Parameter(
+        help="everyone: a mean of each person's rate. seizure-free: all false alarms of the people "
+        "who have no seizure, divided by all their days."
+    ),
+]
 FalseAlarms = Annotated[
     float | None,
     Parameter(

@@ -5,7 +5,7 @@ from typing import Literal
 from cyclopts import CycloptsError
 
 from jobs.flag_groups import ArchiveFlags, LabelFlags, SplitFlags, TrainingFlags
-from jobs.flags import Count, FalseAlarms
+from jobs.flags import Count, FalseAlarms, FalseAlarmsIn
 from jobs.terminal import show, show_lines
 
 
@@ -18,6 +18,7 @@ def sweep(
     recipe: str | None = None,
     objective: Literal["auroc", "f1"] | None = None,
     max_false_alarms: FalseAlarms = None,
+    false_alarms_in: FalseAlarmsIn = "everyone",
     folds: Count = 1,
     workers: Count = 1,
     training: TrainingFlags = TrainingFlags(),
@@ -39,6 +40,8 @@ def sweep(
     """
     if objective and max_false_alarms is not None:
         raise CycloptsError(msg="Give --objective or --max-false-alarms, not both.")
+    if false_alarms_in == "seizure-free" and max_false_alarms is None:
+        raise CycloptsError(msg="--false-alarms-in seizure-free needs --max-false-alarms.")
     if folds > 1 and split.validation_people:
         raise CycloptsError(msg="Give --folds or --validation-people, not both.")
 
@@ -58,6 +61,7 @@ def sweep(
         trials=trials,
         goal=goal,
         max_false_alarms=max_false_alarms,
+        false_alarms_in=false_alarms_in,
         folds=folds,
         labelling=labelling.to_labelling(),
         aliases=reading.locate_aliases(),

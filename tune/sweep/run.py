@@ -12,6 +12,7 @@ from ray.tune.schedulers import ASHAScheduler
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
+from eeg.metrics.counts import FalseAlarmsIn
 from eeg.metrics.objective import Objective
 from models.folder import HISTORY
 from pipelines.archive.corpus import Corpus
@@ -65,6 +66,7 @@ class SweepJob:
     trials: int | None = None
     goal: Goal = "auroc"
     max_false_alarms: float | None = None
+    false_alarms_in: FalseAlarmsIn = "everyone"
     folds: int = 1
     labelling: Labelling = field(default_factory=Labelling)
     people: People = field(default_factory=People)
@@ -80,6 +82,8 @@ def sweep_recipes(job: SweepJob) -> list[TrialRecord]:
         listing = list_archive(job.archive, job.aliases)
         corpus = read_training_corpus(listing, None, job.labelling)
         splits = _make_splits(job, corpus)
+    if job.false_alarms_in == "seizure-free":
+        _check_seizure_free_people(splits)
         plan = _start_or_resume(job, output, corpus, splits)
         with tracked(EXPERIMENT, job.space.name, resume=plan.get("mlflow_run")) as parent:
             write_run_manifest(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
@@ -114,11 +118,23 @@ def _make_splits(job: SweepJob, corpus: Corpus) -> list[Split]:
     ]
 
 
+def _check_seizure_free_people(splits: list[Split]) -> None:
+    validation = [item for split in splits for item in split.validation]
+    patients = people_in(item for item in validation if item.seizures)
+    if patients == people_in(validation):
+        raise IctalError(
+            "every validation person has a seizure; name some who have none with "
+            "--validation-people, or leave out --false-alarms-in seizure-free"
+        )
+
+
 def _start_or_resume(
     job: SweepJob, output: OutputDir, corpus: Corpus, splits: list[Split]
 ) -> dict[str, Any]:
     """Return the content of sweep.json."""
     parts = [job.space.id, f"{job.goal} {job.max_false_alarms} {job.workers}"]
+    if job.false_alarms_in != "everyone":  # so that the ids of earlier sweeps stay the same
+        parts.append(job.false_alarms_in)
     parts += [f"{split.id}{split.data_id}" for split in splits]
     parts += [repr(alias) for alias in corpus.archive.aliases]
     details = {
@@ -154,7 +170,7 @@ def _run_remaining_trials(
             splits=splits,
             warnings=split_warnings(corpus, splits[0]),
             goal=job.goal,
-            event_objective=Objective(job.max_false_alarms),
+            event_objective=Objective(job.max_false_alarms, job.false_alarms_in),
             out=job.out,
             workers=job.workers,
             worker_cpus=max(1, int(resources.cpus) // (max_concurrent * job.workers)),

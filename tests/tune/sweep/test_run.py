@@ -157,6 +157,14 @@ def test_overwrite_replaces_a_sweep_and_keeps_the_users_files(
     assert [file.read_text() for file in users_files] == ["mine", "mine"]
 
 
+def test_false_alarms_of_seizure_free_people_need_such_people(ictal, simulated, tmp_path):
+    command = [*sweep_command(simulated, tmp_path, SPACE), "--false-alarms-in=seizure-free"]
+    assert ictal(*command)[0] == 2
+    status, _, error = ictal(*command, "--max-false-alarms=5")
+    assert status == 1
+    assert "every validation person has a seizure" in error
+
+
 def test_a_folder_with_only_the_users_files_is_refused(ictal, simulated, tmp_path):
     file = tmp_path / "sweep" / "leaderboard.csv"
     file.parent.mkdir()
