@@ -10,3 +10,5 @@ branches:
     vary: {augmentation.1.probability: [0]}
   peaks:
     vary: {loss.peak_weight: [0, 0.5]}
+  amplifier:
+    vary: {augmentation.6.probability: [0]}
