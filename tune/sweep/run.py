@@ -82,8 +82,8 @@ def sweep_recipes(job: SweepJob) -> list[TrialRecord]:
         listing = list_archive(job.archive, job.aliases)
         corpus = read_training_corpus(listing, None, job.labelling)
         splits = _make_splits(job, corpus)
-    if job.false_alarms_in == "seizure-free":
-        _check_seizure_free_people(splits)
+        if job.false_alarms_in == "seizure-free":
+            _check_seizure_free_people(splits)
         plan = _start_or_resume(job, output, corpus, splits)
         with tracked(EXPERIMENT, job.space.name, resume=plan.get("mlflow_run")) as parent:
             write_run_manifest(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
