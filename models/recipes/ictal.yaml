@@ -41,4 +41,4 @@ training:
   fit_threshold: false
   validation_share: 0.05
   standardise: false  # scaling each row its own way would let gain into every value
-postprocessing: {smooth_s: 9, threshold: 0.55, extend_threshold: 0.4, merge_s: 10}
+postprocessing: {smooth_s: 9, threshold: 0.56, extend_threshold: 0.4, merge_s: 10}

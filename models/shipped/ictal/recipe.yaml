@@ -41,29 +41,30 @@ network:
   mirror_s: 16
 classes: 2
 sampling:
-  seizure_step_s: 16.0
-  background_step_s: 24.0
+  seizure_step_s: 12.0
+  background_step_s: 56.0
   background_ratio: null
   smote_ratio: null
   hard_share: 0.5
   min_windows: 1
   max_windows: null
-  max_validation_windows: 20000
+  max_validation_windows: 256
 augmentation:
 - name: splice
   probability: 0.7
   shortest_s: 10
-- name: splice
-  probability: 0.3
+- name: mix
+  probability: 0.4
+  seizure_share: 0.4
   shortest_s: 10
 - name: subset
-  probability: 0.4
+  probability: 0.55
   fewest: 4
 - name: discharges
-  probability: 0.2
+  probability: 0.1
   bouts: 160
 - name: nuisances
-  probability: 0.4
+  probability: 0.35
   bouts: 480
 - name: recolour
   probability: 1.0
@@ -71,8 +72,13 @@ augmentation:
   pair_gain: 1.1
   tilt_db: 0.25
   speed: 1.3
+- name: amplifier
+  probability: 0.2
+  lowest_cutoff_hz: 24.0
+  most_noise_uv: 3.0
 loss:
   name: cross-entropy
+  peak_weight: 0.25
   label_smoothing: 0.02
 optimiser:
   method: adamw
@@ -83,7 +89,7 @@ optimiser:
   warmup_epochs: 0.5
   clip_norm: null
 training:
-  epochs: 26
+  epochs: 30
   batch_size: 16
   seed: 0
   precision: auto
@@ -95,11 +101,12 @@ training:
   fit_threshold: false
 postprocessing:
   sum_s: 1
-  smooth_s: 5
-  threshold: 0.6
+  smooth_s: 9
+  threshold: 0.56
+  extend_threshold: 0.4
   min_duration_s: 0.0
   collar_s: 0.0
   merge_s: 10.0
   person_thresholds: {}
-  confidence_slope: 1.2322
-  confidence_offset: -1.3306
+  confidence_slope: 1.5514
+  confidence_offset: -4.6046
