@@ -1,25 +1,10 @@
 import json
-from contextlib import nullcontext
-
-import pytest
-import torch
 
 from tests.sites import copy_into_sites
 from tests.tiny import TINY_FLAGS
 
 
-@pytest.fixture
-def folds_in_this_process(local_features, monkeypatch):
-    def run_folds(works, training_data, *, total_folds, progress):
-        for work, data in zip(works, training_data, strict=True):
-            work.train(data, torch.device("cpu"))
-            work.test()
-
-    monkeypatch.setattr("pipelines.crossval.run.ray_cluster", nullcontext)
-    monkeypatch.setattr("pipelines.crossval.run.run_folds", run_folds)
-
-
-def test_a_site_without_seizures_can_be_left_out(folds_in_this_process, ictal, simulated, tmp_path):
+def test_a_site_without_seizures_can_be_left_out(cluster, ictal, simulated, tmp_path):
     sites = {"east": ["sim01", "sim02"], "healthy": ["sim05"], "west": ["sim03", "sim04"]}
     archive = copy_into_sites(simulated, tmp_path / "archive", sites, sites["healthy"])
     flags = ["--protocol", "leave-folder-out", "--epochs", 1, "--out", tmp_path / "out"]
