@@ -1,6 +1,6 @@
 # make score                     score a simulated archive
 # make score ARCHIVE=/data/eeg   score your own; OUT=... and MODEL=... are optional
-# make test                      all tests; test-quick leaves out those that start Ray or a server
+# make test                      all tests; test-quick leaves out Ray, servers and the other slow ones
 
 PYTHON ?= python3
 VENV ?= .venv

@@ -16,6 +16,16 @@ from tests.servers import BIN, free_port, listens, running, with_fork_server
 _SCRATCH = tempfile.TemporaryDirectory(prefix="ictal-", ignore_cleanup_errors=True)
 _HOME = Path(_SCRATCH.name, "home")
 _SLOW_FIXTURES = {"browser", "mlflow_server", "ray_head", "s3_server"}
+# These need no server, but run whole commands and draw their pictures.
+_SLOW_PATHS = (
+    "tests/models/test_onset.py",
+    "tests/pipelines/evaluation/",
+    "tests/pipelines/explain/",
+    "tests/pipelines/report/",
+    "tests/pipelines/scoring/test_sensitivity.py",
+    "tests/release/",
+    "tests/tune/calibration/test_run.py",
+)
 _S3_CACHE_S = 0.1
 
 
@@ -56,7 +66,7 @@ def pytest_unconfigure():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if _SLOW_FIXTURES & set(item.fixturenames):
+        if _SLOW_FIXTURES & set(item.fixturenames) or item.nodeid.startswith(_SLOW_PATHS):
             item.add_marker(pytest.mark.slow)
         # Ray's tests spend much of their time waiting, so `make test` runs the rest beside them.
         item.add_marker(
