@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from eeg.errors import IctalError
 from models.folder import HISTORY, MANIFEST, WEIGHTS, Model
 from pipelines.common.text import as_csv
 from pipelines.registry.model_store import save_model
-from pipelines.storage.output_dir import OutputDir
+from pipelines.storage.output_dir import OutputDir, other_run_error
 from pipelines.training.model_output import ModelOutput
 from pipelines.training.run_dir import UNFINISHED, RunDir
 from tune.calibration.search import TrialResult
@@ -27,9 +26,7 @@ def refuse_earlier_run(output: OutputDir) -> None:
     names = output.folder.names()
     for name, what in {UNFINISHED: "an unfinished run", MANIFEST: "a model"}.items():
         if name in names:
-            raise IctalError(
-                f"{output.folder} holds {what}; choose another --out, or pass --overwrite"
-            )
+            raise other_run_error(output.folder, what)
 
 
 def format_trials(trials: Sequence[TrialResult]) -> bytes:
