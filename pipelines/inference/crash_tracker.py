@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from pipelines.cluster.driver_node import on_driver_node
 
 
 class CrashTracker:
@@ -34,9 +35,7 @@ class CrashTracker:
 @contextmanager
 def start_crash_tracker() -> Iterator[Any]:
     """Run a `CrashTracker` on the driver's node, so that it outlives any other node."""
-    node_id = ray.get_runtime_context().get_node_id()
-    on_driver_node = NodeAffinitySchedulingStrategy(node_id, soft=False)
-    actor_class = ray.remote(CrashTracker).options(num_cpus=0, scheduling_strategy=on_driver_node)
+    actor_class = ray.remote(CrashTracker).options(num_cpus=0, scheduling_strategy=on_driver_node())
     crash_tracker: Any = actor_class.remote()
     try:
         yield crash_tracker
