@@ -1,6 +1,7 @@
-"""Scoring one recording from Python. Heavy imports wait for the first call."""
+"""Scoring a recording and reading windows from Python. Heavy imports wait for the first call."""
 
-from collections.abc import Iterator, Sequence
+import pickle
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from os import PathLike, fspath
@@ -10,6 +11,8 @@ from ictal._imports import own_packages_first
 
 if TYPE_CHECKING:
     import numpy as np
+    import pyarrow as pa
+    import ray.data
     from numpy.typing import ArrayLike, NDArray
 
     from pipelines.archive.listing import Archive
@@ -106,6 +109,92 @@ def score_raw(
     names = [raw.ch_names[at] for at in picks]
     signals_uv = raw.get_data(picks, units="uV")
     return score_array(signals_uv, raw.info["sfreq"], names, model=model, sensitivity=sensitivity)
+
+
+def read_windows(
+    archive: _Path,
+    recipe: _Path = "ictal",
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    signal: bool = False,
+    shuffle_seed: int | None = None,
+    people: Collection[str] | None = None,
+    part: Literal["train", "dev", "eval"] | None = None,
+    exclude: Collection[str] = (),
+    labels: _Path | None = None,
+    unlabelled: Literal["skip", "keep", "seizure-free"] = "skip",
+    damaged: Literal["error", "skip"] = "error",
+    aliases: _Path | None = None,
+    anonymous: bool = False,
+) -> "ray.data.Dataset":
+    """Return a lazy Ray Dataset with a row for each window of an archive, local or s3://.
+
+    The columns are `path`, `person`, `start_s`, `pairs`, `features` and `mask`, and `label` where
+    there are labels. The call reads headers and labels, and connects to Ray unless the program has.
+
+    Args:
+        archive: A folder, a prefix or one file.
+        recipe: A shipped name or a YAML file, which defines the windows and their features.
+        overrides: Other values for the recipe's keys, such as `{"features.step_s": 2}`.
+        signal: Add the column `signal`, the filtered samples that the features are made from.
+        shuffle_seed: Read stretches of all recordings in the random order of this seed.
+        people: Read these people alone.
+        part: Read this part of the corpus's own split alone.
+        exclude: Leave out the files with these paths, which are relative to the archive.
+        labels: A CSV or TSV of your own labels, as for `ictal train`.
+        unlabelled: Leave out a recording without labels if others have some, keep it with the
+            label -1, or take it as free of seizures.
+        damaged: Refuse an archive with a damaged file, or leave that file out with a warning.
+        aliases: A table of your own channel names, as for `ictal score`.
+        anonymous: Read a public S3 archive without credentials.
+    """
+    with _internal_packages():
+        from models.recipe_files import change_recipe, load_recipe
+        from pipelines.archive.listing import list_archive
+        from pipelines.storage.location import Location
+        from pipelines.windows.plan import plan_windows
+        from pipelines.windows.selection import Selection
+
+        changed_recipe = change_recipe(load_recipe(fspath(recipe)), overrides or {})
+        selection = Selection(
+            labels=fspath(labels) if labels else None,
+            unlabelled=unlabelled,
+            damaged=damaged,
+            people=people,
+            part=part,
+            exclude=exclude,
+        )
+        table = Location.parse(fspath(aliases)) if aliases else None
+        listing = list_archive(Location.parse(fspath(archive), anonymous=anonymous), table)
+        tasks, reader = plan_windows(
+            listing, changed_recipe, selection, with_signal=signal, shuffle_seed=shuffle_seed
+        )
+        stage = ReadWindows(pickle.dumps(reader))
+    # Tasks and not actors: they use whichever cores are free, also on nodes that join later.
+    windows: ray.data.Dataset = tasks.map_batches(stage, batch_size=None, batch_format="pyarrow")
+    return windows
+
+
+@dataclass(frozen=True)
+class ReadWindows:
+    """The stage of `read_windows`, under the name that Ray's dashboard and statistics show.
+
+    Ray copies it between the program's processes, where a name such as `models` may be the user's.
+    So our reader travels as bytes, and runs only while those names are ours.
+    """
+
+    pickled_reader: bytes = field(repr=False)  # it may hold S3 credentials
+
+    def __call__(self, task: "pa.Table") -> Iterator["pa.Table"]:
+        with _internal_packages():
+            tables = pickle.loads(self.pickled_reader)(task)
+        while True:
+            # Ray may run the user's next stage in this process, between two tables.
+            with _internal_packages():
+                table = next(tables, None)
+            if table is None:
+                return
+            yield table
 
 
 @contextmanager

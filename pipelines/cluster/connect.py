@@ -1,5 +1,6 @@
 """Joining the cluster that the job runs in, or starting a private one that stays on loopback."""
 
+import atexit
 import logging
 import os
 import secrets
@@ -34,6 +35,8 @@ KEEP_FREED_MEMORY = {
 # Ray reads a token once for each process, so every private cluster of this one shares it.
 _PRIVATE_TOKEN = secrets.token_hex(32)
 
+_program_connection = ExitStack()  # of `connect_program`
+
 
 @contextmanager
 def ray_cluster() -> Iterator[None]:
@@ -49,8 +52,24 @@ def ray_cluster() -> Iterator[None]:
         yield
 
 
+def connect_program() -> None:
+    """Connect a user's own program to Ray until it exits, unless it is connected.
+
+    Its workers keep the user's own `models.py`, and their output is shown.
+    """
+    if ray.is_initialized():
+        return
+    _program_connection.close()  # what is left of an earlier one, after `ray.shutdown()`
+    address = os.environ.get("RAY_ADDRESS") or "local"
+    if address == "local":
+        _program_connection.enter_context(_start_private_ray(for_user=True))
+    else:
+        _program_connection.enter_context(_join_cluster(address, for_user=True))
+    atexit.register(_program_connection.close)
+
+
 @contextmanager
-def _join_cluster(address: str) -> Iterator[None]:
+def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
     if address.startswith(("ray://", "http://", "https://")):
         raise IctalError(
             f"RAY_ADDRESS={address} is a way in from outside, and ictal runs inside a cluster; "
@@ -58,7 +77,7 @@ def _join_cluster(address: str) -> Iterator[None]:
         )
     wanted = wanted_size()
     try:
-        context = _init_ray(address, worker_variables={})
+        context = _init_ray(address, worker_variables={}, for_user=for_user)
     except (ConnectionError, ValueError, ray.exceptions.AuthenticationError) as error:
         reason = str(error).splitlines()[0].rstrip(".")
         raise IctalError(
@@ -71,7 +90,7 @@ def _join_cluster(address: str) -> Iterator[None]:
 
 
 @contextmanager
-def _start_private_ray() -> Iterator[None]:
+def _start_private_ray(*, for_user: bool = False) -> Iterator[None]:
     log.info("Starting Ray on this machine.")
     private_variables = {
         "RAY_USAGE_STATS_ENABLED": "0",
@@ -88,20 +107,25 @@ def _start_private_ray() -> Iterator[None]:
         stack.enter_context(environment(private_variables))
         stack.enter_context(loopback_only())
         with environment({"HOME": home}):
-            stack.enter_context(_init_ray("local", worker_variables, include_dashboard=False))
+            context = _init_ray("local", worker_variables, for_user, include_dashboard=False)
+            stack.enter_context(context)
         yield
 
 
-def _init_ray(address: str, worker_variables: Mapping[str, str], **options: Any) -> Any:
+def _init_ray(
+    address: str, worker_variables: Mapping[str, str], for_user: bool, **options: Any
+) -> Any:
     runtime_env = {
         "worker_process_setup_hook": _WORKER_SETUP,
         "env_vars": KEEP_FREED_MEMORY | dict(worker_variables),
     }
+    if for_user:
+        del runtime_env["worker_process_setup_hook"]
     sigterm_handler = signal.getsignal(signal.SIGTERM)
     context = ray.init(
         address,
         runtime_env=runtime_env,
-        log_to_driver=False,
+        log_to_driver=for_user,
         logging_level=logging.ERROR,
         **options,
     )
