@@ -35,3 +35,9 @@ def loopback_only() -> Iterator[None]:
         yield
     finally:
         ray_constants.ENABLE_RAY_CLUSTER = before
+
+
+def iter_block_references(dataset: "ray.data.Dataset") -> Iterator[Any]:
+    """Run `dataset`, and yield a reference to each block as it is made, without fetching it."""
+    for bundle in dataset.iter_internal_ref_bundles():
+        yield from bundle.block_refs

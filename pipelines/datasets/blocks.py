@@ -11,7 +11,7 @@ from eeg.arrays import Bools, Float16
 from eeg.errors import IctalError
 from eeg.excerpt import Excerpt
 from eeg.features.extract import extract_features, windows_span_s
-from eeg.features.settings import FeatureSettings, FeatureShape
+from eeg.features.settings import FeatureSettings
 from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.archive.reader import ExcerptReader
@@ -27,17 +27,17 @@ class Block:
     channel_mask: Bools  # (windows, pairs), and seconds too for a dense network
 
     def to_table(self) -> pa.Table:
-        """Return the block as a table. "live" is the stored name of the channel mask."""
-        return pa.table({"values": _to_column(self.values), "live": _to_column(self.channel_mask)})
+        """Return the block as two tensor columns. Arrow has no tensors of booleans."""
+        features = _to_tensors(self.values)
+        channel_mask = _to_tensors(self.channel_mask.view(np.uint8))
+        return pa.table({"features": features, "mask": channel_mask})
 
     @classmethod
-    def from_table(cls, table: pa.Table, shape: FeatureShape) -> Self:
+    def from_table(cls, table: pa.Table) -> Self:
         """Return a view of `table`, not a copy."""
-        values = _from_column(table["values"]).view(np.float16).reshape(-1, *shape.dimensions)
-        channel_mask = _from_column(table["live"]).view(np.bool_)
-        if shape.seconds:
-            channel_mask = channel_mask.reshape(len(channel_mask), -1, shape.seconds)
-        return cls(values, channel_mask)
+        values = single_array(table["features"]).to_numpy_ndarray()
+        channel_mask = single_array(table["mask"]).to_numpy_ndarray()
+        return cls(values, channel_mask.view(np.bool_))
 
 
 class BlockMaker:
@@ -67,18 +67,13 @@ class BlockMaker:
             raise IctalError(f"cannot train on {group.file.path}: {reason}") from error
 
 
-def _to_column(array: np.ndarray) -> pa.Array:
-    """View each row of `array` as one binary value of a fixed size."""
-    row_type = pa.binary(array[0].nbytes)
-    data = pa.py_buffer(array.view(np.uint8))
-    return pa.Array.from_buffers(row_type, len(array), [None, data])
+def single_array(column: pa.ChunkedArray) -> pa.Array:
+    """Return the column as one array, which is a copy only if it has several chunks."""
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
-def _from_column(column: pa.ChunkedArray) -> np.ndarray:
-    """View a column of such values as bytes: (rows, bytes in a row)."""
-    array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-    width = array.type.byte_width
-    data = np.frombuffer(
-        array.buffers()[1], dtype=np.uint8, count=len(array) * width, offset=array.offset * width
-    )
-    return data.reshape(len(array), width)
+def _to_tensors(array: np.ndarray) -> pa.Array:
+    """View each row of `array` as one tensor."""
+    tensor_type = pa.fixed_shape_tensor(pa.from_numpy_dtype(array.dtype), array.shape[1:])
+    rows = pa.FixedSizeListArray.from_arrays(pa.array(array.reshape(-1)), array[0].size)
+    return pa.ExtensionArray.from_storage(tensor_type, rows)

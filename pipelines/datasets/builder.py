@@ -22,7 +22,8 @@ from pipelines.datasets.cache import Cache, build_store
 from pipelines.datasets.hard_negatives import Alarms
 from pipelines.datasets.loader import WindowLoader
 from pipelines.datasets.splits import Split
-from pipelines.datasets.stores import ChainedStore, FeatureStore, StreamingStore
+from pipelines.datasets.stores import ChainedStore, FeatureStore
+from pipelines.datasets.streaming import StreamingStore
 from pipelines.storage.location import Location
 
 _CLASS_NAMES = {BACKGROUND: "background", SEIZURE: "seizure", INTERICTAL: "interictal EEG"}

@@ -4,24 +4,29 @@ import logging
 import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import ray
+import ray.data
 
 from eeg.fingerprint import fingerprint
 from pipelines.cluster.choice import needs_ray
+from pipelines.cluster.ray_internals import iter_block_references
 from pipelines.cluster.resources import Pool, Resources, cpu_pool
-from pipelines.cluster.serialisation import items_of
 from pipelines.common.progress import Advance, Progress
+from pipelines.datasets.block_files import block_file_name
 from pipelines.datasets.block_plan import WindowGroup, count_windows, window_bytes
-from pipelines.datasets.blocks import BlockMaker
-from pipelines.datasets.stores import (
-    FeatureStore,
-    MemoryStore,
-    ParquetStore,
-    StreamingStore,
-    block_file_name,
+from pipelines.datasets.block_stages import (
+    ComputeAndWriteFeatures,
+    ComputeFeatures,
+    iter_tables,
+    map_tasks,
+    unwrapped_errors,
 )
+from pipelines.datasets.block_tasks import task_to_table
+from pipelines.datasets.blocks import BlockMaker
+from pipelines.datasets.stores import FeatureStore, MemoryStore, ParquetStore
+from pipelines.datasets.streaming import StreamingStore
 from pipelines.inference.chunks import estimated_work_s
 from pipelines.storage.location import Location
 
@@ -51,7 +56,7 @@ def build_store(
     if cache == "none":
         return source
     pool = cpu_pool(Resources.of_cluster(), len(numbers))
-    with progress("Features", eeg_s) as advance:
+    with progress("Features", eeg_s) as advance, unwrapped_errors():
         if cache == "memory" and in_process:
             return _cache_from_this_process(source, numbers, advance=advance)
         if cache == "memory":
@@ -81,19 +86,20 @@ def _cache_from_this_process(
     for number in numbers:
         references[number] = ray.put(make_block(source.plan[number]).to_table())
         advance(_eeg_seconds(source, [number]))
-    return MemoryStore(source.features, references)
+    return MemoryStore(references)
 
 
 def _cache_in_memory(
     source: StreamingStore, numbers: Sequence[int], *, pool: Pool, advance: Advance
 ) -> MemoryStore:
-    references: list[Any] = []
-    for bundle in source.dataset(numbers, pool).iter_internal_ref_bundles():
-        references += bundle.block_refs
-        windows = bundle.num_rows() or 0
-        advance(windows * source.features.window_s)
-    assert len(references) == len(numbers), "Ray Data split or joined blocks"
-    return MemoryStore(source.features, dict(zip(numbers, references, strict=True)))
+    arguments = (source.archive, source.features)
+    dataset = map_tasks(_tasks(source, numbers), ComputeFeatures, arguments, pool)
+    dataset.set_name("features_to_memory")
+    references = {}
+    for number, reference in zip(numbers, iter_block_references(dataset), strict=True):
+        references[number] = reference
+        advance(_eeg_seconds(source, [number]))
+    return MemoryStore(references)
 
 
 def _cache_as_parquet(
@@ -109,9 +115,18 @@ def _cache_as_parquet(
     missing = [number for number in numbers if block_file_name(number) not in written]
     advance(_eeg_seconds(source, numbers) - _eeg_seconds(source, missing))
     if missing:
-        for number in items_of(source.dataset(missing, pool, folder)):
-            advance(_eeg_seconds(source, [number]))
+        arguments = (source.archive, source.features, folder)
+        dataset = map_tasks(_tasks(source, missing), ComputeAndWriteFeatures, arguments, pool)
+        dataset.set_name("features_to_parquet")
+        for table in iter_tables(dataset.iterator()):
+            advance(_eeg_seconds(source, table["block"].to_pylist()))
     return ParquetStore(source.features, folder)
+
+
+def _tasks(source: StreamingStore, numbers: Sequence[int]) -> ray.data.Dataset:
+    tables = [task_to_table(number, source.plan[number]) for number in numbers]
+    tasks: ray.data.Dataset = ray.data.from_blocks(tables)
+    return tasks
 
 
 def _eeg_seconds(source: StreamingStore, numbers: Iterable[int]) -> float:
