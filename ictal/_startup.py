@@ -1,6 +1,7 @@
 """What the `ictal` command and each of its Ray workers do before anything else."""
 
 import gc
+import os
 
 from ictal._imports import install_import_hook
 
@@ -12,3 +13,10 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 def prepare_process() -> None:
     install_import_hook()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def prepare_worker() -> None:
+    """Prepare a Ray worker, which has not yet loaded torch."""
+    prepare_process()
+    # OpenMP's threads otherwise spin while they wait for one that another program has displaced.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")

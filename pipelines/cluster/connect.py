@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 # Ray puts the driver's folder first on each worker's path, where a user's `models.py` would hide
 # ours. Workers run this before anything else.
-_WORKER_SETUP = "ictal._startup.prepare_process"
+_WORKER_SETUP = "ictal._startup.prepare_worker"
 
 # Left alone, glibc returns each large array to the system, and the next batch faults it in again.
 KEEP_FREED_MEMORY = {
