@@ -26,6 +26,7 @@ def predict_recordings(
     model: Model,
     *,
     on_ray: bool | None = None,
+    device: torch.device | None = None,
     execution: Execution = Execution(),  # noqa: B008 (it is frozen)
     advance: Advance = lambda seconds: None,
     stopwatch: Stopwatch | None = None,
@@ -34,7 +35,8 @@ def predict_recordings(
 
     With `on_ray=None` the amount of work decides. Ray must already be connected if it is used,
     and only then does `execution` apply. `advance` is told the seconds of EEG that are done, and
-    `stopwatch` gets the time that each step took.
+    `stopwatch` gets the time that each step took. In this process the network runs on `device`,
+    or else on the CPU.
     """
     features = model.recipe.features
     if on_ray is None:
@@ -51,7 +53,7 @@ def predict_recordings(
         tasks = plan_tasks(recordings, features, usual_task_s(features))
         chunks = chain.from_iterable(tasks)
         read_and_compute_features = FeatureStep(archive, features)
-        run_network = NetworkStep(model, torch.device("cpu"))
+        run_network = NetworkStep(model, device or torch.device("cpu"))
         feature_tiles = read_and_compute_features(chunks)
         scored_tiles = run_network(feature_tiles)
 

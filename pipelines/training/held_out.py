@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import ray
 from sklearn.metrics import roc_curve
 
 from eeg.events import Postprocessing
@@ -11,11 +12,14 @@ from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds
 from models.folder import Model
 from pipelines.archive.corpus import LabelledRecording
-from pipelines.archive.headers import FileError
+from pipelines.archive.headers import FileError, Recording
 from pipelines.archive.listing import Archive
+from pipelines.cluster.choice import needs_ray
+from pipelines.cluster.resources import Resources, own_device
 from pipelines.common.progress import Advance
 from pipelines.datasets.time_splits import join_pieces
 from pipelines.inference.assemble import ScoredRecording
+from pipelines.inference.chunks import estimated_work_s
 from pipelines.inference.predict import predict_recordings
 
 
@@ -33,7 +37,7 @@ def score_held_out(
     """Score the pieces, and pair each recording's probabilities with its labels."""
     items = join_pieces(pieces)
     to_score = [item.recording for item in items]
-    results = list(predict_recordings(archive, to_score, model, advance=advance))
+    results = _predict(archive, to_score, model, advance)
     probabilities = {
         result.recording.file: result.probabilities
         for result in results
@@ -47,6 +51,33 @@ def score_held_out(
         else:
             recordings.append(evaluated_recording(item.person, item.seizures, (), own))
     return HeldOutScores(results, recordings)
+
+
+def _predict(
+    archive: Archive, recordings: Sequence[Recording], model: Model, advance: Advance
+) -> list[ScoredRecording | FileError]:
+    """Score the recordings. Too few for a pool of actors still get a GPU, if there is one."""
+    duration_s = sum(recording.duration_s for recording in recordings)
+    is_small = not needs_ray(estimated_work_s(duration_s, model.recipe.features))
+    cluster_has_gpu = ray.is_initialized() and Resources.of_cluster().gpus > 0
+    if not (recordings and is_small and cluster_has_gpu):
+        return list(predict_recordings(archive, recordings, model, advance=advance))
+
+    if ray.get_gpu_ids():  # a fold's task, which must not wait for a second GPU
+        results = _predict_on_own_device(archive, recordings, model)
+    else:
+        # "DEFAULT" takes the task out of a trial's placement group, which has no GPU.
+        options = {"num_cpus": 0, "num_gpus": 1, "scheduling_strategy": "DEFAULT"}
+        task = ray.remote(_predict_on_own_device).options(**options)
+        results = ray.get(task.remote(archive, recordings, model))
+    advance(duration_s)
+    return results
+
+
+def _predict_on_own_device(
+    archive: Archive, recordings: Sequence[Recording], model: Model
+) -> list[ScoredRecording | FileError]:
+    return list(predict_recordings(archive, recordings, model, on_ray=False, device=own_device()))
 
 
 def auroc_per_second(recordings: Sequence[EvaluatedRecording]) -> float | None:
