@@ -1,7 +1,7 @@
 """The state of a training run between two epochs, stored as one safetensors file."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import safetensors.torch
@@ -28,6 +28,7 @@ class Checkpoint:
     latest: Tensors  # the detector after the last epoch
     kept: Tensors  # the detector that would be published
     optimiser: dict[int, Tensors]  # by the index of the parameter
+    scaler: dict[str, float] = field(default_factory=dict)  # empty unless training in float16
 
     def encode(self) -> bytes:
         """Return the content of the checkpoint's file."""
@@ -41,7 +42,9 @@ class Checkpoint:
                 tensors[f"{group}/{key}"] = tensor
 
         history = [epoch.model_dump() for epoch in self.history]
-        metadata = json.dumps({"format": FORMATS["checkpoint"], "history": history})
+        metadata = json.dumps(
+            {"format": FORMATS["checkpoint"], "history": history, "scaler": self.scaler}
+        )
         tensors[_METADATA_KEY] = torch.frombuffer(bytearray(metadata, "utf-8"), dtype=torch.uint8)
         return encode_tensors(tensors)
 
@@ -53,6 +56,7 @@ class Checkpoint:
             metadata = json.loads(tensors.pop(_METADATA_KEY).numpy().tobytes())
             check_format("checkpoint", metadata["format"], origin)
             history = tuple(Epoch.model_validate(epoch) for epoch in metadata["history"])
+            scaler = metadata.get("scaler", {})
             groups = _split_into_groups(tensors)
             latest = groups.pop("latest")
             kept = groups.pop("kept")
@@ -64,7 +68,7 @@ class Checkpoint:
                 f"{origin} is damaged; restore it, or delete the folder `unfinished` that holds "
                 "it to train from the start"
             ) from None
-        return cls(history=history, latest=latest, kept=kept, optimiser=optimiser)
+        return cls(history=history, latest=latest, kept=kept, optimiser=optimiser, scaler=scaler)
 
 
 def copy_tensors(tensors: Tensors) -> Tensors:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -23,6 +24,9 @@ from models.training.standardisation import fit_standardisation
 from models.training.targets import evaluation_logits, loss_targets, peak_targets
 
 T = TypeVar("T")
+
+# Is told the number of the epoch, and the share of its training windows that is done.
+OnStep = Callable[[int, float], None]
 
 
 class _Metrics(NamedTuple):
@@ -46,12 +50,14 @@ class Trainer:
         *,
         initial_weights: bytes | None = None,
         checkpoint: Checkpoint | None = None,
+        on_step: OnStep | None = None,
     ) -> None:
         """Start from `checkpoint`, else from `initial_weights`, else from new weights."""
         self._recipe = recipe
         self._training = training
         self._validation = validation
         self._device = device
+        self._on_step = on_step
         is_distributed = distributed.is_initialized()
         self._rank = distributed.get_rank() if is_distributed else 0
         self._world_size = distributed.get_world_size() if is_distributed else 1
@@ -118,6 +124,7 @@ class Trainer:
             latest=copy_tensors(self._detector.state_dict()),
             kept=self._kept_weights,
             optimiser={index: copy_tensors(state) for index, state in optimiser_state.items()},
+            scaler=self._scaler.state_dict(),
         )
 
     def _restore(self, checkpoint: Checkpoint) -> None:
@@ -127,6 +134,8 @@ class Trainer:
         optimiser_state = self._optimiser.state_dict()
         optimiser_state["state"] = checkpoint.optimiser
         self._optimiser.load_state_dict(optimiser_state)
+        if checkpoint.scaler:
+            self._scaler.load_state_dict(checkpoint.scaler)
 
     def _train(self) -> _Metrics:
         """Make one pass over this worker's training windows. The metrics are of all workers."""
@@ -151,6 +160,8 @@ class Trainer:
                 augmented = transform(augmented)
             totals += self._step(augmented) * len(batch)
             windows_seen += len(batch)
+            if self._on_step is not None:
+                self._on_step(epochs_done + 1, windows_seen / windows_per_worker)
 
         means_by_worker = self._all_gather((totals / windows_seen).tolist())
         loss, accuracy = np.mean(means_by_worker, axis=0)

@@ -8,7 +8,7 @@ import torch
 from eeg.events import Postprocessing, find_events
 from models.recipe import Recipe
 from models.training.checkpoint import Checkpoint
-from models.training.trainer import Trainer
+from models.training.trainer import OnStep, Trainer
 from pipelines.archive.headers import FileError
 from pipelines.archive.listing import Archive
 from pipelines.cluster.choice import needs_ray
@@ -46,7 +46,9 @@ class FoldWork:
         longest_s = max(total_seconds(self.split.validation), total_seconds(self.split.test))
         return not needs_ray(estimated_work_s(longest_s, self.recipe.features))
 
-    def train(self, data: TrainingData, device: torch.device) -> None:
+    def train(
+        self, data: TrainingData, device: torch.device, on_step: OnStep | None = None
+    ) -> None:
         """Train to the end in this process, from the last checkpoint if there is one."""
         trainer = Trainer(
             recipe=self.recipe,
@@ -54,6 +56,7 @@ class FoldWork:
             validation=data.validation,
             device=device,
             checkpoint=self._read_checkpoint(),
+            on_step=on_step,
         )
         saved_at = time.monotonic()
         while not trainer.finished:

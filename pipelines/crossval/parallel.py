@@ -4,6 +4,7 @@ Tasks reuse their workers, so a protocol with a hundred small folds pays for sta
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import ray
 import torch
@@ -14,6 +15,7 @@ from pipelines.common.progress import Progress
 from pipelines.crossval.fold import FoldWork
 from pipelines.datasets.builder import TrainingData
 from pipelines.datasets.time_splits import total_seconds
+from pipelines.training.mailbox import EpochProgress, open_mailbox
 
 _MAX_THREADS = 8  # small networks gain nothing from more
 
@@ -29,11 +31,31 @@ def run_folds(
 
     `total_folds` also counts those that an earlier run finished.
     """
+    with open_mailbox() as mailbox:
+        failures = _run_tasks(
+            folds, training_data, total_folds=total_folds, mailbox=mailbox, progress=progress
+        )
+    if failures:
+        raise IctalError(f"{len(failures)} of {len(folds)} folds failed, such as {failures[0]}")
+    for fold in folds:
+        if not fold.is_quick_to_test:
+            fold.test(progress)
+
+
+def _run_tasks(
+    folds: Sequence[FoldWork],
+    training_data: Sequence[TrainingData],
+    *,
+    total_folds: int,
+    mailbox: Any,
+    progress: Progress,
+) -> list[str]:
+    """Run a task for each fold, and return a message for each one that failed."""
     resources = Resources.of_cluster()
     threads = _threads_per_fold(resources, total_folds)
     task = ray.remote(_run_fold).options(num_cpus=threads, num_gpus=min(1, resources.gpus))
     running = {
-        task.remote(fold, data, threads): fold
+        task.remote(fold, data, threads, mailbox): fold
         for fold, data in zip(folds, training_data, strict=True)
     }
     failures = []
@@ -50,11 +72,7 @@ def run_folds(
     finally:
         for reference in running:
             ray.cancel(reference, force=True)
-    if failures:
-        raise IctalError(f"{len(failures)} of {len(folds)} folds failed, such as {failures[0]}")
-    for fold in folds:
-        if not fold.is_quick_to_test:
-            fold.test(progress)
+    return failures
 
 
 def _threads_per_fold(resources: Resources, total_folds: int) -> int:
@@ -67,9 +85,10 @@ def _threads_per_fold(resources: Resources, total_folds: int) -> int:
     return max(1, int(threads))
 
 
-def _run_fold(fold: FoldWork, data: TrainingData, threads: int) -> None:
+def _run_fold(fold: FoldWork, data: TrainingData, threads: int, mailbox: Any) -> None:
     torch.set_num_threads(threads)
-    fold.train(data, own_device())
+    show_progress = EpochProgress(mailbox, label=f"Fold {fold.folder.name}: epoch")
+    fold.train(data, own_device(), show_progress)
     if fold.is_quick_to_test:
         fold.test()
 

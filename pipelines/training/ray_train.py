@@ -1,11 +1,8 @@
 """The trainer on Ray Train: data-parallel workers, checkpoints, and a restart after a fault."""
 
-import logging
 import math
 import tempfile
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +10,6 @@ import ray
 import ray.train
 import torch
 from ray.train.torch import TorchTrainer, get_device
-from ray.util.queue import Queue
 
 from eeg.errors import IctalError
 from models.training.checkpoint import Checkpoint
@@ -22,10 +18,10 @@ from models.training.trainer import Trainer
 from pipelines.cluster.resources import Resources
 from pipelines.datasets.builder import TrainingData
 from pipelines.storage.location import Location
+from pipelines.training.ingest import data_config, streamed_datasets, with_own_shards
+from pipelines.training.mailbox import EpochProgress, Metrics, open_mailbox
 from pipelines.training.s3_checkpoints import checkpoint_filesystem
 from pipelines.training.torch_backend import rendezvous
-
-log = logging.getLogger(__name__)
 
 _CHECKPOINT_FILE = "checkpoint.safetensors"
 _MAX_RESTARTS = 3
@@ -43,7 +39,8 @@ def train_on_ray(
 
     `max_cpus` limits a worker's cores, where other runs need some too.
     """
-    scaling_config = _scaling_config(Resources.of_cluster(), workers, max_cpus)
+    resources = Resources.of_cluster()
+    scaling_config = _scaling_config(resources, workers, max_cpus)
     if len(training_data.training.labels) < 2 * (workers or 1):
         raise IctalError("there are too few training windows for the workers; lower --workers")
     run_config = ray.train.RunConfig(
@@ -53,10 +50,14 @@ def train_on_ray(
         checkpoint_config=ray.train.CheckpointConfig(num_to_keep=2),
         failure_config=ray.train.FailureConfig(max_failures=_MAX_RESTARTS),
     )
-    with rendezvous() as torch_config, _driver_queue(on_epoch) as queue:
+    actors_per_worker = max_cpus or int(resources.cpus // _worker_count(resources, workers))
+    datasets = streamed_datasets(training_data, max(1, actors_per_worker))
+    with rendezvous() as torch_config, open_mailbox(_each_epoch_once(on_epoch)) as mailbox:
         trainer = TorchTrainer(
             _train_loop,
-            train_loop_config={"training_data": ray.put(training_data), "queue": queue},
+            train_loop_config={"training_data": ray.put(training_data), "mailbox": mailbox},
+            datasets=dict(datasets),
+            dataset_config=data_config(datasets),
             scaling_config=scaling_config,
             torch_config=torch_config,
             run_config=run_config,
@@ -70,11 +71,28 @@ def train_on_ray(
     return _read_checkpoint(result.checkpoint)
 
 
+def _each_epoch_once(on_epoch: Callable[[Epoch], None]) -> Callable[[Metrics], None]:
+    """Wrap `on_epoch` for the mailbox, to which a restarted worker sends its history again."""
+    last_epoch = 0
+
+    def on_metrics(metrics: Metrics) -> None:
+        nonlocal last_epoch
+        if metrics["epoch"] > last_epoch:
+            last_epoch = metrics["epoch"]
+            on_epoch(Epoch(**metrics))
+
+    return on_metrics
+
+
+def _worker_count(resources: Resources, workers: int | None) -> int:
+    return workers or resources.gpus or 1
+
+
 def _scaling_config(
     resources: Resources, workers: int | None, max_cpus: int | None
 ) -> ray.train.ScalingConfig:
     """Ask for a worker on each GPU. On CPUs, the workers share the cores of the nodes evenly."""
-    count = workers or resources.gpus or 1
+    count = _worker_count(resources, workers)
     if resources.gpus:
         if count > resources.gpus:
             raise IctalError(f"--workers is {count}, and the cluster has {resources.gpus} GPUs")
@@ -95,36 +113,49 @@ def _cpus_per_worker(resources: Resources, workers: int, max_cpus: int | None) -
 
 
 def _train_loop(config: dict[str, Any]) -> None:
-    """Run on each worker. The first one writes the checkpoints and reports to the driver."""
-    data: TrainingData = ray.get(config["training_data"])
-    queue: Queue = config["queue"]
+    """Run on each worker. An IctalError would come again, so it ends the run.
+
+    Only an exception makes Ray Train stop the workers that wait for this one. It then starts them
+    all again, and they find the error in the mailbox and return.
+    """
+    mailbox = config["mailbox"]
+    if ray.get(mailbox.error.remote()) is not None:
+        return
+    try:
+        _train(with_own_shards(ray.get(config["training_data"])), mailbox)
+    except IctalError as error:
+        ray.get(mailbox.set_error.remote(error))
+        if ray.train.get_context().get_world_size() > 1:
+            raise
+
+
+def _train(data: TrainingData, mailbox: Any) -> None:
+    """Train to the end. The first worker writes the checkpoints and reports to the driver."""
     is_first = ray.train.get_context().get_world_rank() == 0
     saved = ray.train.get_checkpoint()
-    try:
-        trainer = Trainer(
-            recipe=data.recipe,
-            training=data.training,
-            validation=data.validation,
-            device=get_device() if torch.cuda.is_available() else torch.device("cpu"),
-            initial_weights=data.initial_weights,
-            checkpoint=_read_checkpoint(saved) if saved else None,
-        )
-        if is_first and trainer.history:
-            past = [epoch.model_dump() for epoch in trainer.history]
-            message = f"Going on from the checkpoint after epoch {len(past)}."
-            queue.put_nowait_batch([*past, message])
-        while not trainer.finished:
-            metrics = trainer.run_epoch().model_dump()
-            if is_first:
-                _report_checkpoint(metrics, trainer.checkpoint())
-                queue.put(metrics)
-            else:
-                ray.train.report(metrics)
-    except IctalError as error:  # it would come again, so no restart is asked for
-        queue.put(error)
+    trainer = Trainer(
+        recipe=data.recipe,
+        training=data.training,
+        validation=data.validation,
+        device=get_device() if torch.cuda.is_available() else torch.device("cpu"),
+        initial_weights=data.initial_weights,
+        checkpoint=_read_checkpoint(saved) if saved else None,
+        on_step=EpochProgress(mailbox) if is_first else None,
+    )
+    if is_first and trainer.history:
+        past = [epoch.model_dump() for epoch in trainer.history]
+        message = f"Going on from the checkpoint after epoch {len(past)}."
+        ray.get(mailbox.put.remote(*past, message))
+    while not trainer.finished:
+        metrics = trainer.run_epoch().model_dump()
+        if is_first:
+            _report_checkpoint(metrics, trainer.checkpoint())
+            ray.get(mailbox.put.remote(metrics))
+        else:
+            ray.train.report(metrics)
 
 
-def _report_checkpoint(metrics: dict[str, Any], checkpoint: Checkpoint) -> None:
+def _report_checkpoint(metrics: Metrics, checkpoint: Checkpoint) -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, _CHECKPOINT_FILE).write_bytes(checkpoint.encode())
         ray.train.report(metrics, checkpoint=ray.train.Checkpoint.from_directory(folder))
@@ -134,35 +165,3 @@ def _read_checkpoint(saved: ray.train.Checkpoint) -> Checkpoint:
     with saved.as_directory() as folder:
         data = Path(folder, _CHECKPOINT_FILE).read_bytes()
     return Checkpoint.decode(data, f"{saved.path}/{_CHECKPOINT_FILE}")
-
-
-@contextmanager
-def _driver_queue(on_epoch: Callable[[Epoch], None]) -> Iterator[Queue]:
-    """Open a queue for the workers' epochs, messages and errors, which `fit` does not pass on.
-
-    Epochs travel as dicts: to unpickle an `Epoch`, the queue's actor would have to import torch.
-    """
-    queue = Queue(actor_options={"num_cpus": 0})
-    errors: list[IctalError] = []
-
-    def receive() -> None:
-        last_epoch = 0  # a restarted worker sends its whole history again
-        for item in iter(queue.get, None):
-            if isinstance(item, IctalError):
-                errors.append(item)
-            elif isinstance(item, str):
-                log.info("%s", item)
-            elif item["epoch"] > last_epoch:
-                last_epoch = item["epoch"]
-                on_epoch(Epoch(**item))
-
-    thread = threading.Thread(target=receive, daemon=True)
-    thread.start()
-    try:
-        yield queue
-    finally:
-        queue.put(None)
-        thread.join()
-        queue.shutdown(force=True)
-    if errors:
-        raise errors[0]

@@ -32,3 +32,11 @@ def test_a_checkpoint_of_a_later_release_asks_for_an_upgrade(monkeypatch):
         data = Checkpoint(history=(), latest=WEIGHTS, kept=WEIGHTS, optimiser={}).encode()
     with pytest.raises(IctalError, match=r"format 99.*upgrade ictal"):
         Checkpoint.decode(data, "out/checkpoint")
+
+
+def test_the_loss_scale_is_stored():
+    state = torch.amp.GradScaler("cpu", init_scale=128).state_dict()
+    data = Checkpoint(history=(), latest=WEIGHTS, kept=WEIGHTS, optimiser={}, scaler=state).encode()
+    resumed = torch.amp.GradScaler("cpu")
+    resumed.load_state_dict(Checkpoint.decode(data).scaler)
+    assert resumed.get_scale() == 128
