@@ -13,24 +13,23 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import ray
+import pyarrow as pa
 import torch
-from ray._private.node import Node
-from ray._private.parameter import RayParams
 
 from benchmarks.archives import HOUR_S, ArchiveFactory, scratch_folder
+from benchmarks.local_cluster import local_cluster
 from benchmarks.measure import measure_score, recordings_per_second
 from models.folder import Model
 from pipelines.archive.headers import Recording, read_recording
 from pipelines.archive.listing import Archive, list_archive
-from pipelines.cluster.connect import environment, ray_cluster
-from pipelines.cluster.serialisation import pack, unpack
+from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.tasks import remote_map
 from pipelines.common.gc_threshold import raised_gc_threshold
-from pipelines.inference.assemble import ScoredRecording, assemble
+from pipelines.inference.assemble import Assembler, ScoredRecording
 from pipelines.inference.chunks import plan_tasks
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep
+from pipelines.inference.rows import scores_from_table, scores_to_table, tasks_to_table
 from pipelines.inference.tiles import TileScores
 from pipelines.registry.model_store import load_model
 from pipelines.results.changes import mark_reported, write_changes
@@ -48,33 +47,14 @@ DRIVER_FILES = 3000
 _TASK_S = 4 * HOUR_S
 
 
-@contextmanager
-def two_nodes() -> Iterator[str]:
-    """Start a cluster of two nodes with one core each, and yield its address."""
-    with environment({"RAY_OVERRIDE_RESOURCES": '{"CPU": 1}'}), ray_cluster():
-        address = ray.get_runtime_context().gcs_address
-        parameters = RayParams(
-            gcs_address=address,
-            node_ip_address="127.0.0.1",
-            object_store_memory=10**9,
-            min_worker_port=0,
-            max_worker_port=0,
-            dashboard_agent_listen_port=0,
-        )
-        node = Node(parameters)
-        try:
-            yield address
-        finally:
-            node.kill_all_processes(check_alive=False)
-
-
 def measure_tusz(archives: ArchiveFactory) -> None:
     """Score an archive of TUSZ's size, and print the speed and the memory in each fifth of it."""
     archive = archives.make(TUSZ_FILES, TUSZ_FILE_S)
-    with two_nodes() as address, environment({"RAY_ADDRESS": address}):
+    with local_cluster() as cluster:
+        cluster.add_node()
+        cluster.add_node()
         measured = measure_score(archive)
-        hours = measured.run["hours"]
-        print(f"{len(ray.nodes())} nodes: {hours:,.0f} h in {measured.seconds:.0f} s")
+    print(f"2 nodes: {measured.run['hours']:,.0f} h in {measured.seconds:.0f} s")
     snapshots = [measured.first_reaching(fifth * TUSZ_FILES // 5 + 1) for fifth in range(5)]
     snapshots.append(measured.first_reaching(0.99 * TUSZ_FILES))
     for first, last in pairwise(snapshots):
@@ -121,9 +101,10 @@ def _time_driver(
         read = partial(read_recording, listing.archive, features)
         headers = remote_map(read, plan.due, threads=0, helpers=helpers)
         recordings = [header for header in headers if isinstance(header, Recording)]
-        pack(plan_tasks(recordings, features, _TASK_S))
+        for task in plan_tasks(recordings, features, _TASK_S):
+            tasks_to_table([task])
 
-    payloads = _serialised_scores(listing.archive, recordings, model, no_events=no_events)
+    tables = _score_tables(listing.archive, recordings, model, no_events=no_events)
     writer = RecordingWriter(
         files=store.files,
         archive=listing.archive,
@@ -134,8 +115,8 @@ def _time_driver(
     publisher = Publisher(writer, model.recipe.postprocessing)
 
     def file_results() -> Iterator[FileResult]:
-        tiles = (tile for payload in payloads for tile in unpack(payload))
-        for scored in assemble(recordings, tiles, features):
+        tiles = (tile for table in tables for tile in scores_from_table(table))
+        for scored in Assembler(recordings, features).assemble(tiles):
             assert isinstance(scored, ScoredRecording)
             yield FileResult(scored, store.annotation_for(scored.recording.file.path))
 
@@ -151,10 +132,10 @@ def _time_driver(
     return spent_s
 
 
-def _serialised_scores(
+def _score_tables(
     archive: Archive, recordings: list[Recording], model: Model, *, no_events: bool
-) -> list[bytes]:
-    """Score the first recording, and serialise a copy of its tiles for each recording."""
+) -> list[pa.Table]:
+    """Score the first recording, and make a table of its tiles for each recording."""
     features = model.recipe.features
     (chunks,) = plan_tasks(recordings[:1], features, _TASK_S)
     feature_step = FeatureStep(archive, features)
@@ -162,11 +143,11 @@ def _serialised_scores(
     scores = [item for item in network_step(feature_step(chunks)) if isinstance(item, TileScores)]
     if no_events:
         scores = [replace(item, probability=item.probability / np.float32(100)) for item in scores]
-    payloads = []
+    tables = []
     for recording in recordings:
         copies = [replace(item, tile=replace(item.tile, file=recording.file)) for item in scores]
-        payloads.append(pack(copies))
-    return payloads
+        tables.append(scores_to_table(copies))
+    return tables
 
 
 BENCHMARKS = {"tusz": measure_tusz, "driver": measure_driver}

@@ -1,8 +1,8 @@
 """`ictal calibrate`, as a script for `ray job submit`."""
 
 from jobs.flag_groups import ReferenceFlags
-from jobs.flags import CountFromZero, FalseAlarms, FalseAlarmsIn, PerDay, PositivePerDay
-from jobs.terminal import progress, show
+from jobs.flags import CountFromZero, FalseAlarms, FalseAlarmsIn, PerDay, PositivePerDay, Verbose
+from jobs.terminal import progress, show, show_log
 
 
 def calibrate(
@@ -20,6 +20,7 @@ def calibrate(
     trials: CountFromZero = 100,
     model: str | None = None,
     overwrite: bool = False,
+    verbose: Verbose = False,
 ) -> None:
     """Search post-processing on stored probabilities, by default for the highest event F1.
 
@@ -44,6 +45,7 @@ def calibrate(
     from tune.calibration.points import Limits
     from tune.calibration.run import CalibrationJob, calibrate_model
 
+    show_log(verbose=verbose)
     job = CalibrationJob(
         results=Location.parse(results),
         reference=reference.to_reference(),

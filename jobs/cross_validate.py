@@ -6,8 +6,8 @@ from cyclopts import Parameter
 from cyclopts.validators import Number
 
 from jobs.flag_groups import ArchiveFlags, LabelFlags, TrainingFlags
-from jobs.flags import OnlyPeople, split_names
-from jobs.terminal import progress
+from jobs.flags import OnlyPeople, Verbose, split_names
+from jobs.terminal import progress, show_log
 
 ProtocolName = Literal[
     "people",
@@ -34,6 +34,7 @@ def crossval(
     training: TrainingFlags = TrainingFlags(),
     labelling: LabelFlags = LabelFlags(),
     reading: ArchiveFlags = ArchiveFlags(),
+    verbose: Verbose = False,
 ) -> None:
     """Train and test a recipe under a protocol, or resume that.
 
@@ -49,6 +50,7 @@ def crossval(
     from pipelines.crossval.run import CrossvalJob, cross_validate
     from pipelines.storage.location import Location
 
+    show_log(verbose=verbose)
     job = CrossvalJob(
         archive=reading.locate(archive),
         recipe=load_recipe(recipe, training.recipe_changes()),

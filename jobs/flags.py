@@ -14,6 +14,9 @@ Share = Annotated[float, Parameter(validator=Number(gte=0, lte=1))]
 Anonymous = Annotated[
     bool, Parameter(help="Read a public S3 archive without credentials.", show_default=False)
 ]
+Verbose = Annotated[
+    bool, Parameter(help="Show Ray's own logs and progress bars.", show_default=False)
+]
 ModelName = Annotated[
     str | None,
     Parameter(help="A shipped name, a model folder or models:/NAME@alias; otherwise the default."),

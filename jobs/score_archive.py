@@ -3,8 +3,8 @@
 from typing import Literal
 
 from jobs.flag_groups import ArchiveFlags
-from jobs.flags import Count, CountFromZero, ModelName, Seconds, Sensitivity, Share
-from jobs.terminal import progress, show
+from jobs.flags import Count, CountFromZero, ModelName, Seconds, Sensitivity, Share, Verbose
+from jobs.terminal import progress, show, show_log
 
 
 def score(
@@ -26,6 +26,7 @@ def score(
     cwt_on_gpu: bool = False,
     helpers: CountFromZero | None = None,
     reading: ArchiveFlags = ArchiveFlags(),
+    verbose: Verbose = False,
 ) -> int:
     """Score every recording that is new or changed.
 
@@ -42,7 +43,7 @@ def score(
         placement: fused: each actor does both steps. split: CPU actors feed network actors.
             auto: split where there are GPUs.
         chunk_s: Seconds of EEG in a unit of work; otherwise a few seconds of a core's work.
-        actors: The most feature actors; otherwise one for each core of the cluster.
+        actors: The most feature actors; otherwise one for each core, as the cluster grows.
         actors_per_gpu: Network actors that share each GPU.
         cwt_on_gpu: Leave the wavelet transform to the network's device.
         helpers: Processes that read headers and publish; otherwise one for every 32 cores.
@@ -54,6 +55,7 @@ def score(
     from pipelines.scoring.summary import describe_plan, describe_run
     from pipelines.storage.location import Location
 
+    show_log(verbose=verbose)
     job = ScoringJob(
         archive=reading.locate(archive),
         out=Location.parse(out),

@@ -5,8 +5,8 @@ from typing import Literal
 from cyclopts import CycloptsError
 
 from jobs.flag_groups import ArchiveFlags, LabelFlags, SplitFlags, TrainingFlags
-from jobs.flags import Count, FalseAlarms, FalseAlarmsIn
-from jobs.terminal import show, show_lines
+from jobs.flags import Count, FalseAlarms, FalseAlarmsIn, Verbose
+from jobs.terminal import show, show_lines, show_log
 
 
 def sweep(
@@ -25,6 +25,7 @@ def sweep(
     labelling: LabelFlags = LabelFlags(),
     split: SplitFlags = SplitFlags(),
     reading: ArchiveFlags = ArchiveFlags(),
+    verbose: Verbose = False,
 ) -> None:
     """Search recipes on validation people, or resume that.
 
@@ -38,6 +39,7 @@ def sweep(
         folds: Train each trial this many times, so that everyone is in validation once.
         workers: Data-parallel workers of each trial.
     """
+    show_log(verbose=verbose)
     if objective and max_false_alarms is not None:
         raise CycloptsError(msg="Give --objective or --max-false-alarms, not both.")
     if false_alarms_in == "seizure-free" and max_false_alarms is None:

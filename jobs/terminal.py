@@ -30,13 +30,13 @@ def show_error(text: str) -> None:
     print(f"error: {_escape_controls(line)}", file=sys.stderr, flush=True)
 
 
-def show_log() -> None:
-    """Print the log messages of pipelines, and none of libraries."""
+def show_log(*, verbose: bool = False) -> None:
+    """Print the log messages of pipelines. With `verbose`, Ray is left to print its own too."""
     for name in ("pipelines", "tune"):
         logger = logging.getLogger(name)
         logger.handlers = [_LogHandler()]
         logger.propagate = False
-        logger.setLevel(logging.INFO)
+        logger.setLevel(logging.DEBUG if verbose else logging.INFO)
 
 
 @contextmanager

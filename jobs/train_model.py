@@ -3,8 +3,8 @@
 from cyclopts import CycloptsError
 
 from jobs.flag_groups import ArchiveFlags, LabelFlags, SplitFlags, TrainingFlags
-from jobs.flags import Count
-from jobs.terminal import progress, show
+from jobs.flags import Count, Verbose
+from jobs.terminal import progress, show, show_log
 
 
 def train(
@@ -20,6 +20,7 @@ def train(
     labelling: LabelFlags = LabelFlags(),
     split: SplitFlags = SplitFlags(),
     reading: ArchiveFlags = ArchiveFlags(),
+    verbose: Verbose = False,
 ) -> None:
     """Train a recipe on a labelled archive, or resume that.
 
@@ -38,6 +39,7 @@ def train(
     from pipelines.storage.location import Location
     from pipelines.training.train import TrainingJob, train_model
 
+    show_log(verbose=verbose)
     initial_model = load_model(init) if init else None
     initial_recipe = initial_model.recipe if initial_model else None
     base_recipe = recipe or initial_recipe

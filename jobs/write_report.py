@@ -1,8 +1,8 @@
 """`ictal report`, as a script."""
 
 from jobs.flag_groups import LabelFlags
-from jobs.flags import Anonymous, CountFromZero, Labels
-from jobs.terminal import progress, show
+from jobs.flags import Anonymous, CountFromZero, Labels, Verbose
+from jobs.terminal import progress, show, show_log
 
 
 def report(
@@ -12,6 +12,7 @@ def report(
     labels: Labels = None,
     max_events: CountFromZero = 10,
     anonymous: Anonymous = False,
+    verbose: Verbose = False,
 ) -> None:
     """Write pages for reviewing results, which open from disk: RESULTS/report/index.html.
 
@@ -23,6 +24,7 @@ def report(
     from pipelines.report.run import ReportJob, write_report
     from pipelines.storage.location import Location
 
+    show_log(verbose=verbose)
     job = ReportJob(
         results=Location.parse(results),
         moved_to=Location.optional(moved_to, anonymous=anonymous),

@@ -1,4 +1,4 @@
-"""Making an autoscaling cluster grow first, since work is laid out by the size that it has."""
+"""Waiting for the nodes of an autoscaling cluster."""
 
 import logging
 import os
@@ -12,31 +12,33 @@ from eeg.errors import IctalError
 log = logging.getLogger(__name__)
 
 _SIZE_VARIABLES = {"CPU": "ICTAL_CLUSTER_CPUS", "GPU": "ICTAL_CLUSTER_GPUS"}
-_TIMEOUT_S = 900.0  # a GPU node may take ten minutes to start and pull its image
+_WAIT_VARIABLE = "ICTAL_CLUSTER_WAIT_S"
+_DEFAULT_WAIT_S = 900  # a GPU node may take ten minutes to start and pull its image
 _POLL_INTERVAL_S = 0.5
 
 
 def wanted_size() -> dict[str, int]:
     """Read from the environment how many of each resource the cluster should have."""
-    wanted = {}
-    for resource, variable in _SIZE_VARIABLES.items():
-        text = os.environ.get(variable, "").strip() or "0"
-        if not text.isdecimal():
-            raise IctalError(f"{variable} must be a whole number, got {text!r}")
-        if int(text) > 0:
-            wanted[resource] = int(text)
-    return wanted
+    sizes = {resource: _read_number(name, 0) for resource, name in _SIZE_VARIABLES.items()}
+    return {resource: size for resource, size in sizes.items() if size}
 
 
-def grow_to(wanted: dict[str, int], timeout_s: float = _TIMEOUT_S) -> None:
-    """Ask the autoscaler for `wanted`, and wait for it.
+def wait_for_a_core() -> None:
+    """Return once the cluster has a core, and raise if none joins."""
+    grow_to({})
 
-    Spot nodes may never come, so after `timeout_s` work starts with those that did.
+
+def grow_to(wanted: dict[str, int]) -> None:
+    """Ask the autoscaler for `wanted`, and for one core at least, and wait for that.
+
+    Spot nodes may never come, so when the time is up, work starts with those that did.
     """
+    wanted = {"CPU": 1} | wanted
     shortfall = _describe_shortfall(wanted)
     if not shortfall:
         return
-    log.info("Waiting for the cluster to grow by %s.", shortfall)
+    timeout_s = _read_number(_WAIT_VARIABLE, _DEFAULT_WAIT_S)
+    log.info("Waiting up to %d s for nodes with %s to join the cluster.", timeout_s, shortfall)
     # A placement group for each unit, since an autoscaler ignores one that it cannot meet whole.
     groups = []
     for resource, count in wanted.items():
@@ -49,10 +51,22 @@ def grow_to(wanted: dict[str, int], timeout_s: float = _TIMEOUT_S) -> None:
         for group in groups:
             remove_placement_group(group)
     if not ray.cluster_resources().get("CPU"):
-        raise IctalError("no worker joined the cluster; see `ray status` on its head for why")
+        raise IctalError(
+            f"no node with a core joined the cluster within {timeout_s} s; "
+            f"see `ray status` on its head for why, or raise {_WAIT_VARIABLE}"
+        )
     shortfall = _describe_shortfall(wanted)
     if shortfall:
         log.warning("the cluster still lacks %s; starting with what it has", shortfall)
+
+
+def _read_number(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip()
+    if not text:
+        return default
+    if not text.isdecimal():
+        raise IctalError(f"{variable} must be a whole number, got {text!r}")
+    return int(text)
 
 
 def _describe_shortfall(wanted: dict[str, int]) -> str:

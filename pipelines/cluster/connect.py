@@ -5,6 +5,7 @@ import logging
 import os
 import secrets
 import signal
+import site
 import sys
 import tempfile
 import threading
@@ -16,9 +17,9 @@ from typing import Any
 import ray
 
 from eeg.errors import IctalError
-from pipelines.cluster.autoscaling import grow_to, wanted_size
+from pipelines.cluster.autoscaling import grow_to, wait_for_a_core, wanted_size
 from pipelines.cluster.ray_internals import loopback_only, session_logs_dir
-from pipelines.cluster.ray_logging import redirect_native_stderr, silence_ray_logs
+from pipelines.cluster.ray_logging import is_verbose, redirect_native_stderr, silence_ray_logs
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,10 @@ _program_connection = ExitStack()  # of `connect_program`
 
 @contextmanager
 def ray_cluster() -> Iterator[None]:
-    """Connect to Ray within the block. An existing connection is used, and is left open."""
+    """Connect to Ray within the block, once the cluster has a core.
+
+    An existing connection is used, and is left open.
+    """
     silence_ray_logs()
     address = os.environ.get("RAY_ADDRESS") or "local"
     with ExitStack() as stack:
@@ -49,6 +53,7 @@ def ray_cluster() -> Iterator[None]:
             stack.enter_context(connection)
             log_file = session_logs_dir() / f"ictal-{os.getpid()}.err"
             stack.enter_context(redirect_native_stderr(log_file))
+        wait_for_a_core()
         yield
 
 
@@ -92,24 +97,33 @@ def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
 @contextmanager
 def _start_private_ray(*, for_user: bool = False) -> Iterator[None]:
     log.info("Starting Ray on this machine.")
+    worker_variables = {"HOME": str(Path.home())}  # workers need ~/.aws
+    with private_ray_environment() as home:
+        with environment({"HOME": home}):
+            context = _init_ray("local", worker_variables, for_user, include_dashboard=False)
+        with context:
+            yield
+
+
+@contextmanager
+def private_ray_environment() -> Iterator[str]:
+    """Keep a Ray that is started within the block on loopback. Yield the HOME to start it with."""
     private_variables = {
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",  # even "disabled" gets reported
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system: listen on loopback only
         "RAY_AUTH_TOKEN": _PRIVATE_TOKEN,
         "GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo",
+        "PYTHONUSERBASE": site.getuserbase(),  # or the home below would hide `pip install --user`
     }
-    worker_variables = {"HOME": str(Path.home())}  # workers need ~/.aws
-    with ExitStack() as stack:
+    with (
+        tempfile.TemporaryDirectory(prefix="ictal-ray-home-") as home,
+        environment(private_variables),
+        loopback_only(),
+    ):
         # Ray asks three cloud metadata services where it runs, unless its home has a cluster file.
-        home = stack.enter_context(tempfile.TemporaryDirectory(prefix="ictal-ray-home-"))
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")
-        stack.enter_context(environment(private_variables))
-        stack.enter_context(loopback_only())
-        with environment({"HOME": home}):
-            context = _init_ray("local", worker_variables, for_user, include_dashboard=False)
-            stack.enter_context(context)
-        yield
+        yield home
 
 
 def _init_ray(
@@ -125,8 +139,8 @@ def _init_ray(
     context = ray.init(
         address,
         runtime_env=runtime_env,
-        log_to_driver=for_user,
-        logging_level=logging.ERROR,
+        log_to_driver=for_user or is_verbose(),
+        logging_level=logging.INFO if is_verbose() else logging.ERROR,
         **options,
     )
     in_main_thread = threading.current_thread() is threading.main_thread()

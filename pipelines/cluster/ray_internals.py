@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import ray._private.worker
+import ray.data
 from ray._private import ray_constants
 
 
@@ -37,7 +38,14 @@ def loopback_only() -> Iterator[None]:
         ray_constants.ENABLE_RAY_CLUSTER = before
 
 
-def iter_block_references(dataset: "ray.data.Dataset") -> Iterator[Any]:
+def iter_block_references(dataset: ray.data.Dataset) -> Iterator[Any]:
     """Run `dataset`, and yield a reference to each block as it is made, without fetching it."""
     for bundle in dataset.iter_internal_ref_bundles():
         yield from bundle.block_refs
+
+
+def stop_dataset(dataset: ray.data.Dataset) -> None:
+    """End the iteration over `dataset` that another thread is in, as if no block were left."""
+    executor: Any = dataset._current_executor
+    if executor is not None:
+        executor.shutdown(force=False)

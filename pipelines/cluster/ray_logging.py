@@ -1,4 +1,4 @@
-"""Keeping Ray's messages in Ray's logs, and off the terminal."""
+"""Keeping Ray's messages in Ray's logs, and off the terminal unless they are asked for."""
 
 import logging
 import os
@@ -11,11 +11,20 @@ import ray.data
 
 from pipelines.cluster.ray_internals import silence_raylet_messages
 
+log = logging.getLogger(__name__)
+
 _STDERR = 2
+
+
+def is_verbose() -> bool:
+    """Return whether Ray's own output is wanted: `--verbose` lowers our log level to DEBUG."""
+    return log.isEnabledFor(logging.DEBUG)
 
 
 def silence_ray_logs() -> None:
     """Keep Ray's Python logs and progress bars off the terminal."""
+    if is_verbose():
+        return
     silence_raylet_messages()
     context = ray.data.DataContext.get_current()
     context.enable_progress_bars = False
@@ -37,15 +46,16 @@ def _is_ray_terminal_handler(handler: logging.Handler) -> bool:
 @contextmanager
 def redirect_native_stderr(file: Path) -> Iterator[None]:
     """Send the harmless messages of Ray's C++ to `file`. Python keeps the real standard error."""
-    if sys.stderr is not sys.__stderr__:  # a notebook or a test runner has taken it over
+    taken_over = sys.stderr is not sys.__stderr__  # by a notebook or a test runner
+    if taken_over or is_verbose():
         yield
         return
     with (
         os.fdopen(os.dup(_STDERR), "w", buffering=1, errors="backslashreplace") as terminal,
-        file.open("a") as log,
+        file.open("a") as log_file,
         redirect_stderr(terminal),
     ):
-        os.dup2(log.fileno(), _STDERR)
+        os.dup2(log_file.fileno(), _STDERR)
         try:
             yield
         finally:

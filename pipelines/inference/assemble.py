@@ -31,32 +31,45 @@ class ScoredRecording:
     probabilities: tuple[ProbabilitySeries, ...]
 
 
-def assemble(
-    recordings: Sequence[Recording],
-    results: Iterable[TileScores | TileError],
-    features: FeatureSettings,
-) -> Iterator[ScoredRecording | FileError]:
-    """Yield one outcome for each of `recordings`, from the results of their tiles in any order."""
-    by_path = {recording.file.path: recording for recording in recordings}
-    missing_windows = {path: _count_windows(item, features) for path, item in by_path.items()}
-    arrived: dict[str, dict[Tile, TileScores | TileError]] = defaultdict(dict)
-    for result in results:
-        path = result.tile.file.path
-        if path not in missing_windows or result.tile in arrived[path]:
-            continue  # a retried task may repeat itself
-        arrived[path][result.tile] = result
-        missing_windows[path] -= len(result.tile.windows)
-        if missing_windows[path] == 0:
-            del missing_windows[path]
-            complete = arrived.pop(path)
-            yield _assemble_recording(by_path[path], complete.values(), features)
-    for path in missing_windows:
-        reason = "the cluster lost a part of it"
-        yield FileError(by_path[path].file, "failed", reason, transient=True)
+class Assembler:
+    """Collects the results of the tiles of `recordings`, which may come in any order."""
+
+    def __init__(self, recordings: Sequence[Recording], features: FeatureSettings) -> None:
+        self._features = features
+        self._recordings = {recording.file.path: recording for recording in recordings}
+        # Both hold only the recordings that are not yet complete.
+        self._missing_windows = {
+            path: _count_windows(recording, features)
+            for path, recording in self._recordings.items()
+        }
+        self._arrived: dict[str, dict[Tile, TileScores | TileError]] = defaultdict(dict)
+
+    def has(self, tile: Tile) -> bool:
+        """Return whether this tile's result has arrived."""
+        path = tile.file.path
+        return path not in self._missing_windows or tile in self._arrived.get(path, {})
+
+    def assemble(
+        self, results: Iterable[TileScores | TileError]
+    ) -> Iterator[ScoredRecording | FileError]:
+        """Yield one outcome for each recording, as soon as its last tile is in."""
+        for result in results:
+            if self.has(result.tile):
+                continue  # a retried task may repeat itself
+            path = result.tile.file.path
+            self._arrived[path][result.tile] = result
+            self._missing_windows[path] -= len(result.tile.windows)
+            if self._missing_windows[path] == 0:
+                del self._missing_windows[path]
+                complete = self._arrived.pop(path).values()
+                yield _assemble_recording(self._recordings[path], complete, self._features)
+        for path in self._missing_windows:
+            reason = "the cluster lost a part of it"
+            yield FileError(self._recordings[path].file, "failed", reason, transient=True)
 
 
 def probability_at(second: int, scores: Sequence[TileScores], features: FeatureSettings) -> float:
-    """Return the probability that `assemble` gives to one second of a segment.
+    """Return the probability that the `Assembler` gives to one second of a segment.
 
     `scores` are those of neighbouring tiles, in order, which hold every window over that second.
     """

@@ -1,6 +1,6 @@
 """The actor that remembers crashes. It has a module of its own, so that it starts quickly."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,27 +9,40 @@ import ray
 
 from pipelines.cluster.driver_node import on_driver_node
 
+# A node that leaves is rarely the fault of the work on it, but work may exhaust a node's memory.
+_LOST_NODES_PER_CRASH = 4
+
 
 class CrashTracker:
     """An actor that counts work that was begun and never ended, and so killed its worker."""
 
     def __init__(self) -> None:
-        self._begun: Counter[str] = Counter()
+        self._begun_on: dict[str, list[str]] = defaultdict(list)  # the node of each try
         self._quarantined: set[str] = set()
 
-    def begin(self, key: str) -> tuple[int, set[str]]:
+    def begin(self, key: str, node_id: str) -> tuple[int, set[str]]:
         """Return how often this work has crashed so far, and the paths of quarantined files."""
-        crashes = self._begun[key]
-        self._begun[key] += 1
+        crashes = _count_crashes(self._begun_on[key])
+        self._begun_on[key].append(node_id)
         return crashes, self._quarantined
 
     def end(self, key: str) -> None:
         """Note that this work finished."""
-        del self._begun[key]
+        self._begun_on.pop(key, None)
 
     def quarantine(self, path: str) -> None:
         """Note that no more of this file is to be worked on."""
         self._quarantined.add(path)
+
+
+def _count_crashes(node_ids: list[str]) -> int:
+    """Count the crashes among tries on these nodes, none of which ended."""
+    if not node_ids:
+        return 0
+    alive = {node["NodeID"] for node in ray.nodes() if node["Alive"]}
+    on_living_nodes = sum(node_id in alive for node_id in node_ids)
+    on_lost_nodes = len(node_ids) - on_living_nodes
+    return on_living_nodes + on_lost_nodes // _LOST_NODES_PER_CRASH
 
 
 @contextmanager

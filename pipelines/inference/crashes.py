@@ -27,6 +27,7 @@ class CrashIsolator:
         self._crash_tracker = crash_tracker
         self._stage = stage
         self._features = features
+        self._node_id = ray.get_runtime_context().get_node_id()
 
     def run(
         self, step: Callable[[Sequence[Input]], Iterable[Output]], inputs: Sequence[Input]
@@ -34,7 +35,7 @@ class CrashIsolator:
         """Call `step` on all of `inputs` together, or after a crash on each by itself."""
         ranges = [_window_range(item) for item in inputs]
         key = f"{self._key(ranges[0])} and {len(inputs) - 1} more"
-        crashes, quarantined = ray.get(self._crash_tracker.begin.remote(key))
+        crashes, quarantined = ray.get(self._crash_tracker.begin.remote(key, self._node_id))
         if crashes or any(windows.file.path in quarantined for windows in ranges):
             for item in inputs:
                 yield from self._run_alone(step, item)
@@ -47,7 +48,7 @@ class CrashIsolator:
     ) -> Iterator[Output | TileError]:
         windows = _window_range(item)
         key = self._key(windows)
-        crashes, quarantined = ray.get(self._crash_tracker.begin.remote(key))
+        crashes, quarantined = ray.get(self._crash_tracker.begin.remote(key, self._node_id))
         if crashes >= _MAX_CRASHES_ALONE or windows.file.path in quarantined:
             self._crash_tracker.quarantine.remote(windows.file.path)
             error = FileError(windows.file, "failed", _REASON)

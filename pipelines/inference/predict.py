@@ -12,7 +12,7 @@ from pipelines.archive.listing import Archive
 from pipelines.cluster.choice import needs_ray
 from pipelines.common.progress import Advance
 from pipelines.common.stopwatch import Stopwatch
-from pipelines.inference.assemble import ScoredRecording, assemble
+from pipelines.inference.assemble import Assembler, ScoredRecording
 from pipelines.inference.chunks import estimated_work_s, plan_tasks, usual_task_s
 from pipelines.inference.execution import Execution
 from pipelines.inference.feature_step import FeatureStep
@@ -43,12 +43,13 @@ def predict_recordings(
         duration_s = sum(recording.duration_s for recording in recordings)
         on_ray = needs_ray(estimated_work_s(duration_s, features))
 
+    assembler = Assembler(recordings, features)
     if on_ray:
         # Imported here, so that scoring in this process never loads Ray.
         from pipelines.inference.ray_data import score_on_ray
 
         # The same plan and the same two steps as below, in pools of actors.
-        scored_tiles = score_on_ray(archive, recordings, model, execution)
+        scored_tiles = score_on_ray(archive, recordings, model, execution, is_done=assembler.has)
     else:
         tasks = plan_tasks(recordings, features, usual_task_s(features))
         chunks = chain.from_iterable(tasks)
@@ -57,8 +58,8 @@ def predict_recordings(
         feature_tiles = read_and_compute_features(chunks)
         scored_tiles = run_network(feature_tiles)
 
-    scored_tiles = _report_progress(scored_tiles, features, advance, stopwatch)
-    return assemble(recordings, scored_tiles, features)
+    new_tiles = (result for result in scored_tiles if not assembler.has(result.tile))
+    return assembler.assemble(_report_progress(new_tiles, features, advance, stopwatch))
 
 
 def _report_progress(

@@ -9,8 +9,9 @@ from typing import Any
 
 import ray
 from ray.train.torch import TorchConfig
-from ray.train.torch.config import _TorchBackend
 from torch import distributed
+
+_TorchBackend: Any = TorchConfig().backend_cls
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from models.recipe import Recipe
 from pipelines.archive.headers import Recording
 from pipelines.archive.listing import Listing
 from pipelines.cluster.connect import connect_program
+from pipelines.cluster.datasets import MAX_BLOCKS
 from pipelines.inference.chunks import Chunk, plan_tasks, usual_task_s
 from pipelines.results.names import as_text
 from pipelines.windows.cutting import with_context_for_windows
@@ -23,7 +24,6 @@ from pipelines.windows.task_rows import LabelledChunk, task_to_table
 _TASK_BYTES = 64 << 20  # of features
 _FLOAT16_BYTES = 2
 _MIN_TASKS = 16  # so that a small archive is spread over the cores too
-_MAX_TASKS = 20_000  # beyond this, Ray's bookkeeping costs more than finer tasks gain
 
 
 def plan_windows(
@@ -61,7 +61,7 @@ def _choose_task_s(recordings: Sequence[Recording], settings: FeatureSettings) -
     window_bytes = math.prod(settings.shape.dimensions) * _FLOAT16_BYTES
     fitting_s = _TASK_BYTES / window_bytes * settings.step_s
     task_s = min(fitting_s, usual_task_s(settings), total_s / _MIN_TASKS)
-    return max(task_s, total_s / _MAX_TASKS)
+    return max(task_s, total_s / MAX_BLOCKS)
 
 
 def _shuffle_tiles(

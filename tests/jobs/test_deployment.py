@@ -91,11 +91,24 @@ def as_a_user(tmp_path):
     return call
 
 
-def test_installed_it_scores_quietly_on_one_core_beside_a_users_modules(
-    installed, as_a_user, simulated
+@pytest.fixture
+def python_with_user_site(installed, as_a_user, tmp_path):
+    """A Python that finds ictal and its libraries only where `pip install --user` puts them."""
+    folder = tmp_path / "python"
+    venv = [sys.executable, "-m", "venv", "--without-pip", "--system-site-packages", folder]
+    subprocess.run(venv, check=True)
+    (site,) = installed.parents[1].glob("lib/*/site-packages")
+    user_site = tmp_path / "home" / ".local" / site.relative_to(installed.parents[1])
+    shutil.copytree(site, user_site)
+    return folder / "bin" / "python"
+
+
+def test_installed_for_one_user_it_scores_quietly_on_one_core_beside_their_modules(
+    installed, python_with_user_site, as_a_user, simulated
 ):
-    command = [installed, "score", simulated, "--out", "out", "--placement", "split"]
-    result, in_home = as_a_user(*command, RAY_OVERRIDE_RESOURCES='{"CPU": 1}')
+    command = [python_with_user_site, installed, "score", simulated, "--out", "out"]
+    one_core = '{"CPU": 1}'
+    result, in_home = as_a_user(*command, "--placement", "split", RAY_OVERRIDE_RESOURCES=one_core)
     assert result.stdout.startswith("5 recordings: 5 scored")
     lines = result.stderr.splitlines()
     assert [line for line in lines if not line.startswith(("Starting Ray", "Scoring: "))] == []

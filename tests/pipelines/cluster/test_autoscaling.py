@@ -29,8 +29,9 @@ def test_it_asks_for_a_gpu_until_one_joins_and_then_lets_go(cluster, tmp_path):
     wait_until(lambda: "GPU" not in ray.cluster_resources(), "the node's end")
 
 
-def test_work_starts_with_a_warning_if_the_rest_never_comes(cluster, caplog):
-    grow_to({"CPU": 5}, timeout_s=0)
+def test_work_starts_with_a_warning_if_the_rest_never_comes(cluster, caplog, monkeypatch):
+    monkeypatch.setenv("ICTAL_CLUSTER_WAIT_S", "0")
+    grow_to({"CPU": 5})
     assert "still lacks 3 CPU" in caplog.text
     wait_until(lambda: not pending_bundles(), "the placement groups' removal")
 

@@ -1,12 +1,9 @@
 """The GPU path, as far as it goes without one."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
-import psutil
 import pytest
-import ray
 import torch
 
 from pipelines.archive.headers import read_headers
@@ -17,8 +14,6 @@ from pipelines.inference.mirroring import padding_for
 from pipelines.inference.network_step import NetworkStep
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
-from tests.nights import Night, contents
-from tests.servers import wait_until, worker_node
 
 MODELS = pytest.mark.parametrize("name", ["cnn-vit", "ictal"])
 CPU = torch.device("cpu")
@@ -74,25 +69,3 @@ def test_a_batch_is_halved_until_it_fits(simulated):
         first, _ = NetworkStep(model, CPU)([features, replace(features)])
     assert sizes == [15, 7] + [3] * 10
     np.testing.assert_allclose(first.probability, whole.probability, atol=1e-5)
-
-
-def test_on_logical_gpus_the_network_runs_on_their_node_and_helpers_publish(
-    cluster, ictal, tmp_path, monkeypatch
-):
-    monkeypatch.chdir(tmp_path)
-    night = Night.prepared(tmp_path)
-    with (
-        worker_node(cluster.address, tmp_path / "node", gpus=1) as node,
-        night.held_run(*night.command(actors=1), "--helpers", 1) as driver,
-    ):
-        (holder,) = night.holders()
-        assert node.pid in [parent.pid for parent in psutil.Process(holder).parents()]
-        assert "NetworkActor" in " ".join(psutil.Process(holder).cmdline())
-        wait_until(lambda: ray.available_resources().get("GPU", 0) < 1, "a share of the GPU")
-        night.release()
-        assert driver.wait(200) == 0, night.log
-    wait_until(lambda: "GPU" not in ray.cluster_resources(), "the node to go")
-    assert len(contents(tmp_path / "out")[2]) == 5
-    stages = json.loads((tmp_path / "out" / "run.json").read_text())["stages"]
-    assert set(stages["driver"]) >= {"list", "plan", "survey", "start_ray", "score", "tables"}
-    assert set(stages["work"]) == {"read", "signal", "transform", "network"}

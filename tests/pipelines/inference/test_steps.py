@@ -6,7 +6,7 @@ import torch
 
 from pipelines.archive.headers import read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.inference.assemble import assemble
+from pipelines.inference.assemble import Assembler
 from pipelines.inference.chunks import plan_tasks
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.network_step import NetworkStep
@@ -30,7 +30,7 @@ def score(tmp_path):
         results = []
         for task in reversed(plan_tasks(recordings, FEATURES, chunk_s)):
             results += network_step(feature_step(task))
-        (result,) = assemble(recordings, results, FEATURES)
+        (result,) = Assembler(recordings, FEATURES).assemble(results)
         return result
 
     return call
