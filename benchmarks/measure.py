@@ -50,7 +50,7 @@ def recordings_per_second(first: Snapshot, last: Snapshot) -> float:
     return (last.published - first.published) / (last.elapsed_s - first.elapsed_s)
 
 
-def score_command(archive: Path | str, out: Path) -> list[str]:
+def score_command(archive: Path | str, out: Path | str) -> list[str]:
     """Return the command line that scores `archive` into `out`."""
     return [sys.executable, "-m", "ictal", "score", str(archive), "--out", str(out)]
 

@@ -1,6 +1,7 @@
 """An S3 server on loopback, behind a relay that delays each request and counts what comes back."""
 
 import asyncio
+import math
 import os
 import secrets
 import signal
@@ -19,16 +20,23 @@ _START_S = 2
 
 
 class Relay:
-    """A TCP proxy to `port` that delays each read by `delay_s`, and counts the bytes returned."""
+    """A TCP proxy to `port` that delays each read by `delay_s`, and counts the bytes returned.
+
+    Once it has returned `pause_at_bytes`, it accepts requests but answers none.
+    """
 
     def __init__(self, port: int) -> None:
         self.delay_s = 0.0
         self.bytes_sent = 0
+        self.pause_at_bytes = math.inf
         self._port = port
         listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         thread = threading.Thread(target=asyncio.run, args=(self._serve(listener),), daemon=True)
         thread.start()
+
+    def is_paused(self) -> bool:
+        return self.bytes_sent >= self.pause_at_bytes
 
     async def _serve(self, listener: socket.socket) -> None:
         server = await asyncio.start_server(self._connect, sock=listener)
@@ -49,6 +57,8 @@ class Relay:
         with suppress(ConnectionError):
             while data := await source.read(_BUFFER_BYTES):
                 if not to_server:
+                    while self.is_paused():
+                        await asyncio.sleep(0.05)
                     self.bytes_sent += len(data)
                 elif data.startswith(_METHODS):
                     await asyncio.sleep(self.delay_s)
