@@ -6,6 +6,7 @@ import os
 import secrets
 import signal
 import site
+import socket
 import sys
 import tempfile
 import threading
@@ -98,9 +99,16 @@ def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
 def _start_private_ray(*, for_user: bool = False) -> Iterator[None]:
     log.info("Starting Ray on this machine.")
     worker_variables = {"HOME": str(Path.home())}  # workers need ~/.aws
+    dashboard: dict[str, Any] = {"include_dashboard": False}
+    if for_user:
+        # A user sees Ray Train's errors. It needs a dashboard, and unless it is given the address,
+        # it tries whichever Ray was started last on this machine.
+        port = _free_port()
+        dashboard = {"include_dashboard": True, "dashboard_port": port}
+        worker_variables["RAY_API_SERVER_ADDRESS"] = f"http://127.0.0.1:{port}"
     with private_ray_environment() as home:
         with environment({"HOME": home}):
-            context = _init_ray("local", worker_variables, for_user, include_dashboard=False)
+            context = _init_ray("local", worker_variables, for_user, **dashboard)
         with context:
             yield
 
@@ -124,6 +132,12 @@ def private_ray_environment() -> Iterator[str]:
         # Ray asks three cloud metadata services where it runs, unless its home has a cluster file.
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")
         yield home
+
+
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port: int = listener.getsockname()[1]
+    return port
 
 
 def _init_ray(

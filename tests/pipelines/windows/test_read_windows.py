@@ -80,6 +80,12 @@ def test_windows_from_s3_have_the_features_of_scoring_and_the_simulated_labels(
     assert "MapBatches(ReadWindows)" in windows.stats()
 
 
+def test_an_anonymous_reader_sends_no_credentials(bucket):
+    write_noise(bucket.folder / "a.edf")
+    with pytest.raises(api.IctalError, match="cannot list"):
+        api.read_windows(bucket.url, anonymous=True)
+
+
 def test_dense_windows_are_scorings_across_the_end_of_a_tile(cluster, tmp_path):
     write_noise(tmp_path / "long.edf", range(2100), SCALP[:8])
     rows = rows_of(api.read_windows(tmp_path, "ictal"))
