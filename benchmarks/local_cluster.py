@@ -47,4 +47,4 @@ def local_cluster() -> Iterator[LocalCluster]:
             with environment({"RAY_ADDRESS": cluster.address}):
                 yield started
         finally:
-            cluster.shutdown()  # type: ignore[no-untyped-call]
+            cluster.shutdown()

@@ -17,6 +17,11 @@ def prepare_process() -> None:
 
 def prepare_worker() -> None:
     """Prepare a Ray worker, which has not yet loaded torch."""
+    import ray
+
     prepare_process()
     # OpenMP's threads otherwise spin while they wait for one that another program has displaced.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    if ray.is_initialized():
+        # Or Ray Train would ask the Ray that was started last on this machine about its actors.
+        os.environ["RAY_ADDRESS"] = ray.get_runtime_context().gcs_address

@@ -48,6 +48,6 @@ def _find_gpu_problem() -> str:
     """Return why torch cannot use this node's GPUs, or nothing if it can."""
     if os.environ.get("ICTAL_LOGICAL_GPUS") == "1" or torch.cuda.is_available():
         return ""
-    if torch.backends.cuda.is_built():  # type: ignore[no-untyped-call]
+    if torch.backends.cuda.is_built():
         return "torch finds no CUDA device or driver"
     return f"torch {torch.__version__} is built without CUDA"

@@ -19,7 +19,7 @@ def to_tensor_column(
     """Return a column with a row for each array, and a null for each None."""
     if all(array is None for array in arrays):  # Ray would have nothing to take the type from
         return column_type.wrap_array(pa.nulls(len(arrays), column_type.storage_type))
-    column = ArrowVariableShapedTensorArray.from_numpy(list(arrays))
+    column = ArrowVariableShapedTensorArray.from_numpy(list(arrays))  # type: ignore[arg-type]
     assert column.type == column_type, f"expected {column_type}, got {column.type}"
     return column
 

@@ -37,7 +37,7 @@ class _FileConfig(TorchConfig):
         return _FileBackend
 
 
-class _FileBackend(_TorchBackend):
+class _FileBackend(_TorchBackend):  # type: ignore[misc]
     def on_start(self, worker_group: Any, backend_config: Any) -> None:
         backend = "nccl" if worker_group.get_resources_per_worker().get("GPU") else "gloo"
         folder = tempfile.mkdtemp(dir=backend_config.folder)  # a restart needs a fresh file
