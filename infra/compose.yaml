@@ -17,8 +17,9 @@ x-ictal: &ictal
 
 services:
   s3:
-    image: rclone/rclone:1.71
-    command: [serve, s3, /buckets, --addr, ":9000", --dir-cache-time, 1s]
+    image: rclone/rclone:1.73.3
+    # For an ETag rclone would read each file whole. Without one, its size and time show a change.
+    command: [serve, s3, /buckets, --addr, ":9000", --dir-cache-time, 1s, --etag-hash=]
     environment:
       RCLONE_AUTH_KEY: '"ictal,${S3_SECRET:?set it to a long random string}"'
     volumes:  # each folder is a bucket

@@ -61,14 +61,15 @@ setup_commands:
   - >-
     command -v nvidia-smi || pip install --constraint ~/ictal/constraints.txt --no-deps
     --index-url https://download.pytorch.org/whl/cpu torch
-  - pip install --constraint ~/ictal/constraints.txt boto3 ~/ictal/*.whl
+  - pip install --constraint ~/ictal/constraints.txt ~/ictal/*.whl
 
+# Ray holds several sockets for each worker, and Ubuntu allows 1,024 open files by default.
 head_start_ray_commands:
   - ray stop
   - >-
-    ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats
+    ulimit -n 65536; ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats
     --autoscaling-config=~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
   - ray stop
-  - ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats
+  - ulimit -n 65536; ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats

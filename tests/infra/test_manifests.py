@@ -10,13 +10,15 @@ import tomllib
 from importlib.metadata import version
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 
 from jobs.command import parse
 from models.recipe_files import load_recipe
+from pipelines.storage.location import Location
 from tests.edf_files import edf_bytes, scalp_channels
-from tests.servers import BIN, CHECKOUT, run
+from tests.servers import BIN, CHECKOUT, free_port, listens, run, running, wait_until
 
 INFRA = CHECKOUT / "infra"
 
@@ -58,7 +60,9 @@ def ray_commands():
     yield services["head"]["healthcheck"]["test"][1:]
     for node in ("head", "worker"):
         yield services[node]["command"]
-        yield shlex.split(aws[f"{node}_start_ray_commands"][-1])
+        limit, start = aws[f"{node}_start_ray_commands"][-1].split(";")
+        assert limit == "ulimit -n 65536"
+        yield shlex.split(start)
 
 
 @pytest.mark.parametrize("command", list(ictal_commands()), ids=lambda command: command[1])
@@ -156,6 +160,38 @@ def test_compose_fits_its_schema_and_publishes_on_loopback_only():
     assert result.returncode == 0, result.stdout
     ports = [port for part in COMPOSE["services"].values() for port in part.get("ports", ())]
     assert {port.split(":")[0] for port in ports} == {"127.0.0.1"}
+
+
+def test_compose_names_the_rclone_that_set_up_installs():
+    tag = COMPOSE["services"]["s3"]["image"].removeprefix("rclone/rclone:")
+    assert f'"rclone={tag}"' in (CHECKOUT / "Makefile").read_text()
+
+
+@pytest.mark.slow
+def test_composes_store_lists_without_reading_and_shows_a_changed_file(tmp_path, monkeypatch):
+    file = tmp_path / "buckets" / "eeg" / "night.edf"
+    file.parent.mkdir(parents=True)
+    file.write_bytes(bytes(2**24))
+    os.utime(file, (1e9 + 0.7, 1e9 + 0.7))
+    port = free_port()
+    here = {"/buckets": tmp_path / "buckets", ":9000": f"127.0.0.1:{port}"}
+    command = [
+        BIN / "rclone",
+        *(here.get(part, part) for part in COMPOSE["services"]["s3"]["command"]),
+    ]
+    key = f'"{os.environ["AWS_ACCESS_KEY_ID"]},{os.environ["AWS_SECRET_ACCESS_KEY"]}"'
+    monkeypatch.setenv("RCLONE_AUTH_KEY", key)
+    monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{port}")
+    archive = Location.parse("s3://eeg")
+    with running(command, tmp_path / "log", lambda: listens(port)) as server:
+        (listed,) = archive.files()
+        assert (archive / "night.edf").entry() == listed
+        assert psutil.Process(server.pid).io_counters().read_chars < listed.size / 2
+
+        file.write_bytes(b"x" * listed.size)
+        wait_until(lambda: archive.files() != [listed], "the change to show", timeout_s=30)
+        (archive / "result").write(b"content")
+        assert (archive / "result").read() == b"content"
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
