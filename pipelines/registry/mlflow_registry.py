@@ -84,7 +84,10 @@ def _log_in_new_run(model: Model) -> str:
     with tracked("ictal-train", model.name) as run:
         run.log_files(model.files(), MODEL_ARTIFACT)
     if run.id is None:
-        raise ConnectionError
+        raise IctalError(
+            "cannot register the model, because MLflow did not take its files; mend what the "
+            "warning above names, and run the command again"
+        )
     return run.id
 
 
@@ -96,6 +99,8 @@ def _registry_errors(action: str) -> Iterator[None]:
     """
     try:
         yield
+    except IctalError:
+        raise
     except Exception as error:
         code = error_code(error)
         if code in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):

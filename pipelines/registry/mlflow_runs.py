@@ -3,6 +3,8 @@
 import logging
 import math
 import os
+import posixpath
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -12,6 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from platformdirs import user_data_path
 
+from eeg.errors import IctalError
+from eeg.fingerprint import fingerprint
+
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
@@ -20,6 +25,8 @@ log = logging.getLogger(__name__)
 MODEL_ARTIFACT = "model"  # where a run keeps its model folder
 
 _LONGEST_PARAMETER = 6000
+_LONGEST_KEY = 250
+_DIGEST_LENGTH = 8
 
 # MLflow's own defaults report usage, and stall each call for minutes when the server is down.
 _DEFAULTS = {
@@ -33,17 +40,46 @@ _DEFAULTS = {
 }
 
 
+class DeletedExperimentError(IctalError):
+    """MLflow keeps a deleted experiment's name, and starts no run in it."""
+
+
 def mlflow_client() -> "MlflowClient":
     """Connect to the store that MLFLOW_TRACKING_URI names, or the one in the user's data folder."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     from mlflow import MlflowClient  # only now: it reads the settings above as it loads
 
+    _configure_boto3()
     uri = os.environ.get("MLFLOW_TRACKING_URI")
     if not uri:
         uri = f"sqlite:///{user_data_path('ictal', ensure_exists=True) / 'mlflow.db'}"
     registry_uri = os.environ.get("MLFLOW_REGISTRY_URI") or uri
     return MlflowClient(tracking_uri=uri, registry_uri=registry_uri)
+
+
+def _configure_boto3() -> None:
+    """Set up the session with which MLflow reaches artifacts on S3, unless the caller has one.
+
+    By default it waits for minutes on a silent store, and sends checksums that some stores reject.
+    """
+    import boto3
+    import botocore.config
+    import botocore.session
+
+    if boto3.DEFAULT_SESSION is not None:
+        return
+    config = botocore.config.Config(
+        connect_timeout=5,
+        read_timeout=15,
+        retries={"total_max_attempts": 2},
+        request_checksum_calculation=os.environ.get("AWS_REQUEST_CHECKSUM_CALCULATION")
+        or "when_required",
+        response_checksum_validation="when_required",
+    )
+    session = botocore.session.get_session()
+    session.set_default_client_config(config)
+    boto3.setup_default_session(botocore_session=session)
 
 
 def error_code(error: Exception) -> str:
@@ -75,7 +111,9 @@ class MlflowRun:
                 self.id = resume
             else:
                 tags = {"mlflow.parentRunId": parent.id} if parent else None
-                run = self._client.create_run(experiment_id, tags=tags, run_name=name)
+                run = self._client.create_run(
+                    experiment_id, tags=tags, run_name=_valid_text(name)[:_LONGEST_KEY]
+                )
                 self.id = run.info.run_id
         except Exception as error:
             self._stop_tracking(error)
@@ -86,7 +124,7 @@ class MlflowRun:
             return
         from mlflow.entities import Param
 
-        batch = [Param(key, str(value)[:_LONGEST_PARAMETER]) for key, value in _flatten(tree)]
+        batch = [Param(_valid_key(key), _valid_text(value)) for key, value in _flatten(tree)]
         self._try(lambda run_id: self._client.log_batch(run_id, params=batch))
 
     def log_metrics(self, metrics: Mapping[str, float | None], step: int = 0) -> None:
@@ -97,7 +135,7 @@ class MlflowRun:
 
         now_ms = int(time.time() * 1000)
         batch = [
-            Metric(key, value, timestamp=now_ms, step=step)
+            Metric(_valid_key(key), value, timestamp=now_ms, step=step)
             for key, value in metrics.items()
             if value is not None and math.isfinite(value)
         ]
@@ -123,10 +161,14 @@ class MlflowRun:
             self._stop_tracking(error)
 
     def _stop_tracking(self, error: Exception) -> None:
-        log.warning(
-            "MLflow failed (%s), so this run goes on untracked; check MLFLOW_TRACKING_URI",
-            error_code(error),
-        )
+        if isinstance(error, DeletedExperimentError):
+            log.warning("this run goes on untracked: %s", error)
+        else:
+            log.warning(
+                "MLflow failed (%s), so this run goes on untracked; check MLFLOW_TRACKING_URI, "
+                "and the AWS_* settings if it keeps artifacts on S3",
+                error_code(error),
+            )
         self.id = None
 
 
@@ -148,6 +190,11 @@ def tracked(experiment: str, name: str, resume: str | None = None) -> Iterator[M
 def _experiment_id(client: "MlflowClient", default_name: str) -> str:
     name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or default_name
     if experiment := client.get_experiment_by_name(name):
+        if experiment.lifecycle_stage == "deleted":
+            raise DeletedExperimentError(
+                f"the experiment {name!r} was deleted in MLflow; run `mlflow experiments restore "
+                f"--experiment-id {experiment.experiment_id}`, or set MLFLOW_EXPERIMENT_NAME"
+            )
         return str(experiment.experiment_id)
     artifact_location = None
     if client.tracking_uri.startswith("sqlite:///"):
@@ -155,6 +202,23 @@ def _experiment_id(client: "MlflowClient", default_name: str) -> str:
         database = Path(client.tracking_uri.removeprefix("sqlite:///"))
         artifact_location = database.absolute().with_name("mlflow-artifacts").as_uri()
     return client.create_experiment(name, artifact_location)
+
+
+def _valid_key(key: str) -> str:
+    """Return `key`, or a likeness of it if MLflow would reject it. Keys can hold people's names."""
+    plain = re.sub(r"[^\w.\- :/]", "_", key)
+    if plain == key == posixpath.normpath(key) and len(key) <= _LONGEST_KEY and key[0] not in "./":
+        return key
+    # The digest keeps apart two keys with the same likeness.
+    digest = fingerprint(ascii(key))[:_DIGEST_LENGTH]
+    start = plain.replace("/", "_").lstrip(".")[: _LONGEST_KEY - _DIGEST_LENGTH - 1]
+    return f"{start}-{digest}"
+
+
+def _valid_text(value: object) -> str:
+    """Shorten a value, and escape what a database cannot hold: NUL, and bytes that are no UTF-8."""
+    text = str(value).encode(errors="backslashreplace").decode()
+    return text.replace("\0", "\\x00")[:_LONGEST_PARAMETER]
 
 
 def _flatten(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
