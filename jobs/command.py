@@ -42,6 +42,8 @@ def run_ictal(arguments: list[str] | None = None) -> NoReturn:
         arguments = sys.argv[1:]
     show_log()
     try:
+        if sys.platform == "win32":  # locks and stopping rely on POSIX calls
+            raise IctalError("ictal does not run on Windows itself; install and run it in WSL")
         with stoppable():
             job, bound = parse(arguments)
             status = job(*bound.args, **bound.kwargs)

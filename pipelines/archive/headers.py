@@ -9,11 +9,16 @@ from typing import Literal
 from eeg.channels.aliases import Aliases
 from eeg.channels.montage import ANNOTATIONS_ONLY, MontageMap
 from eeg.edf import Header, Segment, read_segments
-from eeg.errors import DamagedRecordingError, UnusableRecordingError
+from eeg.errors import DamagedRecordingError, IctalError, UnusableRecordingError
 from eeg.features.settings import FeatureSettings
 from pipelines.archive.listing import Archive
 from pipelines.common.threads import map_in_threads
-from pipelines.storage.errors import STORAGE_ERRORS, describe_storage_error, stops_all_reading
+from pipelines.storage.errors import (
+    ARCHIVED,
+    STORAGE_ERRORS,
+    describe_storage_error,
+    stops_all_reading,
+)
 from pipelines.storage.location import Entry
 
 
@@ -51,12 +56,26 @@ class FileError:
     start: datetime | None = None
     fatal: bool = False  # no other file can be read either
 
+    @property
+    def archived(self) -> bool:
+        """Whether the file is in cold storage, from which it takes hours to restore."""
+        return self.reason.endswith(ARCHIVED)
+
 
 def read_headers(
     archive: Archive, files: Sequence[Entry], features: FeatureSettings | None
 ) -> Iterator[Recording | FileError]:
     """Read the header of each file, several at once on S3, and yield them in order."""
-    return map_in_threads(partial(read_recording, archive, features), files, archive.root.threads)
+    read = partial(read_recording, archive, features)
+    for item in map_in_threads(read, files, archive.root.threads):
+        raise_if_fatal(archive, item)
+        yield item
+
+
+def raise_if_fatal(archive: Archive, outcome: object) -> None:
+    """End the run if `outcome` is an error that every other file would meet too."""
+    if isinstance(outcome, FileError) and outcome.fatal:
+        raise IctalError(f"{archive.root / outcome.file.path}: {outcome.reason}")
 
 
 def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:

@@ -14,9 +14,12 @@ from pipelines.archive.listing import Listing
 from pipelines.common.text import some_of
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import (
+    ARCHIVED,
     STORAGE_ERRORS,
     StorageError,
     describe_storage_error,
+    is_archived,
+    stops_all_reading,
     storage_errors,
 )
 from pipelines.storage.location import Entry
@@ -136,12 +139,17 @@ class LabelSearch:
         def attempt(read: Callable[[], T]) -> T | IctalError:
             try:
                 return read()
-            except StorageError:
+            except StorageError as error:
+                if is_archived(error):
+                    return IctalError(ARCHIVED)
                 raise
             except IctalError as error:
                 return error
             except STORAGE_ERRORS as error:
-                return IctalError(describe_storage_error(error, self._root.url))
+                cause = describe_storage_error(error, self._root.url)
+                if stops_all_reading(error):
+                    raise StorageError(f"cannot read {self._root}: {cause}") from error
+                return IctalError(cause)
 
         return map_in_threads(attempt, reads, self._root.threads)
 

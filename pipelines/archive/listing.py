@@ -2,14 +2,12 @@
 
 import posixpath
 from dataclasses import dataclass, replace
-from functools import partial
 
 from eeg.channels.aliases import Aliases, parse_aliases
 from eeg.edf import ByteSource, FileSource, Header, read_header
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
-from pipelines.storage.errors import with_retries
 from pipelines.storage.location import Entry, Location
 
 RECORDING_SUFFIXES = (".edf", ".bdf")
@@ -30,7 +28,7 @@ class Archive:
         if segment_name(file.path):
             return open_segment(self.root, self.zips, file)
         location = self.root / file.path
-        return _RetryingSource(location.fs, location.path, file.size)
+        return FileSource(location.fs, location.path, file.size)
 
     def open(self, file: Entry) -> tuple[ByteSource, Header]:
         """Return a reader of the file's bytes, and its header."""
@@ -45,11 +43,6 @@ class Archive:
         if found is None:
             return None
         return replace(found, path=file.path)
-
-
-class _RetryingSource(FileSource):
-    def read(self, start: int, stop: int) -> bytes:
-        return with_retries(partial(super().read, start, stop))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from eeg.labels.tusz import part_of
 from eeg.text import decode_text
 from pipelines.archive.listing import Listing
 from pipelines.common.text import some_of
-from pipelines.storage.errors import StorageError
+from pipelines.storage.errors import StorageError, stops_all_reading
 
 _PARTICIPANTS = "participants.tsv"
 
@@ -51,6 +51,8 @@ def find_parts(listing: Listing) -> tuple[dict[str, Part], list[str]]:
         try:
             return parse_parts(decode_text(table.read() or b""))
         except StorageError as error:
+            if stops_all_reading(error):
+                raise
             warnings.append(f"the corpus's own split is not known: {error}")
             return {}
 

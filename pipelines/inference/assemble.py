@@ -57,6 +57,10 @@ class Assembler:
             if self.has(result.tile):
                 continue  # a retried task may repeat itself
             path = result.tile.file.path
+            if isinstance(result, TileError) and result.error.fatal:
+                del self._missing_windows[path]  # its other tiles would fail too
+                yield result.error
+                continue
             self._arrived[path][result.tile] = result
             self._missing_windows[path] -= len(result.tile.windows)
             if self._missing_windows[path] == 0:

@@ -1,6 +1,7 @@
 """The first step of scoring, as a plain callable: from chunks to the features of their tiles."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from eeg.arrays import Float16, Float32
 from eeg.channels.montage import ONE_CHANNEL, MontageMap
@@ -30,6 +31,7 @@ class FeatureStep:
         self._transform = transform
         self._reader = ExcerptReader(archive, settings)
         self._stopwatch = Stopwatch()
+        self._fatal_error: FileError | None = None
 
     def __call__(self, chunks: Iterable[Chunk]) -> Iterator[TileFeatures | TileError]:
         for chunk, excerpt in self._read_ahead(chunks):
@@ -48,11 +50,16 @@ class FeatureStep:
             yield read
 
     def _read(self, chunk: Chunk) -> tuple[Chunk, Excerpt | FileError]:
+        if self._fatal_error:  # the run is ending, and each read would wait for the store again
+            return chunk, replace(self._fatal_error, file=chunk.file)
         try:
             span_s = scoring_span_s(chunk.segment.duration_s, chunk.windows, self._settings)
             return chunk, self._reader.read(chunk.file, chunk.segment, span_s)
         except Exception as error:
-            return chunk, file_error(self._archive, chunk.file, error)
+            failure = file_error(self._archive, chunk.file, error)
+            if failure.fatal:
+                self._fatal_error = failure
+            return chunk, failure
 
     def _features_or_error(
         self, tile: Tile, excerpt: Excerpt | FileError

@@ -3,7 +3,6 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 
 from eeg.edf import ByteSource
 from eeg.errors import IctalError
@@ -11,7 +10,7 @@ from eeg.labels.bonn import segment_name
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
-from pipelines.storage.errors import STORAGE_ERRORS, StorageError, storage_errors
+from pipelines.storage.errors import StorageError, stops_all_reading, storage_errors
 from pipelines.storage.location import Entry, Location
 
 _SAMPLE_BYTES = 4096
@@ -25,9 +24,13 @@ def content_id(archive: Archive, file: Entry) -> str:
     """Return a digest of the samples in the middle of the file, or "" if they cannot be read."""
     if segment_name(file.path):  # Bonn's text is converted whole at each opening
         return ""
-    with suppress(IctalError, *STORAGE_ERRORS):
-        return _digest(archive.source(file), file.size)
-    return ""
+    try:
+        with storage_errors("read", (archive.root / file.path).url):
+            return _digest(archive.source(file), file.size)
+    except IctalError as error:
+        if stops_all_reading(error):
+            raise
+        return ""
 
 
 def find_moved(listing: Listing, rows: Mapping[str, RecordingRow]) -> tuple[str, ...]:
@@ -63,6 +66,8 @@ def _check_same_recordings(archive: Archive, matches: Sequence[_Match]) -> None:
             with storage_errors("read", (archive.root / file.path).url):
                 is_same = _is_same_recording(archive, file, row)
         except StorageError as error:
+            if stops_all_reading(error):
+                raise
             errors.append(error)
             continue
         if is_same:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from eeg.errors import IctalError
 from eeg.events import Postprocessing, find_events
 from eeg.labels.people import known_person_of, person_of
-from pipelines.archive.headers import FileError
+from pipelines.archive.headers import FileError, raise_if_fatal
 from pipelines.inference.assemble import ScoredRecording
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.writer import RecordingWriter
 from pipelines.scoring.identity import content_id
-from pipelines.storage.errors import StorageError
+from pipelines.storage.errors import StorageError, stops_all_reading
 from pipelines.storage.location import Entry
 
 _STILL_GROWING = "it was still being written, and the next run scores the rest"
@@ -96,12 +96,13 @@ class Publisher:
 
     def _publish_error(self, error: FileError) -> RecordingRow | Retry | Deleted:
         archive = self.writer.archive
-        if error.fatal:
-            raise IctalError(f"{archive.root / error.file.path}: {error.reason}")
+        raise_if_fatal(archive, error)
+        if error.archived:
+            return self._error_row(error)
         try:
             current = archive.current(error.file)
-        except StorageError:
-            if not error.transient:
+        except StorageError as storage_error:
+            if not error.transient or stops_all_reading(storage_error):
                 raise
             current = error.file  # `error` already reports this
         if current is None:

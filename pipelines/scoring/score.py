@@ -22,6 +22,7 @@ from pipelines.scoring.changed_default import changed_default_notices
 from pipelines.scoring.plan import Plan, Selection, make_plan
 from pipelines.scoring.summary import RunSummary
 from pipelines.scoring.update import ResultsUpdate
+from pipelines.storage.errors import ARCHIVED
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import RESULTS
@@ -123,11 +124,13 @@ def _summarise(
 ) -> RunSummary:
     read = update.rows_read
     scored = [row for row in read.values() if row.status == "scored"]
+    # Archived files are tried every night, and say nothing about the new ones.
+    opened = [row for row in read.values() if not row.reason.endswith(ARCHIVED)]
     changes = write_changes(store)
     return RunSummary(
         **count_recordings(rows, scored),
-        read=len(read),
-        read_failed=sum(row.status == "failed" for row in read.values()),
+        read=len(opened),
+        read_failed=sum(row.status == "failed" for row in opened),
         recomputed=sum(as_text(file.path) not in read for file in plan.stale_events),
         gone=sum(row.gone for row in store.rows.values()),
         warned=sum(bool(row.warnings) for row in rows),

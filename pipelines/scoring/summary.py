@@ -19,7 +19,7 @@ class RunSummary:
     unchanged: int
     skipped: int
     failed: int
-    read: int  # files that this run opened
+    read: int  # files that this run opened; an archived one cannot be
     read_failed: int  # of those
     recomputed: int  # of the unchanged, those whose events were found again
     gone: int

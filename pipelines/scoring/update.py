@@ -7,7 +7,7 @@ from functools import partial
 
 from eeg.errors import IctalError
 from models.folder import Model
-from pipelines.archive.headers import FileError, Recording, read_recording
+from pipelines.archive.headers import FileError, Recording, raise_if_fatal, read_recording
 from pipelines.archive.listing import Listing
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.connect import ray_cluster
@@ -25,6 +25,7 @@ from pipelines.results.store import ResultsStore
 from pipelines.results.writer import RecordingWriter
 from pipelines.scoring.plan import Plan
 from pipelines.scoring.publisher import Deleted, FileResult, Publisher, Retry
+from pipelines.scoring.waiting import reporting_waits
 from pipelines.storage.location import Entry
 from pipelines.storage.lock import RunLock
 
@@ -116,7 +117,10 @@ class ResultsUpdate:
         if not recordings:
             return
         total_s = sum(item.duration_s for item in recordings)
-        with self._progress("Scoring", total_s) as advance:
+        with (
+            self._progress("Scoring", total_s) as show_progress,
+            reporting_waits(show_progress, self._archive.root) as advance,
+        ):
             results = predict_recordings(
                 self._archive,
                 recordings,
@@ -128,6 +132,7 @@ class ResultsUpdate:
             )
             for result in results:
                 self._lock.check()
+                raise_if_fatal(self._archive, result)
                 if isinstance(result, FileError):
                     yield FileResult(result)
                 else:
@@ -173,16 +178,16 @@ class ResultsUpdate:
         headers: _Headers = []
         with self.driver_time.timing("survey"):
             for item in remote_map(read, files, self._archive.root.threads, self._helpers):
-                if isinstance(item, FileError) and item.fatal:
-                    raise IctalError(f"{self._archive.root / item.file.path}: {item.reason}")
+                raise_if_fatal(self._archive, item)
                 headers.append(item)
         return headers
 
     def _refuse_unreadable_archive(self, headers: _Headers) -> None:
         """Credentials that may list but not read are an error of the run, not of every file."""
         errors = [item for item in headers if isinstance(item, FileError) and item.transient]
-        if len(errors) == len(self._listing.recordings):
-            raise IctalError(f"{self._archive.root / errors[0].file.path}: {errors[0].reason}")
+        refused = [error for error in errors if not error.archived]
+        if refused and len(errors) == len(self._listing.recordings):
+            raise IctalError(f"{self._archive.root / refused[0].file.path}: {refused[0].reason}")
 
     def _mark_rows(self) -> None:
         """Mark rows as out of date before their files are replaced, in case the run is killed."""

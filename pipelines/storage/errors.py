@@ -1,20 +1,25 @@
-"""Storage errors: retrying the transient ones, and naming the cause and remedy of the rest."""
+"""Storage errors: telling their kinds apart, and naming the cause and remedy of each."""
 
 import errno
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 import aiohttp
 from botocore import exceptions as aws
+from botocore.parsers import ResponseParserError
 
 from eeg.errors import IctalError
 
-STORAGE_ERRORS = (OSError, aws.BotoCoreError, aws.ClientError, aiohttp.ClientError)
+STORAGE_ERRORS = (
+    OSError,
+    aws.BotoCoreError,
+    aws.ClientError,
+    aiohttp.ClientError,
+    ResponseParserError,
+)
+ARCHIVED = "it is archived in a cold storage class such as Glacier; restore it, and run again"
 
-_RETRY_FOR_S = 120
-_LONGEST_PAUSE_S = 8
 _NO_ANSWER = (
     aws.ConnectionError,
     aws.HTTPClientError,
@@ -24,8 +29,7 @@ _NO_ANSWER = (
     TimeoutError,
 )
 _INVALID_CREDENTIALS = ("Token", "InvalidAccessKeyId", "SignatureDoesNotMatch")
-
-T = TypeVar("T")
+_WORTH_REPEATING = ("RequestTimeout", "SlowDown", "Throttl", "XAmzContentSHA256Mismatch")
 
 
 class StorageError(IctalError):
@@ -43,26 +47,28 @@ def storage_errors(action: str, url: str) -> Iterator[None]:
         ) from error
 
 
-def with_retries(call: Callable[[], T], *, reached: bool = True) -> T:
-    """Try again for a while if the server is overloaded or silent.
+def is_transient(error: BaseException) -> bool:
+    """Whether the same request may succeed a little later."""
+    if _is_overload(error) or _is_unanswered(error):
+        return True
+    if isinstance(error, ResponseParserError):  # a busy store may answer with broken XML
+        return True
+    return _code(error).startswith(_WORTH_REPEATING)
 
-    Silence from a server that was never `reached` is more likely a wrong address, and is raised.
-    """
-    deadline = time.monotonic() + _RETRY_FOR_S
-    pause_s = 0.25
-    while True:
-        try:
-            return call()
-        except STORAGE_ERRORS as error:
-            transient = _is_overload(error) or (reached and _is_unanswered(error))
-            if not transient or time.monotonic() > deadline:
-                raise
-        time.sleep(pause_s)
-        pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
+
+def is_unreachable(error: BaseException) -> bool:
+    """Whether no connection could be made, as at a wrong address."""
+    return isinstance(error, aws.ConnectionError)
+
+
+def is_archived(error: BaseException) -> bool:
+    """Whether the object is in Glacier, or in an archive tier of Intelligent-Tiering."""
+    return _code(_original(error)) == "InvalidObjectState"
 
 
 def stops_all_reading(error: BaseException) -> bool:
-    """Whether every other file would meet this error too, once `with_retries` has given up."""
+    """Whether every other file would meet this error too, once the retries have been given up."""
+    error = _original(error)
     if _has_invalid_credentials(error) or _is_unanswered(error):
         return True
     # A store may answer 500 for one damaged object.
@@ -78,6 +84,8 @@ def describe_storage_error(error: BaseException, url: str) -> str:
             "no S3 credentials were found; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
             "or pass --anonymous for a public archive"
         )
+    if is_archived(error):
+        return ARCHIVED
     if on_s3 and _is_unanswered(error):
         return "the S3 server does not answer; check AWS_ENDPOINT_URL and the network"
     if isinstance(error, aws.ParamValidationError):
@@ -100,6 +108,13 @@ def describe_storage_error(error: BaseException, url: str) -> str:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "the disk is full; free some space and run the same command again"
     return getattr(error, "strerror", None) or str(error)
+
+
+def _original(error: BaseException) -> BaseException:
+    """Return the storage library's own error."""
+    if isinstance(error, StorageError) and error.__cause__:
+        return error.__cause__
+    return error
 
 
 def _has_invalid_credentials(error: BaseException) -> bool:

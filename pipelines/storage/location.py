@@ -1,5 +1,6 @@
 """A local path or an s3:// URL, with what it takes to open it on any node."""
 
+import math
 import os
 import posixpath
 import shutil
@@ -7,7 +8,6 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,10 +15,12 @@ import fsspec
 
 from eeg.errors import IctalError
 from pipelines.common.threads import map_in_threads
-from pipelines.storage.errors import StorageError, storage_errors, with_retries
+from pipelines.storage.errors import StorageError, storage_errors
 from pipelines.storage.walk import is_empty_folder, walk
 
 _S3 = "s3://"
+_TIMEOUT_VARIABLE = "ICTAL_STORE_TIMEOUT_S"
+_LONGEST_TIMEOUT_S = 120.0  # also the default; a lock must not expire while its run waits
 
 # The driver's settings travel with a location, since a cluster's nodes do not share its shell.
 _S3_OPTIONS = {
@@ -27,9 +29,8 @@ _S3_OPTIONS = {
     "token": ("AWS_SESSION_TOKEN",),
     "endpoint_url": ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL"),
     "region_name": ("AWS_REGION", "AWS_DEFAULT_REGION"),
+    "checksums": ("AWS_REQUEST_CHECKSUM_CALCULATION",),
 }
-
-_REACHED: set[object] = set()  # the options with which this process has had an answer
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Location:
     """A file or a folder. Its path is always taken literally, and never as a pattern."""
 
     url: str  # an absolute path, or s3://bucket/key
-    options: tuple[tuple[str, str | bool], ...] = field(default=(), repr=False, compare=False)
+    options: tuple[tuple[str, str | float], ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def parse(cls, text: str, *, anonymous: bool = False) -> Self:
@@ -91,19 +92,15 @@ class Location:
         """An fsspec filesystem. fsspec keeps one for each process and set of options."""
         if self.is_local:
             return fsspec.filesystem("file")
-        options = dict(self.options)
-        return fsspec.filesystem(
-            "s3",
-            client_kwargs={"region_name": options.pop("region_name", None)},
-            # Some stores send the whole object's checksum with a range, which could never match.
-            config_kwargs={
-                "max_pool_connections": 64,
-                "retries": {"total_max_attempts": 2},  # `with_retries` does the rest
-                "response_checksum_validation": "when_required",
-            },
-            use_listings_cache=False,
-            **options,
-        )
+        from pipelines.storage.s3 import RetryingS3FileSystem  # s3fs is slow to import
+
+        options: dict[str, Any] = dict(self.options, timeout_s=self.timeout_s)
+        return RetryingS3FileSystem(**options)
+
+    @property
+    def timeout_s(self) -> float:
+        """How long a request to S3 may make no progress before it is given up."""
+        return float(dict(self.options).get("timeout_s", _LONGEST_TIMEOUT_S))
 
     @property
     def threads(self) -> int:
@@ -118,7 +115,7 @@ class Location:
     def read(self) -> bytes | None:
         """The file's content, or None if there is no such file."""
         with storage_errors("read", self.url), suppress(FileNotFoundError):
-            data: bytes = self._call("cat_file")
+            data: bytes = self.fs.cat_file(self.path)
             return data
         return None
 
@@ -126,7 +123,7 @@ class Location:
         """Replace the file in one step, so that no reader ever sees half of it."""
         with storage_errors("write", self.url):
             if not self.is_local:
-                self._call("pipe_file", data)
+                self.fs.pipe_file(self.path, data)
                 return
             target = Path(self.url)
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -141,7 +138,7 @@ class Location:
     def remove(self) -> None:
         """Delete the file, if it exists."""
         with storage_errors("delete", self.url), suppress(FileNotFoundError):
-            self._call("rm_file")
+            self.fs.rm_file(self.path)
 
     def remove_files(self, paths: Iterable[str]) -> None:
         """Delete these files below this folder, and the subfolders that this leaves empty."""
@@ -180,7 +177,7 @@ class Location:
                 children = Path(self.url).iterdir()
                 return sorted(path.name for path in children if not is_empty_folder(path))
             prefix = f"{self.path}/"
-            keys = [key for key in self._call("ls") if key.startswith(prefix)]
+            keys = [key for key in self.fs.ls(self.path) if key.startswith(prefix)]
             names = {key.removeprefix(prefix).rstrip("/") for key in keys}
             return sorted(names - {""})
         return []
@@ -191,7 +188,7 @@ class Location:
             if self.is_local:
                 path = Path(self.url)
                 return _local_entry(self.name, path.stat()) if path.is_file() else None
-            info = self._call("info")
+            info = self.fs.info(self.path)
             return _s3_entry(self.name, info) if info["type"] == "file" else None
         return None
 
@@ -209,19 +206,12 @@ class Location:
     def ages_s(self, newest: str) -> dict[str, float]:
         """Return how much older each file here is than `newest`, by the store's own clock."""
         with storage_errors("list", self.url):
-            found = self._call("find", detail=True)
+            found = self.fs.find(self.path, detail=True)
         times_s = {}
         for key, info in found.items():
             time_s = info["mtime"] if self.is_local else info["LastModified"].timestamp()
             times_s[posixpath.basename(key)] = time_s
         return {name: times_s.get(newest, time_s) - time_s for name, time_s in times_s.items()}
-
-    def _call(self, method: str, *arguments: Any, **options: Any) -> Any:
-        """Call a method of the filesystem on this path, with retries."""
-        call = partial(getattr(self.fs, method), self.path, *arguments, **options)
-        answer = with_retries(call, reached=self.options in _REACHED)
-        _REACHED.add(self.options)
-        return answer
 
     def _resolved(self) -> str:
         return os.path.realpath(self.url) if self.is_local else self.url
@@ -230,13 +220,13 @@ class Location:
         return (_local_entry(path, status) for path, status in walk(self.url))
 
     def _objects(self) -> Iterator[Entry]:
-        for key, info in self._call("find", detail=True).items():
+        for key, info in self.fs.find(self.path, detail=True).items():
             if key.startswith(f"{self.path}/") and not key.endswith("/"):
                 yield _s3_entry(key[len(self.path) + 1 :], info)
 
 
-def _s3_options(anonymous: bool) -> tuple[tuple[str, str | bool], ...]:
-    options: dict[str, str | bool] = {"anon": anonymous}
+def _s3_options(anonymous: bool) -> tuple[tuple[str, str | float], ...]:
+    options: dict[str, str | float] = {"anon": anonymous, "timeout_s": _timeout_s()}
     for option, variables in _S3_OPTIONS.items():
         if anonymous and option in ("key", "secret", "token"):
             continue
@@ -244,6 +234,22 @@ def _s3_options(anonymous: bool) -> tuple[tuple[str, str | bool], ...]:
         if values:
             options[option] = values[0]
     return tuple(options.items())
+
+
+def _timeout_s() -> float:
+    text = os.environ.get(_TIMEOUT_VARIABLE)
+    if not text:
+        return _LONGEST_TIMEOUT_S
+    try:
+        timeout_s = float(text)
+    except ValueError:
+        timeout_s = math.nan
+    if not 1 <= timeout_s <= _LONGEST_TIMEOUT_S:
+        raise IctalError(
+            f"{_TIMEOUT_VARIABLE} is {text!r}; set it to a number of seconds from 1 to "
+            f"{_LONGEST_TIMEOUT_S:g}"
+        )
+    return timeout_s
 
 
 def _s3_entry(path: str, info: dict[str, Any]) -> Entry:

@@ -5,11 +5,13 @@ for others. On one machine the kernel tells at once whether a lease's owner live
 also holds a file lock. From another machine, a lease is dead once it is no longer renewed.
 """
 
-import fcntl
+import _thread
 import json
 import os
+import signal
 import socket
 import tempfile
+import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -25,7 +27,8 @@ from pipelines.storage.location import Location
 LEASE_S = 180
 LOCK_FOLDER = "claims"
 
-_RENEWAL_S = 20
+_RENEWALS_PER_TIMEOUT = 6  # so every 20 s, unless the limit for S3 was shortened
+_TIME_TO_END_S = 20  # for a run to end by itself once its lock is lost
 _TIE_S = 1.0  # in which the loser of a simultaneous start withdraws
 
 
@@ -36,12 +39,19 @@ class RunLock:
         self._out = out
         self._folder = out / LOCK_FOLDER
         self._name = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex}.json"
-        self._renewal = PeriodicThread(self._renew, _RENEWAL_S)
+        self._renewal = PeriodicThread(self._renew, out.timeout_s / _RENEWALS_PER_TIMEOUT)
+        # This is `kill`, to a command. It does nothing to a program that does not handle SIGTERM.
+        self._interruption = threading.Timer(
+            _TIME_TO_END_S, _thread.interrupt_main, [signal.SIGTERM]
+        )
         self.after_crash = False  # the lease of a dead run was found
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Take the lock, or raise if a live run has it."""
+        """Take the lock, or raise if a live run has it.
+
+        A run that loses the lock and does not call `check`, as in a long training, is interrupted.
+        """
         with ExitStack() as stack:
             if self._out.is_local and not Path(self._out.url).exists():
                 stack.callback(self._out.remove_if_empty)
@@ -49,8 +59,10 @@ class RunLock:
             stack.callback(self._remove_lease, self._name)
             try:
                 self._write_lease()
-            except StorageError:  # a run that was ending may have just removed the empty folder
-                self._write_lease()
+            except StorageError:
+                if not self._out.is_local:
+                    raise
+                self._write_lease()  # a run that was ending may have just removed the empty folder
             stack.enter_context(_holding_file_lock(self._file_lock(self._name)))
             others = self._live_leases()
             if others and self._name < min(others):
@@ -58,8 +70,13 @@ class RunLock:
                 others = self._live_leases()
             if others:
                 raise self._busy_error(min(others))
-            with self._renewal:
+            stack.callback(self._interruption.cancel)
+            stack.enter_context(self._renewal)
+            try:
                 yield
+            except KeyboardInterrupt:
+                self.check()
+                raise
 
     def check(self) -> None:
         """Raise if the lock was lost, so that two runs never write side by side."""
@@ -70,9 +87,13 @@ class RunLock:
         (self._folder / self._name).write(json.dumps(owner).encode())
 
     def _renew(self) -> None:
-        if (self._folder / self._name).entry() is None:
-            raise IctalError(f"another run took over {self._out} while this one stood still")
-        self._write_lease()
+        try:
+            if (self._folder / self._name).entry() is None:
+                raise IctalError(f"another run took over {self._out} while this one stood still")
+            self._write_lease()
+        except IctalError:
+            self._interruption.start()
+            raise
 
     def _live_leases(self) -> list[str]:
         """Return the leases of other live runs, and remove those of dead ones."""
@@ -135,6 +156,8 @@ class RunLock:
 @contextmanager
 def _holding_file_lock(path: Path) -> Iterator[None]:
     """The file gets its name only once it is locked. Where locks do not work, leases decide."""
+    import fcntl  # only here, so that Windows gets as far as the command's own error
+
     temporary = path.with_suffix(".partial")
     with ExitStack() as stack:
         with suppress(OSError):
@@ -147,6 +170,8 @@ def _holding_file_lock(path: Path) -> Iterator[None]:
 
 def _is_locked(path: Path) -> bool | None:
     """Return None if this machine cannot tell."""
+    import fcntl
+
     try:
         with path.open() as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)

@@ -3,6 +3,7 @@
 import math
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,11 @@ from models.training.history import Epoch
 from models.training.trainer import Trainer
 from pipelines.cluster.resources import Resources
 from pipelines.datasets.builder import TrainingData
+from pipelines.storage.errors import storage_errors
 from pipelines.storage.location import Location
 from pipelines.training.ingest import data_config, streamed_datasets, with_own_shards
 from pipelines.training.mailbox import EpochProgress, Metrics, open_mailbox
-from pipelines.training.s3_checkpoints import checkpoint_filesystem
+from pipelines.training.s3_checkpoints import checkpoint_filesystem, upload_checkpoint
 from pipelines.training.torch_backend import rendezvous
 
 _CHECKPOINT_FILE = "checkpoint.safetensors"
@@ -55,7 +57,11 @@ def train_on_ray(
     with rendezvous() as torch_config, open_mailbox(_each_epoch_once(on_epoch)) as mailbox:
         trainer = TorchTrainer(
             _train_loop,
-            train_loop_config={"training_data": ray.put(training_data), "mailbox": mailbox},
+            train_loop_config={
+                "training_data": ray.put(training_data),
+                "mailbox": mailbox,
+                "checkpoints": checkpoints,
+            },
             datasets=dict(datasets),
             dataset_config=data_config(datasets),
             scaling_config=scaling_config,
@@ -63,12 +69,13 @@ def train_on_ray(
             run_config=run_config,
         )
         try:
-            result = trainer.fit()
+            with storage_errors("keep checkpoints in", checkpoints.url):
+                result = trainer.fit()
         except ray.train.TrainingFailedError as error:
             last_line = str(error).strip().splitlines()[-1]
             raise IctalError(f"training failed: {last_line}") from error
     assert result.checkpoint is not None
-    return _read_checkpoint(result.checkpoint)
+    return _read_checkpoint(result.checkpoint, checkpoints)
 
 
 def _each_epoch_once(on_epoch: Callable[[Epoch], None]) -> Callable[[Metrics], None]:
@@ -122,14 +129,15 @@ def _train_loop(config: dict[str, Any]) -> None:
     if ray.get(mailbox.error.remote()) is not None:
         return
     try:
-        _train(with_own_shards(ray.get(config["training_data"])), mailbox)
+        data = with_own_shards(ray.get(config["training_data"]))
+        _train(data, mailbox, config["checkpoints"])
     except IctalError as error:
         ray.get(mailbox.set_error.remote(error))
         if ray.train.get_context().get_world_size() > 1:
             raise
 
 
-def _train(data: TrainingData, mailbox: Any) -> None:
+def _train(data: TrainingData, mailbox: Any, checkpoints: Location) -> None:
     """Train to the end. The first worker writes the checkpoints and reports to the driver."""
     is_first = ray.train.get_context().get_world_rank() == 0
     saved = ray.train.get_checkpoint()
@@ -139,7 +147,7 @@ def _train(data: TrainingData, mailbox: Any) -> None:
         validation=data.validation,
         device=get_device() if torch.cuda.is_available() else torch.device("cpu"),
         initial_weights=data.initial_weights,
-        checkpoint=_read_checkpoint(saved) if saved else None,
+        checkpoint=_read_checkpoint(saved, checkpoints) if saved else None,
         on_step=EpochProgress(mailbox) if is_first else None,
     )
     if is_first and trainer.history:
@@ -149,19 +157,21 @@ def _train(data: TrainingData, mailbox: Any) -> None:
     while not trainer.finished:
         metrics = trainer.run_epoch().model_dump()
         if is_first:
-            _report_checkpoint(metrics, trainer.checkpoint())
+            _report_checkpoint(metrics, trainer.checkpoint(), checkpoints)
             ray.get(mailbox.put.remote(metrics))
         else:
             ray.train.report(metrics)
 
 
-def _report_checkpoint(metrics: Metrics, checkpoint: Checkpoint) -> None:
+def _report_checkpoint(metrics: Metrics, checkpoint: Checkpoint, checkpoints: Location) -> None:
+    upload = None if checkpoints.is_local else partial(upload_checkpoint, checkpoints)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, _CHECKPOINT_FILE).write_bytes(checkpoint.encode())
-        ray.train.report(metrics, checkpoint=ray.train.Checkpoint.from_directory(folder))
+        staged = ray.train.Checkpoint.from_directory(folder)
+        ray.train.report(metrics, checkpoint=staged, checkpoint_upload_fn=upload)
 
 
-def _read_checkpoint(saved: ray.train.Checkpoint) -> Checkpoint:
-    with saved.as_directory() as folder:
+def _read_checkpoint(saved: ray.train.Checkpoint, checkpoints: Location) -> Checkpoint:
+    with storage_errors("read a checkpoint in", checkpoints.url), saved.as_directory() as folder:
         data = Path(folder, _CHECKPOINT_FILE).read_bytes()
     return Checkpoint.decode(data, f"{saved.path}/{_CHECKPOINT_FILE}")

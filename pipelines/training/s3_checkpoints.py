@@ -1,7 +1,9 @@
-"""The filesystem through which Ray Train keeps its checkpoints on S3."""
+"""How Ray Train keeps its checkpoints on S3."""
 
 from dataclasses import replace
+from pathlib import Path
 
+import ray.train
 from pyarrow.fs import FileSystem, FSSpecHandler, PyFileSystem
 
 from pipelines.storage.location import Location
@@ -12,6 +14,21 @@ def checkpoint_filesystem(folder: Location) -> FileSystem | None:
     if folder.is_local:
         return None
     return PyFileSystem(_LiteralPathHandler(folder))
+
+
+def upload_checkpoint(
+    folder: Location, checkpoint: ray.train.Checkpoint, name: str
+) -> ray.train.Checkpoint:
+    """Copy a worker's checkpoint to `folder / name`, and return the copy.
+
+    Ray's own upload uses pyarrow's `copy_files`, which drops an error in closing a file. On S3
+    that is when the file is sent, so a checkpoint that was never stored would replace a good one.
+    """
+    target = folder / name
+    for file in Path(checkpoint.path).iterdir():
+        (target / file.name).write(file.read_bytes())
+    storage = ray.train.get_context().get_storage()
+    return ray.train.Checkpoint(target.path, storage.storage_filesystem)
 
 
 class _LiteralPathHandler(FSSpecHandler):  # type: ignore[misc]

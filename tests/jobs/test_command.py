@@ -1,5 +1,6 @@
 import sys
 from importlib.util import find_spec
+from types import SimpleNamespace
 
 import pytest
 
@@ -124,3 +125,10 @@ def test_one_file_outside_a_cluster_is_scored_without_ray(ictal, simulated, monk
     status, output, _ = ictal("score", next(simulated.rglob("*.edf")), "--out", "o")
     assert status == 0
     assert "1 scored" in output
+
+
+def test_windows_is_told_to_use_wsl(ictal, monkeypatch):
+    monkeypatch.setattr("jobs.command.sys", SimpleNamespace(platform="win32", exit=sys.exit))
+    status, _, error = ictal("score", "eeg", "--out", "out")
+    assert status == 1
+    assert "WSL" in error

@@ -195,7 +195,10 @@ def reads_samples(method, span):
     return method == "GET" and int(last or 0) - int(first or 0) > 5000
 
 
-def test_s3_that_is_overloaded_resets_and_stalls_for_a_while(night, ictal, bucket, proxy):
+def test_s3_that_is_overloaded_resets_and_stalls_for_a_while(
+    night, ictal, bucket, proxy, monkeypatch
+):
+    monkeypatch.setenv("ICTAL_STORE_TIMEOUT_S", "16")  # a request is sent again after half of it
     seen = Counter()
 
     def fault(method, path, span):
@@ -203,7 +206,7 @@ def test_s3_that_is_overloaded_resets_and_stalls_for_a_while(night, ictal, bucke
         key = (method, name, span)
         seen[key] += 1
         if name in ("a.edf", "b.edf", "c.edf") and reads_samples(method, span):
-            kind, times = {"a": ("503", 12), "b": ("reset", 6), "c": (17.0, 1)}[name[0]]
+            kind, times = {"a": ("503", 12), "b": ("reset", 6), "c": ("stall", 1)}[name[0]]
             return kind if seen[key] <= times else None
         return (
             "503" if seen[key] <= 3 and (name == "z_events.tsv" or "prefix=eeg" in name) else None
@@ -228,6 +231,37 @@ def test_credentials_that_expire_stop_the_run_and_lose_nothing(night, ictal, buc
     assert "have not expired" in error, error
     assert os.environ["AWS_SECRET_ACCESS_KEY"] not in error
     assert contents(night.folder / "out")[1:] == contents(night.folder / "clean")[1:]
+
+
+def test_s3_that_stalls_for_good_stops_the_run_and_the_next_one_resumes(
+    night, ictal, bucket, proxy, monkeypatch
+):
+    command = night.command(f"{bucket.url}/out", f"{bucket.url}/eeg")
+    proxy.fault = lambda method, path, span: "stall" if reads_samples(method, span) else None
+    monkeypatch.setenv("ICTAL_STORE_TIMEOUT_S", "2")
+    status, _, error = ictal(*command)
+    assert status == 1, error
+    assert "waiting for" in error
+    assert "does not answer" in error
+
+    proxy.fault = lambda *request: None
+    monkeypatch.delenv("ICTAL_STORE_TIMEOUT_S")
+    assert ictal(*command)[0] == 0
+    assert contents(bucket.folder / "out") == contents(night.folder / "clean")
+
+
+def test_an_archived_file_is_reported_and_tried_once_each_night(night, ictal, bucket, proxy):
+    def fault(method, path, span):
+        return "archived" if method == "GET" and path.endswith(".edf") else None
+
+    proxy.fault = fault
+    command = [*night.command(archive=f"{bucket.url}/eeg"), "--max-failed", 1]
+    for _ in range(2):
+        proxy.requests.clear()
+        assert ictal(*command)[0] == 0
+        assert [path for _, path in proxy.requests].count(f"/{bucket.folder.name}/eeg/a.edf") == 1
+    assert pd.read_parquet("out/recordings.parquet")["reason"].str.contains("archived").all()
+    assert counts(night, "failed", "read_failed") == [4, 0]
 
 
 def test_a_full_disk_is_a_clear_error_and_loses_nothing(night, ictal):

@@ -1,4 +1,4 @@
-"""Training that is killed, on real processes."""
+"""Training that is killed, or whose store fails, on real processes."""
 
 import os
 import signal
@@ -6,7 +6,9 @@ import signal
 import psutil
 
 from pipelines.registry.model_store import load_model
+from tests.proxy import faulty_proxy
 from tests.servers import BIN, running, wait_until
+from tests.tiny import TINY_FLAGS
 
 
 def training_workers(ray_head):
@@ -49,3 +51,20 @@ def test_a_run_that_loses_its_driver_and_a_worker_ends_as_an_undisturbed_one(
 
     # Another cache too, which must not change a bit.
     assert load_model(out).weights == load_model(str(trained.folder)).weights
+
+
+def test_a_checkpoint_that_is_never_stored_ends_the_run(
+    cluster, bucket, ictal, simulated, monkeypatch
+):
+    def fault(method, path, span):
+        return "stall" if method == "PUT" and path.endswith("checkpoint.safetensors") else None
+
+    with faulty_proxy(os.environ["AWS_ENDPOINT_URL"]) as proxy:
+        proxy.fault = fault
+        monkeypatch.setenv("AWS_ENDPOINT_URL", proxy.url)
+        monkeypatch.setenv("ICTAL_STORE_TIMEOUT_S", "2")
+        command = ["train", simulated, *TINY_FLAGS, "--epochs=2", "--cache=memory"]
+        status, _, error = ictal(*command, "--out", f"{bucket.url}/model")
+    assert status == 1
+    assert "does not answer" in error
+    assert "Epoch 2" not in error
