@@ -99,7 +99,7 @@ signal.pause()
 """
 
 
-def worker_node(address, log, gpus=0):
+def worker_node(address, log, gpus=0, **options):
     """A second node with one core, on loopback. Its GPUs are merely logical."""
     command = [sys.executable, "-c", _NODE, address, free_port(), gpus]
-    return running(command, log, lambda: "ready" in log.read_text())
+    return running(command, log, lambda: "ready" in log.read_text(), **options)

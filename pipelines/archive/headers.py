@@ -20,6 +20,7 @@ from pipelines.storage.errors import (
     stops_all_reading,
 )
 from pipelines.storage.location import Entry
+from pipelines.storage.unshared import UnsharedFolderError
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,8 @@ def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
         return FileError(file, "skipped", str(error))
     if isinstance(error, DamagedRecordingError):
         return FileError(file, "failed", str(error))
+    if isinstance(error, UnsharedFolderError):
+        return FileError(file, "failed", str(error), transient=True, fatal=True)
     if isinstance(error, STORAGE_ERRORS):
         reason = f"cannot read the file: {describe_storage_error(error, archive.root.url)}"
     else:

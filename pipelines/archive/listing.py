@@ -8,6 +8,7 @@ from eeg.edf import ByteSource, FileSource, Header, read_header
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
+from pipelines.archive.driver_view import current_entry, require_same_file
 from pipelines.storage.location import Entry, Location
 
 RECORDING_SUFFIXES = (".edf", ".bdf")
@@ -25,6 +26,8 @@ class Archive:
 
     def source(self, file: Entry) -> ByteSource:
         """Return a reader of the file's bytes."""
+        for stored in self.zips or (file,):
+            require_same_file(self.root, stored)
         if segment_name(file.path):
             return open_segment(self.root, self.zips, file)
         location = self.root / file.path
@@ -39,10 +42,7 @@ class Archive:
         """Return the file as it would be listed now, or None if it is gone."""
         if self.zips or not file.version:  # a member of a zip, or a link that leads nowhere
             return file
-        found = (self.root / file.path).entry()
-        if found is None:
-            return None
-        return replace(found, path=file.path)
+        return current_entry(self.root, file)
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import ray._private.state
 import ray._private.worker
 import ray.data
 from ray._private import ray_constants
+from ray.core.generated import gcs_pb2
 
 
 def session_logs_dir() -> Path:
@@ -49,3 +52,21 @@ def stop_dataset(dataset: ray.data.Dataset) -> None:
     executor: Any = dataset._current_executor
     if executor is not None:
         executor.shutdown(force=False)
+
+
+def driver_node_id() -> str:
+    """Return the node of this job's driver, from any of the job's processes."""
+    context = ray.get_runtime_context()
+    return _driver_node_id(context.get_session_name(), context.get_job_id())
+
+
+@cache
+def _driver_node_id(session_name: str, job_id: str) -> str:
+    """`session_name` only tells the clusters of one process apart in the cache."""
+    accessor = ray._private.state.state._connect_and_get_accessor()
+    table = accessor.get_job_table(
+        skip_submission_job_info_field=True, skip_is_running_tasks_field=True
+    )
+    jobs = map(gcs_pb2.JobTableData.FromString, table)
+    (job,) = [job for job in jobs if job.job_id.hex() == job_id]
+    return str(job.driver_address.node_id.hex())

@@ -2,10 +2,11 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import ray
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from pipelines.common.threads import map_in_threads
 
@@ -16,16 +17,26 @@ _MAX_WAIT_S = 1.0  # for a batch to fill
 
 
 def remote_map(
-    function: Callable[[T], R], items: Iterable[T], threads: int, helpers: int, size: int = 128
+    function: Callable[[T], R],
+    items: Iterable[T],
+    threads: int,
+    helpers: int,
+    size: int = 128,
+    *,
+    node_ids: Sequence[str] | None = None,
 ) -> Iterator[R]:
     """Work like `map_in_threads`, in up to `helpers` Ray tasks at once; with 0, in this process.
 
-    A task gets `size` items, and reserves no core, since actors may hold them all.
+    A task gets `size` items, and reserves no core, since actors may hold them all. With
+    `node_ids`, tasks run only on those nodes.
     """
     if not helpers:
         yield from map_in_threads(function, items, threads)
         return
-    task: Any = ray.remote(_map_batch).options(num_cpus=0, scheduling_strategy="SPREAD")
+    selector = {"ray.io/node-id": f"in({','.join(node_ids)})"} if node_ids else None
+    task: Any = ray.remote(_map_batch).options(
+        num_cpus=0, scheduling_strategy="SPREAD", label_selector=selector
+    )
     shared_function = ray.put(function)
     pending: deque[Any] = deque()
     for batch in _batches(items, size):
@@ -34,6 +45,13 @@ def remote_map(
             yield from _get_results(pending.popleft())
     for reference in pending:
         yield from _get_results(reference)
+
+
+def run_on_node(node_id: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Start a task that reserves no core on one node, and return the reference to its result."""
+    strategy = NodeAffinitySchedulingStrategy(node_id, soft=False)
+    task: Any = ray.remote(function).options(num_cpus=0, scheduling_strategy=strategy)
+    return task.remote(*arguments)
 
 
 def _map_batch(function: Callable[[T], R], batch: list[T], threads: int) -> list[R]:

@@ -13,6 +13,7 @@ from models.recipe_files import earlier_recipe_advice
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
+from pipelines.archive.shared_disk import require_shared_disk
 from pipelines.cluster.connect import ray_cluster
 from pipelines.common.progress import Progress, no_progress
 from pipelines.common.text import some_of
@@ -83,7 +84,7 @@ def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evalua
         )
         with tracked("ictal-crossval", f"{job.recipe.name} {job.protocol}") as run:
             run.log_parameters(job.recipe.model_dump(mode="json") | {"protocol": job.protocol})
-            predictions = _predict_folds(job, plan, progress)
+            predictions = _predict_folds(job, plan, output.lock.marked_folder, progress)
             outcome = Outcome(
                 recipe=job.recipe,
                 identity=plan.run_id,
@@ -103,7 +104,7 @@ def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evalua
 
 
 def _predict_folds(
-    job: CrossvalJob, plan: _CrossvalPlan, progress: Progress
+    job: CrossvalJob, plan: _CrossvalPlan, out: Location, progress: Progress
 ) -> list[FoldPrediction]:
     """Run the folds that are due, and return a prediction for each recording that any tested."""
     works = [
@@ -111,7 +112,7 @@ def _predict_folds(
             archive=plan.corpus.archive,
             recipe=job.recipe,
             split=fold.split,
-            folder=job.out / "folds" / fold.name,
+            folder=out / "folds" / fold.name,
             warnings=plan.warnings,
         )
         for fold in plan.folds
@@ -120,8 +121,9 @@ def _predict_folds(
     log.info("%s: %d folds, %d of them done.", job.protocol, len(works), len(works) - len(due))
     if due:
         with ray_cluster():
+            require_shared_disk(plan.corpus.archive, plan.corpus.recordings, out)
             training_data = plan.builder.prepare_subset(
-                plan.datasets, due, cache=job.cache, scratch=job.out / UNFINISHED, progress=progress
+                plan.datasets, due, cache=job.cache, scratch=out / UNFINISHED, progress=progress
             )
             due_works = [works[index] for index in due]
             run_folds(due_works, training_data, total_folds=len(works), progress=progress)

@@ -21,6 +21,7 @@ from pipelines.results.names import as_text, page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
+from pipelines.storage.unshared import UnsharedFolderError
 
 _MAX_BINS = 2000  # of the probability over a whole recording; each shows its highest second
 _MAX_ANNOTATIONS = 2000
@@ -100,6 +101,8 @@ class PageRenderer:
             return "the file has changed since it was scored; run `ictal score` again"
         try:
             self._read_recording(file, row, content)
+        except UnsharedFolderError:
+            raise
         except Exception as error:
             return file_error(self.archive, file, error).reason
         return None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
+from pipelines.archive.shared_disk import check_shared_disk
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
@@ -147,7 +148,7 @@ def _update_pages(
             changed[name] = inputs
 
     try:
-        summaries = _draw_pages(renderer, [by_name[name] for name in changed], progress)
+        summaries = _draw_pages(output, renderer, [by_name[name] for name in changed], progress)
         for (name, inputs), summary in zip(changed.items(), summaries, strict=True):
             output.lock.check()
             cache.add(name, inputs, summary)
@@ -178,7 +179,7 @@ def _fingerprint_inputs(request: PageRequest, max_events: int, template_id: str)
 
 
 def _draw_pages(
-    renderer: PageRenderer, requests: Sequence[PageRequest], progress: Progress
+    output: OutputDir, renderer: PageRenderer, requests: Sequence[PageRequest], progress: Progress
 ) -> Iterator[PageSummary]:
     """Draw the pages in this process or on Ray, and yield their summaries in order."""
     if not requests:
@@ -189,13 +190,19 @@ def _draw_pages(
     with ExitStack() as stack:
         helpers = 0
         batch_size = 1
+        node_ids = None
         if needs_ray(work_s, prefer_cluster=True):
             stack.enter_context(ray_cluster())
-            helpers = max(1, int(Resources.of_cluster().cpus))
-            even_size = len(requests) // (_BATCHES_PER_HELPER * helpers)
+            files = [request.file for request in requests if request.file]
+            shared_disk = check_shared_disk(renderer.archive, files, output.lock.marked_folder)
+            node_ids = shared_disk.node_ids
+            helpers = shared_disk.limit_helpers(max(1, int(Resources.of_cluster().cpus)))
+            even_size = len(requests) // (_BATCHES_PER_HELPER * max(1, helpers))
             batch_size = max(1, min(_MAX_BATCH_SIZE, even_size))
         advance = stack.enter_context(progress("Drawing", sum(durations_s)))
-        summaries = remote_map(renderer.draw, requests, threads, helpers, batch_size)
+        summaries = remote_map(
+            renderer.draw, requests, threads, helpers, batch_size, node_ids=node_ids
+        )
         for duration_s, summary in zip(durations_s, summaries, strict=True):
             advance(duration_s)
             yield summary

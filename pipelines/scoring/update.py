@@ -9,6 +9,7 @@ from eeg.errors import IctalError
 from models.folder import Model
 from pipelines.archive.headers import FileError, Recording, raise_if_fatal, read_recording
 from pipelines.archive.listing import Listing
+from pipelines.archive.shared_disk import SharedDisk, check_shared_disk
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
@@ -71,7 +72,9 @@ class ResultsUpdate:
         self._journal = PeriodicThread(store.save_journal, _JOURNAL_INTERVAL_S)
         self._threads = max(store.folder.threads, listing.archive.root.threads)
         self._ray_connection = ExitStack()
+        self._shared_disk: SharedDisk | None = None  # known once Ray is connected
         self._helpers = 0
+        self._helper_nodes: tuple[str, ...] | None = None
         self.rows_read: dict[str, RecordingRow] = {}  # of the files that this run read, by path
         self.deleted_paths: set[str] = set()
         self.driver_time = Stopwatch()
@@ -79,9 +82,11 @@ class ResultsUpdate:
 
     def run(self) -> None:
         with self._ray_connection:
-            self._helpers = self._count_helpers()
+            self._plan_helpers()
             headers = self._read_headers(list(self._plan.due))
             self._refuse_unreadable_archive(headers)
+            if self._needs_ray(headers):
+                self._connect()  # a cluster that is refused must leave the results as they are
             self._store.keep_model(self._model)
             try:
                 self._mark_rows()
@@ -149,7 +154,9 @@ class ResultsUpdate:
 
         if not self._helpers:
             return map_in_threads(publish_here, results, self._threads)
-        outcomes = remote_map(publisher.publish, results, self._threads, self._helpers)
+        outcomes = remote_map(
+            publisher.publish, results, self._threads, self._helpers, node_ids=self._helper_nodes
+        )
         return map(self._record_outcome, outcomes)
 
     def _record_outcome(self, outcome: RecordingRow | Retry | Deleted) -> Entry | None:
@@ -176,8 +183,10 @@ class ResultsUpdate:
     def _read_headers(self, files: Sequence[Entry]) -> _Headers:
         read = partial(read_recording, self._archive, self._model.recipe.features)
         headers: _Headers = []
+        threads = self._archive.root.threads
+        items = remote_map(read, files, threads, self._helpers, node_ids=self._helper_nodes)
         with self.driver_time.timing("survey"):
-            for item in remote_map(read, files, self._archive.root.threads, self._helpers):
+            for item in items:
                 raise_if_fatal(self._archive, item)
                 headers.append(item)
         return headers
@@ -232,20 +241,29 @@ class ResultsUpdate:
         work_s = estimated_work_s(sum(durations_s), self._model.recipe.features)
         return needs_ray(work_s, prefer_cluster=True)
 
-    def _count_helpers(self) -> int:
+    def _plan_helpers(self) -> None:
         """A driver alone could not read headers and publish as fast as a large cluster scores."""
         wanted = self._execution.helpers
         files = len(self._plan.due)
         if not files or wanted == 0:
-            return 0
+            return
         if wanted is None and files < _FILES_WORTH_HELPERS:
-            return 0
-        self._connect()
-        return wanted or int(Resources.of_cluster().cpus) // _CORES_PER_HELPER
+            return
+        shared_disk = self._connect()
+        helpers = wanted or int(Resources.of_cluster().cpus) // _CORES_PER_HELPER
+        self._helpers = shared_disk.limit_helpers(helpers)
+        self._helper_nodes = shared_disk.node_ids
 
-    def _connect(self) -> None:
-        with self.driver_time.timing("start_ray"):
-            self._ray_connection.enter_context(ray_cluster())
+    def _connect(self) -> SharedDisk:
+        """Connect once. Every node must see the archive, but only helpers write results."""
+        if self._shared_disk is None:
+            with self.driver_time.timing("start_ray"):
+                self._ray_connection.enter_context(ray_cluster())
+                self._shared_disk = check_shared_disk(
+                    self._archive, self._listing.recordings, self._lock.marked_folder
+                )
+            self._shared_disk.require_archive()
+        return self._shared_disk
 
 
 def _with_earlier_results(earlier: RecordingRow, reason: str) -> RecordingRow:

@@ -16,6 +16,7 @@ import fsspec
 from eeg.errors import IctalError
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import StorageError, storage_errors
+from pipelines.storage.unshared import require_marker
 from pipelines.storage.walk import is_empty_folder, walk
 
 _S3 = "s3://"
@@ -48,6 +49,8 @@ class Location:
 
     url: str  # an absolute path, or s3://bucket/key
     options: tuple[tuple[str, str | float], ...] = field(default=(), repr=False, compare=False)
+    # A file that a node must see before it uses this location, and the folder that has it.
+    marker: tuple[str, str] | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def parse(cls, text: str, *, anonymous: bool = False) -> Self:
@@ -90,6 +93,7 @@ class Location:
     @property
     def fs(self) -> Any:
         """An fsspec filesystem. fsspec keeps one for each process and set of options."""
+        self.require_marker()
         if self.is_local:
             return fsspec.filesystem("file")
         from pipelines.storage.s3 import RetryingS3FileSystem  # s3fs is slow to import
@@ -107,6 +111,11 @@ class Location:
         """How many threads are worth using for requests; on a disk, none."""
         return 0 if self.is_local else 16
 
+    def require_marker(self) -> None:
+        """Raise if this location has a marker that this node does not see."""
+        if self.marker:
+            require_marker(*self.marker)
+
     def holds(self, other: "Location") -> bool:
         """Whether `other` is this folder or lies below it."""
         prefix = self._resolved().removesuffix("/") + "/"
@@ -121,6 +130,7 @@ class Location:
 
     def write(self, data: bytes) -> None:
         """Replace the file in one step, so that no reader ever sees half of it."""
+        self.require_marker()
         with storage_errors("write", self.url):
             if not self.is_local:
                 self.fs.pipe_file(self.path, data)
@@ -150,6 +160,7 @@ class Location:
 
     def remove_folder(self) -> None:
         """Delete this folder and all that it holds. Links in it are not followed."""
+        self.require_marker()
         # fsspec's `rm` would take a path with `[`, `*` or `?` in it for a pattern.
         if not self.is_local:
             self.remove_files(file.path for file in self.files(missing_ok=True))
@@ -184,6 +195,7 @@ class Location:
 
     def entry(self) -> Entry | None:
         """This file as its folder would list it, or None if it is not a file."""
+        self.require_marker()
         with storage_errors("read", self.url), suppress(FileNotFoundError):
             if self.is_local:
                 path = Path(self.url)

@@ -16,6 +16,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -45,6 +46,17 @@ class RunLock:
             _TIME_TO_END_S, _thread.interrupt_main, [signal.SIGTERM]
         )
         self.after_crash = False  # the lease of a dead run was found
+
+    @property
+    def marked_folder(self) -> Location:
+        """The locked folder, in a form that refuses to be used on a node that does not see it.
+
+        Its marker is this run's lease, so it is valid while the lock is held.
+        """
+        if not self._out.is_local:
+            return self._out
+        lease = self._folder / self._name
+        return replace(self._out, marker=(lease.url, self._out.url))
 
     @contextmanager
     def held(self) -> Iterator[None]:

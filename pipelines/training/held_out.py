@@ -7,6 +7,7 @@ import numpy as np
 import ray
 from sklearn.metrics import roc_curve
 
+from eeg.errors import IctalError
 from eeg.events import Postprocessing
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds
@@ -38,6 +39,9 @@ def score_held_out(
     items = join_pieces(pieces)
     to_score = [item.recording for item in items]
     results = _predict(archive, to_score, model, advance)
+    for result in results:
+        if isinstance(result, FileError) and result.fatal:
+            raise IctalError(f"{archive.root / result.file.path}: {result.reason}")
     probabilities = {
         result.recording.file: result.probabilities
         for result in results

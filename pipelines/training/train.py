@@ -14,6 +14,7 @@ from models.recipe_files import earlier_recipe_advice
 from models.training.history import Epoch
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Archive, list_archive
+from pipelines.archive.shared_disk import require_shared_disk
 from pipelines.cluster.connect import ray_cluster
 from pipelines.common.progress import Progress, no_progress
 from pipelines.datasets.builder import DatasetBuilder, DatasetPlan
@@ -73,7 +74,7 @@ def train_model(job: TrainingJob, progress: Progress = no_progress) -> Model:
 
     mlflow_run_id = None
     with open_output_dir(job.out, MODEL) as locked:
-        output = ModelOutput(locked, RunDir(job.out, plan.training_id))
+        output = ModelOutput(locked, RunDir(locked.lock.marked_folder, plan.training_id))
         advice = earlier_recipe_advice(job.recipe)
         model = output.start_or_resume(overwrite=job.overwrite, advice=advice)
         if model is not None:
@@ -124,6 +125,7 @@ def _train_and_save(
     progress: Progress,
 ) -> Model:
     run_dir = output.run_dir
+    require_shared_disk(plan.archive, plan.split.training, run_dir.folder)
     (data,) = plan.builder.prepare([plan.dataset], job.cache, run_dir.features, progress)
     if job.init is not None:
         data = replace(data, initial_weights=job.init.weights)
