@@ -14,6 +14,8 @@ from pipelines.cluster.connect import environment
 
 OBJECTIVE = "objective"  # every result of a trial holds it, and more is better
 
+_MAX_RESTARTS = 3  # of a trial whose process or node dies, or that raises
+
 _TUNE_ENVIRONMENT = {
     "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",
     "TUNE_DISABLE_SIGINT_HANDLER": "1",  # Ctrl-C is an interruption, and not an early finish
@@ -79,5 +81,10 @@ def run_trials(
             reuse_actors=reuse_actors,
             trial_dirname_creator=lambda trial: str(trial.trial_id),
         )
-        run_config = tune.RunConfig(storage_path=scratch, verbose=0, callbacks=[callback])
+        run_config = tune.RunConfig(
+            storage_path=scratch,
+            verbose=0,
+            callbacks=[callback],
+            failure_config=tune.FailureConfig(max_failures=_MAX_RESTARTS),
+        )
         tune.Tuner(trainable, tune_config=tune_config, run_config=run_config).fit()

@@ -53,7 +53,7 @@ def search_postprocessing(
     )
     if not collector.results:
         raise IctalError("every trial failed; see Ray's logs, and check the cluster's memory")
-    return sorted(collector.results, key=lambda result: -result.point.objective)
+    return sorted(collector.results.values(), key=lambda result: -result.point.objective)
 
 
 def _suggest(trial: optuna.Trial) -> None:
@@ -68,7 +68,7 @@ def _run_trial(config: dict[str, Any], sweep: ThresholdSweep, objective: Objecti
 
 class _ResultCollector(StatelessCallback):
     def __init__(self, advance: Advance) -> None:
-        self.results: list[TrialResult] = []
+        self.results: dict[str, TrialResult] = {}  # by trial, as a restarted one may report twice
         self._advance = advance
 
     def on_trial_result(
@@ -76,5 +76,6 @@ class _ResultCollector(StatelessCallback):
     ) -> None:
         point = OperatingPoint(**result["point"])
         postprocessing = Postprocessing(**trial.config, threshold=point.threshold)
-        self.results.append(TrialResult(postprocessing, point))
-        self._advance(1)
+        if trial.trial_id not in self.results:
+            self._advance(1)
+        self.results[trial.trial_id] = TrialResult(postprocessing, point)

@@ -1,6 +1,7 @@
 """The driver's side of a sweep: it draws trials, and records them in the folder and in MLflow."""
 
 import logging
+from pathlib import Path
 from typing import Any
 
 import optuna
@@ -16,6 +17,7 @@ from pipelines.registry.mlflow_runs import MlflowRun
 from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
 from pipelines.training.run_dir import UNFINISHED
+from tune.sweep.lost_trials import last_line, was_lost
 from tune.sweep.records import TrialRecord, read_records
 from tune.sweep.space import BRANCH, Space
 from tune.sweep.trial import SCHEDULER_TIME
@@ -25,6 +27,7 @@ log = logging.getLogger(__name__)
 
 EXPERIMENT = "ictal-sweep"
 
+_UNKNOWN_CAUSE = "its process died"  # as earlier releases recorded any crash
 _MLFLOW_STATUS = {"finished": "FINISHED", "stopped": "KILLED", "failed": "FAILED"}
 
 
@@ -37,6 +40,8 @@ class SweepCallback(StatelessCallback):
         self._out = out
         self._parent = parent
         self._open_runs: dict[int, MlflowRun] = {}
+        self.lost_errors: list[str] = []  # of the trials that are left for the next run
+        self._reopen_lost_trials()
 
     @property
     def ended(self) -> list[TrialRecord]:
@@ -74,6 +79,8 @@ class SweepCallback(StatelessCallback):
 
     def on_trial_start(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
         record = self._record_of(trial)
+        if record.trial in self._open_runs or record.status != "running":  # started again
+            return
         name = f"{record.trial:04d} {record.branch}"
         run = MlflowRun(EXPERIMENT, name, parent=self._parent, resume=record.mlflow_run)
         run.log_parameters({BRANCH: record.branch, **record.changes})
@@ -84,6 +91,8 @@ class SweepCallback(StatelessCallback):
         self, iteration: int, trials: Any, trial: Any, result: dict[str, Any], **info: Any
     ) -> None:
         record = self._record_of(trial)
+        if record.status != "running":  # it was lost just after its last result
+            return
         if "epoch" in result:
             epochs = result[SCHEDULER_TIME]
             if epochs > record.epochs:  # a resumed trial reports its earlier epochs again
@@ -100,15 +109,30 @@ class SweepCallback(StatelessCallback):
         # A trial that is complete without having given its last result was stopped by ASHA.
         self._end(self._record_of(trial), status="stopped")
 
+    def on_trial_recover(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
+        record = self._record_of(trial)
+        log.info("Trial %d (%s) was interrupted, and starts again.", record.trial, record.branch)
+
     def on_trial_error(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        traceback = str(trial.get_error() or "its process died")
-        last_line = traceback.strip().splitlines()[-1]
-        self._end(self._record_of(trial), status="failed", error=last_line)
+        """Tune has given up. A trial that was lost stays unfinished, and keeps its checkpoints."""
+        record = self._record_of(trial)
+        error = _last_error(trial)
+        if not was_lost(error):
+            self._end(record, status="failed", error=last_line(error))
+        elif record.status == "running":
+            self.lost_errors.append(last_line(error))
 
     def end_open_runs(self) -> None:
         """End the MLflow runs of interrupted trials. Their records stay, to be resumed."""
         for run in self._open_runs.values():
             run.end("KILLED")
+
+    def _reopen_lost_trials(self) -> None:
+        """Earlier releases recorded a lost trial as failed, and deleted its checkpoints."""
+        for record in self.ended:
+            may_be_lost = record.error == _UNKNOWN_CAUSE or was_lost(record.error)
+            if record.status == "failed" and may_be_lost:
+                self._save(record, status="running", error="", epochs=0)
 
     def _record_of(self, trial: Any) -> TrialRecord:
         return self.records[trial.config["trial"]]
@@ -131,6 +155,12 @@ class SweepCallback(StatelessCallback):
         self.records[updated.trial] = updated
         updated.save(self._out)
         return updated
+
+
+def _last_error(trial: Any) -> str:
+    """Read Tune's local log of a trial's failures. `get_error` reads a copy that is made later."""
+    failures = Path(trial.error_file).read_text()
+    return failures.rpartition("Failure # ")[2]
 
 
 def _suggest(trial: optuna.Trial, name: str, values: BaseDistribution) -> Any:

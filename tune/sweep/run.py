@@ -18,7 +18,9 @@ from models.folder import HISTORY
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
+from pipelines.archive.shared_disk import require_shared_disk
 from pipelines.cluster.connect import ray_cluster
+from pipelines.cluster.driver_node import on_driver_node
 from pipelines.cluster.resources import Resources
 from pipelines.datasets.cache import Cache
 from pipelines.datasets.splits import (
@@ -85,6 +87,7 @@ def sweep_recipes(job: SweepJob) -> list[TrialRecord]:
         if job.false_alarms_in == "seizure-free":
             _check_seizure_free_people(splits)
         plan = _start_or_resume(job, output, corpus, splits)
+        job = replace(job, out=output.lock.marked_folder)
         with tracked(EXPERIMENT, job.space.name, resume=plan.get("mlflow_run")) as parent:
             write_run_manifest(job.out / SWEEP_PLAN, plan | {"mlflow_run": parent.id})
             parent.log_parameters({"space": job.space.name, "goal": job.goal, "folds": job.folds})
@@ -161,6 +164,7 @@ def _run_remaining_trials(
     if not remaining:
         return
     with ray_cluster(), _feature_cache_actor(job, corpus, splits) as feature_cache:
+        require_shared_disk(corpus.archive, corpus.recordings, job.out)
         resources = Resources.of_cluster()
         worker_slots = resources.gpus or min(int(resources.cpus), _MOST_CPU_TRIALS * job.workers)
         max_concurrent = max(1, min(remaining, worker_slots // job.workers))
@@ -187,11 +191,18 @@ def _run_remaining_trials(
             seed=len(callback.records),  # a resumed sweep must not draw its first trials again
             scheduler=None if job.space.is_grid else _asha_scheduler(job.space),
         )
+    if callback.lost_errors:
+        raise IctalError(
+            f"{len(callback.lost_errors)} trials were lost again and again, and the same command "
+            f"resumes them; the first: {callback.lost_errors[0].strip()}"
+        )
 
 
 @contextmanager
 def _feature_cache_actor(job: SweepJob, corpus: Corpus, splits: list[Split]) -> Iterator[Any]:
-    actor_class = ray.remote(FeatureCacheActor).options(num_cpus=0)
+    actor_class = ray.remote(FeatureCacheActor).options(
+        num_cpus=0, scheduling_strategy=on_driver_node(), max_restarts=-1
+    )
     actor: Any = actor_class.remote(corpus.archive, splits, job.cache, job.out / UNFINISHED)
     try:
         yield actor
