@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import psutil
 import ray
+from ray.util import placement_group, remove_placement_group
 
 from tests.servers import wait_until, worker_node
 
@@ -34,7 +35,8 @@ def second_node(cluster, folder):
     head = psutil.Process(cluster.pid).environ()
     environment = os.environ | {name: head[name] for name in ("PYTHONPATH", "TESTS_FORK_SERVER")}
     before = _live_node_ids()
-    with worker_node(cluster.address, folder / "node.log", cwd=folder, env=environment) as process:
+    log = folder / "node.log"
+    with worker_node(cluster.address, log, cpus=2, cwd=folder, env=environment) as process:
         wait_until(lambda: _live_node_ids() - before, "the node to join")
         (node_id,) = _live_node_ids() - before
         node = SecondNode(node_id, psutil.Process(process.pid))
@@ -42,6 +44,18 @@ def second_node(cluster, folder):
             yield node
         finally:
             node.lose()
+
+
+@contextmanager
+def full_head():
+    """Hold the head's cores and memory, so that work goes elsewhere. Yield what frees them."""
+    total = ray.cluster_resources()
+    group = placement_group([{"CPU": total["CPU"], "memory": total["memory"]}])
+    ray.get(group.ready())
+    try:
+        yield lambda: remove_placement_group(group)
+    finally:
+        remove_placement_group(group)
 
 
 def _live_node_ids():

@@ -90,7 +90,8 @@ import signal, sys
 from ray._private.node import Node
 from ray._private.parameter import RayParams
 Node(RayParams(
-    gcs_address=sys.argv[1], node_ip_address="127.0.0.1", num_cpus=1, num_gpus=int(sys.argv[3]),
+    gcs_address=sys.argv[1], node_ip_address="127.0.0.1",
+    num_cpus=int(sys.argv[4]), num_gpus=int(sys.argv[3]),
     object_store_memory=100_000_000, min_worker_port=0, max_worker_port=0,
     dashboard_agent_listen_port=int(sys.argv[2]), include_log_monitor=False,
 ))
@@ -99,7 +100,7 @@ signal.pause()
 """
 
 
-def worker_node(address, log, gpus=0, **options):
-    """A second node with one core, on loopback. Its GPUs are merely logical."""
-    command = [sys.executable, "-c", _NODE, address, free_port(), gpus]
+def worker_node(address, log, gpus=0, cpus=1, **options):
+    """A second node, on loopback. Its GPUs are merely logical."""
+    command = [sys.executable, "-c", _NODE, address, free_port(), gpus, cpus]
     return running(command, log, lambda: "ready" in log.read_text(), **options)

@@ -1,27 +1,12 @@
 import json
-from contextlib import contextmanager
 
 import pytest
-import ray
-from ray.util import placement_group, remove_placement_group
 
 from pipelines.storage.location import Location
-from tests.nodes import second_node
+from tests.nodes import full_head, second_node
 from tests.tune.sweep.test_run import sweep_command
 from tune.sweep.callback import SweepCallback
 from tune.sweep.records import TrialRecord
-
-
-@contextmanager
-def full_head():
-    """Hold the head's cores and memory, so that work goes elsewhere. Yield what frees them."""
-    total = ray.cluster_resources()
-    group = placement_group([{"CPU": total["CPU"], "memory": total["memory"]}])
-    ray.get(group.ready())
-    try:
-        yield lambda: remove_placement_group(group)
-    finally:
-        remove_placement_group(group)
 
 
 def test_a_trial_outlives_the_node_that_has_it_and_its_cached_blocks(
