@@ -9,6 +9,9 @@ from typing import Any
 import ray._private.state
 import ray._private.worker
 import ray.data
+
+
+import ray.experimental
 from ray._private import ray_constants
 from ray.core.generated import gcs_pb2
 
@@ -67,6 +70,15 @@ def _driver_node_id(session_name: str, job_id: str) -> str:
     table = accessor.get_job_table(
         skip_submission_job_info_field=True, skip_is_running_tasks_field=True
     )
-    jobs = map(gcs_pb2.JobTableData.FromString, table)
+    jobs = map(gcs_pb2.JobTableData.FromString, table)  # type: ignore[attr-defined]
     (job,) = [job for job in jobs if job.job_id.hex() == job_id]
     return str(job.driver_address.node_id.hex())
+
+
+def is_on_some_node(reference: Any) -> bool:
+    """Return whether a node has this object, in memory or on its disk. The API is experimental."""
+    try:
+        locations = ray.experimental.get_object_locations([reference])
+    except ray.exceptions.RayError:  # its owner is gone
+        return False
+    return bool(locations.get(reference, {}).get("node_ids"))

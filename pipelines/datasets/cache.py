@@ -86,7 +86,7 @@ def _cache_from_this_process(
     for number in numbers:
         references[number] = ray.put(make_block(source.plan[number]).to_table())
         advance(_eeg_seconds(source, [number]))
-    return MemoryStore(references)
+    return MemoryStore(source, references)
 
 
 def _cache_in_memory(
@@ -99,7 +99,7 @@ def _cache_in_memory(
     for number, reference in zip(numbers, iter_block_references(dataset), strict=True):
         references[number] = reference
         advance(_eeg_seconds(source, [number]))
-    return MemoryStore(references)
+    return MemoryStore(source, references)
 
 
 def _cache_as_parquet(

@@ -9,12 +9,15 @@ import ray
 
 from eeg.errors import IctalError
 from eeg.features.settings import FeatureSettings
+from pipelines.cluster.ray_internals import is_on_some_node
 from pipelines.common.threads import map_in_threads
 from pipelines.datasets.block_files import block_file_name, decode_block
-from pipelines.datasets.blocks import Block
+from pipelines.datasets.blocks import Block, BlockMaker
+from pipelines.datasets.streaming import StreamingStore
 from pipelines.storage.location import Location
 
 _READ_AHEAD = 2  # blocks
+_FETCH_S = 0.5  # after which a reader asks whether the block still exists
 
 
 class FeatureStore(Protocol):
@@ -27,14 +30,23 @@ class FeatureStore(Protocol):
 
 @dataclass(frozen=True)
 class MemoryStore:
-    """Keeps blocks in Ray's object store."""
+    """Keeps blocks in Ray's object store. A reader computes those that were lost with a node.
 
+    Ray would make them again too, but only on a free core, and the readers may hold them all.
+    """
+
+    source: StreamingStore
     references: Mapping[int, Any]  # by the block's number
 
     def blocks(self, numbers: Sequence[int]) -> Iterator[Block]:
-        references = (self.references[number] for number in numbers)
-        for table in map_in_threads(ray.get, references, _READ_AHEAD):
-            yield Block.from_table(table)
+        return map_in_threads(self._read, numbers, _READ_AHEAD)
+
+    def _read(self, number: int) -> Block:
+        table = _get_unless_lost(self.references[number])
+        if table is not None:
+            return Block.from_table(table)
+        make_block = BlockMaker(self.source.archive, self.source.features)
+        return make_block(self.source.plan[number])
 
 
 @dataclass(frozen=True)
@@ -74,3 +86,15 @@ class ChainedStore:
             numbers_by_store.setdefault(index, []).append(number - self.offsets[index])
         streams = {index: self.stores[index].blocks(own) for index, own in numbers_by_store.items()}
         return (next(streams[index]) for index in store_indices)
+
+
+def _get_unless_lost(reference: Any) -> Any:
+    """Fetch an object, or return None if no node has it."""
+    while True:
+        try:
+            return ray.get(reference, timeout=_FETCH_S)
+        except ray.exceptions.GetTimeoutError:
+            if not is_on_some_node(reference):
+                return None
+        except ray.exceptions.RayError:  # its owner is gone, or Ray failed to make it again
+            return None

@@ -129,6 +129,7 @@ def _train_loop(config: dict[str, Any]) -> None:
     if ray.get(mailbox.error.remote()) is not None:
         return
     try:
+        config["checkpoints"].require_marker()
         data = with_own_shards(ray.get(config["training_data"]))
         _train(data, mailbox, config["checkpoints"])
     except IctalError as error:

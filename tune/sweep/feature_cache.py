@@ -1,6 +1,5 @@
 """The one actor that computes a sweep's features, so that trials share them."""
 
-import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -28,7 +27,6 @@ class FeatureCacheActor:
         self._cache = cache
         self._scratch = scratch
         self._builder = DatasetBuilder(archive)
-        self._cache_id = uuid.uuid4().hex
         self._unusable: dict[tuple[tuple[str, ...], int], set[Entry]] = {}
 
     def prepare(self, recipe: Recipe) -> tuple[list[TrainingData], int] | IctalError:
@@ -52,16 +50,6 @@ class FeatureCacheActor:
         except IctalError as error:
             return error
         return datasets, self._builder.windows_computed - computed_before
-
-    def cache_id(self) -> str:
-        """Return a name that changes whenever the cache starts again."""
-        return self._cache_id
-
-    def forget_blocks(self, cache_id: str) -> None:
-        """Start an empty cache, unless another trial that met the same loss has done so."""
-        if cache_id == self._cache_id:
-            self._builder = DatasetBuilder(self._archive)
-            self._cache_id = uuid.uuid4().hex
 
     def _unusable_files(self, features: FeatureSettings) -> set[Entry]:
         """Find the files that lack too much of this montage."""

@@ -15,7 +15,7 @@ _LOST_NODE = (
     "is unavailable: ",
     "Node Id: ",
 )
-_LOST_BLOCKS = (
+_LOST_OBJECT = (
     "Failed to retrieve object",
     "lost due to node failure",
     "OBJECT_UNRECONSTRUCTABLE",
@@ -26,12 +26,7 @@ _LOST_BLOCKS = (
 
 def was_lost(error: str) -> bool:
     """Return whether this error is the cluster's fault, so that the trial deserves another try."""
-    return any(sign in error for sign in (*_LOST_NODE, *_LOST_BLOCKS, NOT_SHARED))
-
-
-def lost_blocks(error: str) -> bool:
-    """Return whether this error says that cached blocks of features are gone."""
-    return any(sign in error for sign in _LOST_BLOCKS)
+    return any(sign in error for sign in (*_LOST_NODE, *_LOST_OBJECT, NOT_SHARED))
 
 
 def last_line(error: str) -> str:

@@ -25,7 +25,7 @@ from pipelines.training.finalize import TrainedModel, evaluate_checkpoint, save_
 from pipelines.training.held_out import auroc_per_second
 from pipelines.training.ray_train import train_on_ray
 from pipelines.training.run_dir import RunDir
-from tune.sweep.lost_trials import last_line, lost_blocks, was_lost
+from tune.sweep.lost_trials import last_line, was_lost
 from tune.sweep.space import Space
 from tune.tuner import OBJECTIVE
 
@@ -61,13 +61,10 @@ def run_trial(config: dict[str, Any], context: TrialContext) -> None:
     """
     folder = trial_folder(context.out, config["trial"])
     folder.require_marker()
-    cache_id = ray.get(context.feature_cache.cache_id.remote())
     try:
         result = _train_and_evaluate(context.space.recipe(config), folder, context)
     except Exception as error:
         details = traceback.format_exc()
-        if lost_blocks(details):
-            ray.get(context.feature_cache.forget_blocks.remote(cache_id))
         if was_lost(details) or isinstance(error, ray.exceptions.RayActorError):
             raise
         message = str(error) if isinstance(error, IctalError) else last_line(details)
