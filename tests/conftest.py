@@ -104,6 +104,8 @@ def ray_head():
         "--object-store-memory=2000000000",
     ]
     command, environment = with_fork_server(command, Path(_SCRATCH.name, "fork.socket"))
+    # Without it, Ray Train would ask any Ray on this machine whether a lost run still lives.
+    environment["RAY_ADDRESS"] = f"127.0.0.1:{port}"
     ready = lambda: "--block" in log.read_text()  # noqa: E731
     with running(command, log, ready, env=environment, cwd=_HOME) as head:
         yield RayHead(f"127.0.0.1:{port}", f"http://127.0.0.1:{dashboard}", head.pid)

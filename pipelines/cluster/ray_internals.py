@@ -9,8 +9,6 @@ from typing import Any
 import ray._private.state
 import ray._private.worker
 import ray.data
-
-
 import ray.experimental
 from ray._private import ray_constants
 from ray.core.generated import gcs_pb2
