@@ -7,13 +7,12 @@ import numpy as np
 import ray
 from sklearn.metrics import roc_curve
 
-from eeg.errors import IctalError
 from eeg.events import Postprocessing
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds
 from models.folder import Model
 from pipelines.archive.corpus import LabelledRecording
-from pipelines.archive.headers import FileError, Recording
+from pipelines.archive.headers import FileError, Recording, raise_if_fatal
 from pipelines.archive.listing import Archive
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.resources import Resources, own_device
@@ -40,8 +39,7 @@ def score_held_out(
     to_score = [item.recording for item in items]
     results = _predict(archive, to_score, model, advance)
     for result in results:
-        if isinstance(result, FileError) and result.fatal:
-            raise IctalError(f"{archive.root / result.file.path}: {result.reason}")
+        raise_if_fatal(archive, result)
     probabilities = {
         result.recording.file: result.probabilities
         for result in results
