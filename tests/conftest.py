@@ -53,6 +53,7 @@ def pytest_configure():
         RAY_USAGE_STATS_REPORT_URL="http://127.0.0.1:9/",
         RAY_TRAIN_HEALTH_CHECK_INTERVAL_S="0.3",
         RAY_TRAIN_ENABLE_PREEMPTION_WATCHER="0",  # an actor that takes seconds to start
+        RAY_health_check_period_ms="300",  # a killed node is missed after five of these
         GLOO_SOCKET_IFNAME="lo",
         OMP_WAIT_POLICY="passive",  # idle threads would spin on cores that other tests need
         PATH=f"{BIN}{os.pathsep}{os.environ['PATH']}",
@@ -104,8 +105,6 @@ def ray_head():
         "--object-store-memory=2000000000",
     ]
     command, environment = with_fork_server(command, Path(_SCRATCH.name, "fork.socket"))
-    # Without it, Ray Train would ask any Ray on this machine whether a lost run still lives.
-    environment["RAY_ADDRESS"] = f"127.0.0.1:{port}"
     ready = lambda: "--block" in log.read_text()  # noqa: E731
     with running(command, log, ready, env=environment, cwd=_HOME) as head:
         yield RayHead(f"127.0.0.1:{port}", f"http://127.0.0.1:{dashboard}", head.pid)

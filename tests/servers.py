@@ -100,7 +100,9 @@ signal.pause()
 """
 
 
-def worker_node(address, log, gpus=0, cpus=1, **options):
-    """A second node, on loopback. Its GPUs are merely logical."""
+def worker_node(address, log, gpus=0, cpus=1, forked=False, **options):
+    """A second node, on loopback. Its GPUs are merely logical. `forked` pays for many workers."""
     command = [sys.executable, "-c", _NODE, address, free_port(), gpus, cpus]
+    if forked:
+        command, options["env"] = with_fork_server(command, log.with_suffix(".socket"))
     return running(command, log, lambda: "ready" in log.read_text(), **options)

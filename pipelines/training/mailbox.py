@@ -92,4 +92,5 @@ class EpochProgress:
             self._silent_since = now
         elif now - self._silent_since >= self._interval_s:
             self._silent_since = now
-            self._mailbox.put.remote(f"{self._label} {epoch} is {share_done:.0%} done.")
+            line = f"{self._label} {epoch} is {share_done:.0%} done."
+            ray.get(self._mailbox.put.remote(line))  # calls that are not awaited may overtake

@@ -51,4 +51,5 @@ def without_ray(local_features, monkeypatch):
         return trainer.checkpoint()
 
     monkeypatch.setattr("pipelines.training.train.ray_cluster", nullcontext)
+    monkeypatch.setattr("pipelines.training.train.require_shared_disk", lambda *folders: None)
     monkeypatch.setattr("pipelines.training.train.train_on_ray", train)

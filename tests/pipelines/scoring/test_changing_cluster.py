@@ -40,7 +40,7 @@ def assert_all_scored():
 def test_a_late_node_gets_work_on_its_cores_if_torch_cannot_use_its_gpu(night, cluster, tmp_path):
     with (
         night.held_run(*COMMAND, "--verbose") as driver,
-        worker_node(cluster.address, tmp_path / "node", gpus=1) as node,
+        worker_node(cluster.address, tmp_path / "node", gpus=1, forked=True) as node,
     ):
         wait_until(lambda: actors_held_on(node, night), "work on the late node")
         wait_until(lambda: "CPUs are used instead" in night.log, "the reason")
@@ -61,7 +61,7 @@ def test_the_network_moves_to_a_late_gpu_and_back_when_it_leaves(
 ):
     with night.held_run(*COMMAND, "--helpers", 1) as driver:
         monkeypatch.setenv("ICTAL_LOGICAL_GPUS", "1")
-        with worker_node(cluster.address, tmp_path / "node", gpus=1) as node:
+        with worker_node(cluster.address, tmp_path / "node", gpus=1, forked=True) as node:
             wait_until(
                 lambda: any("RunNetwork" in actor for actor in actors_held_on(node, night)),
                 "the network on the late GPU",
