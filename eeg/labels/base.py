@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
 from eeg.edf import ByteSource
 from eeg.events import Event
+from eeg.labels.words import SiteWords
 
 Part = Literal["train", "dev", "eval"]
 
@@ -25,6 +26,18 @@ class Labels:
     """The person is known to have epilepsy, with or without a seizure here."""
     warnings: tuple[str, ...] = ()
     """What was assumed or repaired."""
+    unknown_marks: tuple[str, ...] = field(default=(), repr=False)
+    """The text of each mark that was not understood. It may name people, so it is never stored."""
+
+
+@dataclass(frozen=True)
+class Unlabelled:
+    """What is read from a file that yields no labels, but has marks that were not understood."""
+
+    unknown_marks: tuple[str, ...] = field(repr=False)
+    """As in `Labels`."""
+    may_be_seizures: bool = False
+    """Some of them look like a seizure's, so the recording cannot be assumed to have none."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +65,7 @@ class Sidecar:
 
     name: str
     suffix: str
-    parse: Callable[[str], Labels | None]
+    parse: Callable[[str, SiteWords], Labels | Unlabelled | None]
     """None if the text is some other kind of file, or says nothing of seizures."""
     common_suffix: bool = False
     """Other files end like this too, so one without a recording is no cause for a warning."""
@@ -73,5 +86,5 @@ class Embedded:
     """Labels in the recording itself."""
 
     name: str
-    read: Callable[[str, Callable[[], ByteSource]], Labels | None]
-    """Takes the recording's path and a way to open it."""
+    read: Callable[[str, Callable[[], ByteSource], SiteWords], Labels | Unlabelled | None]
+    """Takes the recording's path, a way to open it, and the site's words."""

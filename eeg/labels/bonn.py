@@ -10,6 +10,7 @@ from eeg.edf.single_signal import SOLE_CHANNEL, format_single_signal_header
 from eeg.errors import DamagedRecordingError
 from eeg.events import Event
 from eeg.labels.base import Labels
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import decode_text
 
 SAMPLES = 4097
@@ -29,7 +30,9 @@ def segment_name(path: str) -> str | None:
     return match[1].upper() if match else None
 
 
-def read_labels(path: str, open_source: Callable[[], ByteSource]) -> Labels | None:
+def read_labels(
+    path: str, open_source: Callable[[], ByteSource], words: SiteWords = NO_WORDS
+) -> Labels | None:
     """Label a file by its name: S is all seizure, N and F are interictal, Z and O are healthy."""
     name = segment_name(path)
     if name is None:

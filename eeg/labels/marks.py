@@ -7,8 +7,9 @@ from enum import Enum, auto
 from eeg.edf import Annotation
 from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.base import Labels
+from eeg.labels.base import Labels, Unlabelled
 from eeg.labels.seizures import seizure_between
+from eeg.labels.words import NO_WORDS, SiteWords
 
 TUSZ_TYPES = frozenset(
     {"seiz", "fnsz", "gnsz", "spsz", "cpsz", "absz", "tnsz", "cnsz", "tcsz", "atsz", "mysz"}
@@ -38,10 +39,11 @@ class Mark(Enum):
     END = auto()
     NO_SEIZURE = auto()
     AMBIGUOUS = auto()  # speaks of a seizure, in words that may not mean one
+    LISTED_OTHER = auto()  # the site says that it is no seizure
     OTHER = auto()
 
 
-def classify_text(text: str, *, kind_is_enough: bool = False) -> Mark:
+def classify_text(text: str, words: SiteWords = NO_WORDS, *, kind_is_enough: bool = False) -> Mark:
     """Decide what a text says about seizures.
 
     Set `kind_is_enough` where seizures are the subject, so that "focal" alone means one.
@@ -51,13 +53,13 @@ def classify_text(text: str, *, kind_is_enough: bool = False) -> Mark:
     phrase = " ".join(re.findall(r"[^\W\d_]+|\?", text.lower()))
     if _NO_SEIZURE.fullmatch(phrase):
         return Mark.NO_SEIZURE
-    words = set(_NOT_ICTAL.sub(r"\1ictal", phrase).split())
+    found = set(_NOT_ICTAL.sub(r"\1ictal", phrase).split())
     keywords = _SEIZURE_WORDS | {"seizures"}
     if kind_is_enough:
         keywords |= _SEIZURE_KINDS
-    if words.isdisjoint(keywords):
+    if found.isdisjoint(keywords):
         return Mark.OTHER
-    other_words = words - _SEIZURE_WORDS - _SEIZURE_KINDS - _FILLER_WORDS
+    other_words = found - _SEIZURE_WORDS - _SEIZURE_KINDS - _FILLER_WORDS
     if not other_words:
         return Mark.SEIZURE
     if other_words <= _START_WORDS:
@@ -67,13 +69,15 @@ def classify_text(text: str, *, kind_is_enough: bool = False) -> Mark:
     return Mark.AMBIGUOUS
 
 
-def labels_from_marks(annotations: Iterable[Annotation]) -> Labels | None:
+def labels_from_marks(
+    annotations: Iterable[Annotation], words: SiteWords = NO_WORDS
+) -> Labels | Unlabelled | None:
     """Turn annotations into labels; None if they say nothing of seizures.
 
     Their text may name people, so it is never quoted.
     """
     by_onset = sorted(annotations, key=lambda annotation: annotation.onset_s)
-    marks = [(classify_text(annotation.text), annotation) for annotation in by_onset]
+    marks = [(classify_text(annotation.text, words), annotation) for annotation in by_onset]
     seizures = _find_seizures(marks)
     ambiguous_s = [annotation.onset_s for mark, annotation in marks if mark is Mark.AMBIGUOUS]
     warnings: tuple[str, ...] = ()

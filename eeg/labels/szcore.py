@@ -7,8 +7,9 @@ from datetime import datetime
 from eeg.edf import Annotation
 from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.base import Labels, Part
+from eeg.labels.base import Labels, Part, Unlabelled
 from eeg.labels.marks import labels_from_marks
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import on_line, parse_seconds, quoted
 
 _COLUMNS = (
@@ -75,12 +76,12 @@ def parse_events(text: str) -> tuple[Event, ...]:
     return tuple(events)
 
 
-def parse_labels(text: str) -> Labels | None:
+def parse_labels(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled | None:
     """Parse a TSV with SzCORE's columns, or a plain BIDS one, whose `trial_type` is free text."""
     rows = _read_rows(text)
     first = _first_row(rows)
     if "eventtype" not in first and {"onset", "duration", "trial_type"} <= first.keys():
-        return labels_from_marks(_parse_annotation(number, row) for number, row in rows)
+        return labels_from_marks([_parse_annotation(number, row) for number, row in rows], words)
     seizures = parse_events(text)
     duration_s = _parse_optional_seconds(first.get("recordingduration", ""))
     return Labels(seizures, duration_s)

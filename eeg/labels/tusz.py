@@ -9,6 +9,7 @@ from eeg.events import Event, merge_events
 from eeg.labels.base import Labels, Part
 from eeg.labels.marks import TUSZ_TYPES
 from eeg.labels.seizures import seizure_between
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import numbered_lines, on_line, parse_seconds, quoted
 
 _COLUMNS = ["channel", "start_time", "stop_time", "label"]
@@ -28,7 +29,7 @@ def part_of(path: str) -> Part | None:
     return cast(Part, match[1]) if match else None
 
 
-def parse_csv(text: str) -> Labels:
+def parse_csv(text: str, words: SiteWords = NO_WORDS) -> Labels:
     """Parse a .csv_bi, or a .csv as the union over channels. All but seizures is background."""
     duration_s = None
     rows = []
@@ -67,12 +68,12 @@ def format_csv_bi(name: str, events: Sequence[Event], duration_s: float) -> str:
     return "".join(f"{line}\n" for line in head + rows)
 
 
-def parse_any_csv(text: str) -> Labels | None:
+def parse_any_csv(text: str, words: SiteWords = NO_WORDS) -> Labels | None:
     """Parse a CSV if it is TUSZ's. One named after a recording may as well be samples or notes."""
     return parse_csv(text) if _TUSZ_CSV.search(text) else None
 
 
-def parse_tse(text: str) -> Labels:
+def parse_tse(text: str, words: SiteWords = NO_WORDS) -> Labels:
     """Parse a .tse or a .tse_bi."""
     rows = [
         (number, line.lower().split())

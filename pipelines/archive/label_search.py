@@ -7,8 +7,9 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from eeg.errors import IctalError
-from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing
+from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing, Unlabelled
 from eeg.labels.formats import FORMATS
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import decode_labels
 from pipelines.archive.listing import Listing
 from pipelines.common.text import some_of
@@ -39,13 +40,17 @@ class FoundLabels(NamedTuple):
 class LabelSearch:
     """Tries each label format on the recordings that have no labels yet."""
 
-    def __init__(self, listing: Listing, timings: Mapping[str, Timing]) -> None:
+    def __init__(
+        self, listing: Listing, timings: Mapping[str, Timing], words: SiteWords = NO_WORDS
+    ) -> None:
         self.found: dict[str, FoundLabels] = {}  # by the recording's path
         self.people: dict[str, str] = {}  # by path, where the user's table states them
         self.unusable: set[str] = set()  # paths that seem to have labels, which cannot be used
+        self.unlabelled: dict[str, list[Unlabelled]] = defaultdict(list)  # by path
         self.warnings: list[str] = []
         self._listing = listing
         self._timings = timings
+        self._words = words
         self._root = listing.archive.root
 
     def run(self, *, embedded: bool = True) -> None:
@@ -68,7 +73,11 @@ class LabelSearch:
             holds_other_data = label_format.common_suffix and file.size > _MAX_LABEL_BYTES
             if path not in self.found and not holds_other_data:
                 to_read[path] = file
-        reads = (partial(self._parse_file, file, label_format.parse) for file in to_read.values())
+
+        def parse(text: str) -> Labels | Unlabelled | None:
+            return label_format.parse(text, self._words)
+
+        reads = (partial(self._parse_file, file, parse) for file in to_read.values())
         for (path, file), result in zip(to_read.items(), self._try_each(reads), strict=True):
             self._record(path, result, source=label_format.name, origin=file.path)
 
@@ -115,8 +124,9 @@ class LabelSearch:
         return dict(scope)
 
     def _read_embedded(self, label_format: Embedded) -> None:
-        def read(file: Entry) -> Labels | None:
-            return label_format.read(file.path, partial(self._listing.archive.source, file))
+        def read(file: Entry) -> Labels | Unlabelled | None:
+            open_source = partial(self._listing.archive.source, file)
+            return label_format.read(file.path, open_source, self._words)
 
         files = [file for file in self._listing.recordings if file.path not in self.found]
         results = self._try_each(partial(read, file) for file in files)
@@ -125,11 +135,18 @@ class LabelSearch:
             self._record(file.path, result, source=label_format.name, origin=origin)
 
     def _record(
-        self, path: str, result: Labels | IctalError | None, *, source: str, origin: str
+        self,
+        path: str,
+        result: Labels | Unlabelled | IctalError | None,
+        *,
+        source: str,
+        origin: str,
     ) -> None:
         if isinstance(result, IctalError):
             self.warnings.append(f"cannot use {origin}: {result}")
             self.unusable.add(path)
+        elif isinstance(result, Unlabelled):
+            self.unlabelled[path].append(result)
         elif result is not None:
             self.found[path] = FoundLabels(source, result)
 

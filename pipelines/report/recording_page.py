@@ -11,6 +11,7 @@ from eeg import display
 from eeg.edf import Annotation, read_annotations, read_segments
 from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, ProbabilitySeries, merge_events
+from eeg.labels.base import Labels
 from eeg.labels.marks import labels_from_marks
 from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
@@ -136,7 +137,7 @@ def _seizures_in(annotations: Sequence[Annotation]) -> tuple[Event, ...] | None:
         labels = labels_from_marks(annotations)
     except IctalError:  # marks that do not pair up still show as annotations
         return None
-    return merge_events(labels.seizures) if labels else None
+    return merge_events(labels.seizures) if isinstance(labels, Labels) else None
 
 
 def _missed_seizures(row: RecordingRow, labels: Sequence[Event] | None) -> list[Event]:

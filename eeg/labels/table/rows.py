@@ -11,6 +11,7 @@ from eeg.labels.seizures import seizure_between
 from eeg.labels.table.cells import read_cells
 from eeg.labels.table.columns import TIME_COLUMNS, Column
 from eeg.labels.table.times import NumberFormat
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import decode_table, on_line, quoted
 
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "null"}
@@ -33,7 +34,7 @@ class LabelRow:
     """The onset is written as hh:mm:ss."""
 
 
-def read_rows(data: bytes) -> list[LabelRow]:
+def read_rows(data: bytes, words: SiteWords = NO_WORDS) -> list[LabelRow]:
     """Parse the bytes of a label table. An error names the line that caused it."""
     table = read_cells(decode_table(data))
     if not table.rows:
@@ -43,19 +44,23 @@ def read_rows(data: bytes) -> list[LabelRow]:
     rows = []
     for line, cells in table.rows:
         with on_line(line):
-            rows.append(_parse_row(line, cells, table.columns, number_format))
+            rows.append(_parse_row(line, cells, table.columns, number_format, words))
     return rows
 
 
 def _parse_row(
-    line: int, cells: dict[str, str], columns: dict[str, Column], number_format: NumberFormat
+    line: int,
+    cells: dict[str, str],
+    columns: dict[str, Column],
+    number_format: NumberFormat,
+    words: SiteWords,
 ) -> LabelRow:
     cells = {name: cell for name, cell in cells.items() if cell.lower() not in _BLANK}
     if "path" not in cells:
         raise IctalError("it has no path; give one in every row, also where cells were merged")
     person = " ".join(cells.get("person", "").split())
     row = LabelRow(line=line, path=cells["path"], person=person)
-    if _is_background(cells.get("kind", "")):
+    if _is_background(cells.get("kind", ""), words):
         return row
 
     times_s = {
@@ -82,11 +87,11 @@ def _says_none(cell: str) -> bool:
     return cell.lower() == "none" or classify_text(cell) is Mark.NO_SEIZURE
 
 
-def _is_background(kind: str) -> bool:
+def _is_background(kind: str, words: SiteWords) -> bool:
     """Tell background from seizure. Refuse other events, lest artefacts be taken for seizures."""
-    if _says_none(kind):
+    if _says_none(kind) or classify_text(kind, words) is Mark.LISTED_OTHER:
         return True
-    if kind and classify_text(kind, kind_is_enough=True) is not Mark.SEIZURE:
+    if kind and classify_text(kind, words, kind_is_enough=True) is not Mark.SEIZURE:
         raise IctalError(
             f"the event {quoted(kind)} is not known as a seizure; write seizure or none, "
             "delete the row, or rename the column if every row is a seizure"
