@@ -6,11 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from eeg.arrays import Bools, Float32, Int64
-from eeg.channels.bad_channels import find_bad_seconds
+from eeg.channels.bad_channels import SignalSeconds, find_bad_seconds
+from eeg.channels.machine_signals import find_machine_seconds
 from eeg.channels.montage import MontageMap
 from eeg.edf import ByteSource, Header, Segment, Signal
 from eeg.edf.resampling import resample
@@ -21,6 +23,13 @@ from eeg.edf.timeline import check_onsets
 _RESAMPLING_MARGIN_S = Fraction(3, 2)
 # The rest allows for times being rounded to samples.
 _READ_MARGIN_S = 2.0
+
+
+class Faults(NamedTuple):
+    """Where a signal that a pair needs carries no EEG. Both are (pairs, seconds)."""
+
+    bad: Bools  # it is missing, flat, saturated or disconnected
+    machine: Bools  # it is a calibration wave or an impedance check
 
 
 @dataclass(frozen=True)
@@ -55,20 +64,26 @@ class Excerpt:
         channel_mask = np.array([row[0] != 0 or row.any() for row in pairs], np.bool_)
         return pairs, channel_mask
 
-    def bad_seconds(self, start_s: int, stop_s: int) -> Bools:
-        """Mark, as (pairs, seconds), where a signal that the pair needs carries no EEG."""
-        bad_by_signal: dict[int, Bools] = {}
+    def find_faults(self, start_s: int, stop_s: int) -> Faults:
+        """Check each of these seconds."""
+        bad: dict[int, Bools] = {}  # by the signal's index
+        machine: dict[int, Bools] = {}
         for indices in self._group_by_rate():
-            signals = [self.header.signals[index] for index in indices]
-            counts = self._decode_seconds(signals, start_s, stop_s)
-            gains_uv = np.array([signal.gain_uv for signal in signals], np.float32)
-            bad_by_signal.update(zip(indices, find_bad_seconds(counts, gains_uv), strict=True))
+            group = [self.header.signals[index] for index in indices]
+            gains_uv = np.array([signal.gain_uv for signal in group], np.float32)
+            signals = SignalSeconds(self._decode_seconds(group, start_s, stop_s), gains_uv)
+            bad.update(zip(indices, find_bad_seconds(signals), strict=True))
+            machine.update(zip(indices, find_machine_seconds(signals), strict=True))
 
-        bad = np.ones((len(self.montage.terms), stop_s - start_s), np.bool_)
+        shape = (len(self.montage.terms), stop_s - start_s)
+        faults = Faults(bad=np.ones(shape, np.bool_), machine=np.zeros(shape, np.bool_))
         for pair, terms in enumerate(self.montage.terms):
             if terms:  # a missing pair stays bad throughout
-                bad[pair] = np.any([bad_by_signal[term.signal] for term in terms], axis=0)
-        return bad
+                faults.bad[pair] = np.any([bad[term.signal] for term in terms], axis=0)
+                faults.machine[pair] = np.any([machine[term.signal] for term in terms], axis=0)
+        if self.segment.duration_s < 2:  # mirrored beyond its ends, it repeats like a machine
+            faults.machine[:] = False
+        return faults
 
     def _decode_seconds(self, signals: list[Signal], start_s: int, stop_s: int) -> Float32:
         """Decode signals of one rate to unscaled (signals, seconds, samples)."""

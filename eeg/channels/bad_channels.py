@@ -13,26 +13,36 @@ _MAX_LINE_NOISE_RATIO = 10.0  # to that of the other signals
 _LINE_FREQUENCIES_HZ = (50, 60)
 
 
-def find_bad_seconds(counts: Float32, gains_uv: Float32) -> Bools:
-    """Mark the seconds of (signals, seconds, samples) that are flat, saturated or disconnected.
+class SignalSeconds:
+    """Unscaled signals of one rate, (signals, seconds, samples), and measures of each second."""
+
+    def __init__(self, counts: Float32, gains_uv: Float32) -> None:
+        self.counts = counts
+        self.gains_uv = gains_uv
+        step_uv = np.abs(gains_uv[:, None])
+        self.low: Float32 = counts.min(axis=-1)
+        self.high: Float32 = counts.max(axis=-1)
+        self.range_uv: Float32 = (self.high - self.low) * step_uv
+        self.line_noise_uv = _measure_line_noise_uv(counts, step_uv)
+
+
+def find_bad_seconds(signals: SignalSeconds) -> Bools:
+    """Mark, as (signals, seconds), those that are flat, saturated or disconnected.
 
     A disconnected electrode swings further than any EEG, or has far more line noise than the
     others. Line noise on every signal is therefore not marked. Nor is mere noise, since muscle
     looks the same.
     """
+    counts = signals.counts
     samples = counts.shape[-1]
-    step_uv = np.abs(gains_uv[:, None])
-    low = counts.min(axis=-1)
-    high = counts.max(axis=-1)
-    range_uv = (high - low) * step_uv
-
-    at_extreme = (counts == low[..., None]) | (counts == high[..., None])
+    range_uv = signals.range_uv
+    at_extreme = (counts == signals.low[..., None]) | (counts == signals.high[..., None])
     # Counting packed bits is faster than a plain sum.
     extreme_count = np.bitwise_count(np.packbits(at_extreme, axis=-1)).sum(axis=-1)
     saturated = extreme_count >= max(_MIN_SATURATED_SAMPLES, _SATURATED_SHARE * samples)
     flat_or_saturated = saturated | (range_uv < _MIN_RANGE_UV)
 
-    line_noise_uv = _measure_line_noise_uv(counts, step_uv)
+    line_noise_uv = signals.line_noise_uv
     typical_uv = _lower_quartile(line_noise_uv, excluded=flat_or_saturated)
     noisy = line_noise_uv > np.maximum(_MAX_LINE_NOISE_UV, _MAX_LINE_NOISE_RATIO * typical_uv)
     bad: Bools = flat_or_saturated | noisy | (range_uv > _MAX_RANGE_UV)

@@ -9,6 +9,7 @@ A window network gets each window by itself. A dense network gets one long windo
 All times are seconds from the start of the excerpt's segment.
 """
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -33,9 +34,10 @@ class FilteredSignal:
     samples: Float32  # (windows, pairs, samples); for a dense network, with a margin at both ends
     channel_mask: Bools  # as in `Features`
     # The mask where the network answers, so without context: (pairs, seconds) for a dense
-    # network, and (pairs, 1) for a window network, whose windows all share one mask.
+    # network, and (pairs, 1) for a window network, whose pairs are flat in all windows or none.
     scored_mask: Bools
     amplitude_uv: float  # the median standard deviation of the pairs, before filtering
+    machine_share: float = 0.0  # of the scored time, with a calibration or an impedance check
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Features:
     """Neighbouring windows as a network takes them."""
 
     values: Float16  # (windows, planes, pairs, rows, frames)
-    # True where a pair is in the file and is not flat or faulty: (windows, pairs), and for a
+    # True where a pair is in the file and is not flat, faulty or a machine's signal: (windows, pairs), and for a
     # dense network (windows, pairs, seconds).
     channel_mask: Bools
 
@@ -97,7 +99,7 @@ def transform_signal(signal: FilteredSignal, settings: FeatureSettings) -> Float
     if settings.dense:
         return transform_dense(signal.samples[0], settings)[None]
     values = np.zeros((len(signal.samples), *settings.shape.dimensions), np.float16)
-    channel_mask = signal.channel_mask[0]
+    channel_mask = signal.channel_mask.any(axis=0)
     if channel_mask.any():
         pairs = slice(None) if channel_mask.all() else channel_mask  # a slice makes no copy
         transformed = settings.transform.apply(signal.samples[:, pairs], settings.rate_hz)
@@ -144,12 +146,27 @@ def _filter_windows(
     windows -= windows.mean(axis=-1, keepdims=True)
     for step in settings.window_filters:
         windows = step.apply(windows, settings.rate_hz)
+    is_machine = _find_machine_windows(excerpt, starts_s, settings)
     return FilteredSignal(
         samples=windows,
-        channel_mask=np.tile(channel_mask, (len(windows), 1)),
+        channel_mask=channel_mask & ~is_machine,
         scored_mask=channel_mask[:, None],
         amplitude_uv=amplitude_uv,
+        machine_share=float(is_machine.any(axis=1).mean()),
     )
+
+
+def _find_machine_windows(excerpt: Excerpt, starts_s: Float64, settings: FeatureSettings) -> Bools:
+    """Mark, as (windows, pairs), those that touch a calibration wave or an impedance check."""
+    start_s, stop_s = windows_span_s(starts_s, settings)
+    first_second = math.floor(start_s)
+    faults = excerpt.find_faults(first_second, math.ceil(stop_s))
+    machine = dilate_bad_seconds(faults.machine)
+    windows = []
+    for offset_s in starts_s - first_second:
+        seconds = slice(math.floor(offset_s), math.ceil(offset_s + settings.window_s))
+        windows.append(machine[:, seconds].any(axis=1))
+    return np.array(windows)
 
 
 def _filter_seconds(
@@ -161,18 +178,20 @@ def _filter_seconds(
     stop_s = seconds.stop + margin_s
     samples, _ = excerpt.cut(start_s, stop_s, settings.rate_hz)
     amplitude_uv = float(np.median(samples[:, ::_AMPLITUDE_STRIDE].std(axis=-1)))
-    bad_seconds = dilate_bad_seconds(excerpt.bad_seconds(start_s, stop_s))
+    faults = excerpt.find_faults(start_s, stop_s)
+    bad_seconds = dilate_bad_seconds(faults.bad | faults.machine)
     interpolate_bad_seconds(samples, bad_seconds)
     for step in settings.filters:
         samples = step.apply(samples, settings.rate_hz)
 
     channel_mask = ~bad_seconds[:, margin_s:-margin_s]
-    first_scored = scored.start - seconds.start
+    scored_seconds = slice(scored.start - start_s, scored.stop - start_s)
     return FilteredSignal(
         samples=samples[None],
         channel_mask=channel_mask[None],
-        scored_mask=channel_mask[:, first_scored : first_scored + len(scored)],
+        scored_mask=~bad_seconds[:, scored_seconds],
         amplitude_uv=amplitude_uv,
+        machine_share=float(faults.machine[:, scored_seconds].any(axis=0).mean()),
     )
 
 

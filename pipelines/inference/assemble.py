@@ -102,7 +102,12 @@ def _assemble_recording(
         by_segment[item.tile.segment].append(item)
     probabilities = tuple(_assemble_segment(part, features) for part in by_segment.values())
     qualities = [item.quality for item in scores]
-    warnings = recording.warnings + _mask_warnings(qualities) + _amplitude_warnings(qualities)
+    warnings = (
+        *recording.warnings,
+        *_machine_warnings(qualities),
+        *_mask_warnings(qualities),
+        *_amplitude_warnings(qualities),
+    )
     return ScoredRecording(replace(recording, warnings=warnings), probabilities)
 
 
@@ -124,7 +129,7 @@ def _check_scores(
             f"only {valid_pairs} pairs are not flat or faulty, "
             f"and the model needs {features.min_pairs}"
         )
-        reasons = [reason, *_amplitude_warnings(qualities)]
+        reasons = [reason, *_machine_warnings(qualities), *_amplitude_warnings(qualities)]
         return FileError(recording.file, "skipped", "; ".join(reasons))
     return None
 
@@ -157,6 +162,13 @@ def _per_second(scores: Sequence[TileScores], label: int, features: FeatureSetti
     starts_s = np.concatenate([item.tile.starts_s(features) for item in scores])
     duration_s = scores[0].tile.segment.duration_s
     return spread_over_seconds(per_window, starts_s, features.window_s, duration_s)
+
+
+def _machine_warnings(qualities: Sequence[SignalQuality]) -> tuple[str, ...]:
+    machine_s = sum(quality.machine_s for quality in qualities)
+    if not machine_s:
+        return ()
+    return (f"a calibration wave or an impedance check was masked for {machine_s:.0f} s",)
 
 
 def _mask_warnings(qualities: Sequence[SignalQuality]) -> tuple[str, ...]:

@@ -95,6 +95,7 @@ def _measure_quality(
     return SignalQuality(
         pairs=montage.pairs,
         masked_s={pair: seconds for pair, present, seconds in by_pair if present and seconds},
+        machine_s=signal.machine_share * duration_s,
         valid_pairs=int(signal.scored_mask.sum(axis=0).max()),
         amplitude_uv=signal.amplitude_uv,
         located=montage.kind != ONE_CHANNEL,

@@ -35,6 +35,7 @@ _QUALITY = pa.struct(
     [
         ("pairs", pa.list_(pa.string())),
         ("masked_s", pa.map_(pa.string(), pa.float64())),
+        ("machine_s", pa.float64()),
         ("valid_pairs", pa.int64()),
         ("amplitude_uv", pa.float64()),
         ("located", pa.bool_()),
@@ -190,6 +191,7 @@ def _quality_from_row(row: Row) -> SignalQuality:
     return SignalQuality(
         pairs=tuple(value["pairs"]),
         masked_s=dict(value["masked_s"]),
+        machine_s=value["machine_s"],
         valid_pairs=value["valid_pairs"],
         amplitude_uv=value["amplitude_uv"],
         located=value["located"],

@@ -14,6 +14,7 @@ class SignalQuality:
 
     pairs: tuple[str, ...]
     masked_s: dict[str, float]  # by pair, of those that the file has
+    machine_s: float  # in which a pair was masked as a calibration wave or an impedance check
     valid_pairs: int  # the most that were valid at one time
     amplitude_uv: float
     located: bool  # false for a lone channel, whose place on the head is not known

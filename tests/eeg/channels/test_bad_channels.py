@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eeg.channels.bad_channels import find_bad_seconds, interpolate_bad_seconds
+from eeg.channels.bad_channels import SignalSeconds, find_bad_seconds, interpolate_bad_seconds
 
 TIME_S = np.arange(256) / 256
 LINE_NOISE = np.sin(2 * np.pi * 50 * TIME_S)
@@ -11,8 +11,8 @@ def bad_seconds_with(second, everywhere=0):
     """Change second 1 of signal 2 by the function `second`, and list the bad (signal, second)."""
     counts = np.random.default_rng(0).normal(0, 30, (6, 4, 256)) + everywhere
     counts[2, 1] = second(counts[2, 1])
-    found = find_bad_seconds((counts * 10).round().astype(np.float32), np.full(6, 0.1, np.float32))
-    return np.argwhere(found).tolist()
+    signals = SignalSeconds((counts * 10).round().astype(np.float32), np.full(6, 0.1, np.float32))
+    return np.argwhere(find_bad_seconds(signals)).tolist()
 
 
 @pytest.mark.parametrize(
