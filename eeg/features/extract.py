@@ -45,8 +45,8 @@ class Features:
     """Neighbouring windows as a network takes them."""
 
     values: Float16  # (windows, planes, pairs, rows, frames)
-    # True where a pair is in the file and is not flat, faulty or a machine's signal: (windows, pairs), and for a
-    # dense network (windows, pairs, seconds).
+    # True where a pair is in the file and is not flat, faulty or a machine's signal:
+    # (windows, pairs), and for a dense network (windows, pairs, seconds).
     channel_mask: Bools
 
 

@@ -15,6 +15,9 @@ from eeg.formats import FORMATS, check_format
 
 _FORMAT_KEY = b"ictal.format"
 
+# Raise it when a reading is corrected, and teach pipelines/scoring/recheck.py to find the files.
+READER_VERSION = 1
+
 Status = Literal["scored", "skipped", "failed"]
 
 
@@ -40,6 +43,7 @@ class RecordingRow:
     events: tuple[Event, ...] = ()
     archive: str = ""  # the folder that `path` was last found in
     content_id: str = ""  # a digest of some of the file's samples
+    reader_version: int = 0  # the `READER_VERSION` that this row is known to be right for
 
     @property
     def end_s(self) -> float:
@@ -86,6 +90,7 @@ RECORDINGS = pa.schema(
         ("events", pa.list_(pa.struct(_EVENT_FIELDS))),
         ("archive", pa.string()),
         ("content_id", pa.string()),
+        ("reader_version", pa.int32()),
     ]
 )
 

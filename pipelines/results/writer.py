@@ -11,7 +11,7 @@ from eeg.events import Event, Postprocessing, ProbabilitySeries
 from pipelines.archive.listing import Archive
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text
-from pipelines.results.schema import RecordingRow, Status
+from pipelines.results.schema import READER_VERSION, RecordingRow, Status
 from pipelines.storage.location import Entry, Location
 
 
@@ -83,6 +83,7 @@ class RecordingWriter:
             model_id=self.model_id,
             events_id=self.events_id,
             archive=as_text(self.archive.root.url),
+            reader_version=READER_VERSION,
         )
 
 

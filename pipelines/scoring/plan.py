@@ -61,6 +61,7 @@ class Plan:
     gone: tuple[str, ...]  # paths that have left the archive since the last run
     back: tuple[str, ...]  # paths that had left it, and are there again
     moved: tuple[str, ...]  # paths that were scored when the archive was somewhere else
+    rechecked: tuple[str, ...] = ()  # paths that an earlier release is found to have read right
     notices: tuple[str, ...] = ()  # what the user should know before the work starts
 
 

@@ -20,6 +20,7 @@ from pipelines.results.store import ResultsStore
 from pipelines.results.writer import count_recordings, describe_setup
 from pipelines.scoring.changed_default import changed_default_notices
 from pipelines.scoring.plan import Plan, Selection, make_plan
+from pipelines.scoring.recheck import recheck_old_rows
 from pipelines.scoring.summary import RunSummary
 from pipelines.scoring.update import ResultsUpdate
 from pipelines.storage.errors import ARCHIVED
@@ -102,10 +103,11 @@ def _list(job: ScoringJob) -> Listing:
 
 def _plan(job: ScoringJob, listing: Listing, store: ResultsStore) -> Plan:
     plan = make_plan(listing, store.rows, job.model, job.selection)
+    plan = recheck_old_rows(plan, store.rows, listing.archive, job.model.recipe.features)
     if not job.model_is_default:
         return plan
     notices = changed_default_notices(plan, store.rows, listing.archive)
-    return replace(plan, notices=tuple(notices))
+    return replace(plan, notices=(*plan.notices, *notices))
 
 
 def _rows_found(plan: Plan, update: ResultsUpdate, store: ResultsStore) -> list[RecordingRow]:
