@@ -57,7 +57,7 @@ def _find_calibration_seconds(signals: SignalSeconds) -> Bools:
     noise_uv = (samples_uv - multiples[..., None] * wave_uv).std(axis=-1)
     limit_uv = np.minimum(_MAX_NOISE_UV, np.sqrt(wave_power) / _MIN_WAVE_TO_NOISE)
 
-    calibration = np.zeros_like(candidates)
+    calibration: Bools = np.zeros_like(candidates)
     calibration[candidates] = (noise_uv < limit_uv).mean(axis=0) >= _CALIBRATED_SHARE
     return calibration
 
@@ -68,7 +68,7 @@ def _measure_repetition(signals: SignalSeconds) -> Float32:
     It is measured only where the signal's range is steady, and is zero elsewhere.
     """
     by_second = np.zeros(signals.range_uv.shape, np.float32)
-    if by_second.shape[1] < _STEADY_S:
+    if signals.counts.shape[1] < _STEADY_S:
         return by_second
     is_hum = signals.line_noise_uv > _MAINS_SHARE * signals.range_uv
     ranges_uv = sliding_window_view(np.where(is_hum, 0, signals.range_uv), _STEADY_S, axis=1)
@@ -106,4 +106,5 @@ def _self_correlation(stretches: Float32) -> Float32:
     later_energy = energy[:, lags + half - 1] - energy[:, lags - 1]
     mean_energy = (energy[:, half - 1, None] + later_energy) / 2
     correlation: Float32 = (products / np.maximum(mean_energy, 1e-9)).max(axis=-1)
-    return correlation * in_band
+    correlation[~in_band] = 0
+    return correlation
