@@ -2,9 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 
 class Settings(BaseModel):
@@ -28,6 +37,25 @@ def unknown(what: str, value: object, allowed: Iterable[str]) -> str:
     close = get_close_matches(str(value), names, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     return f"unknown {what} {value!r}{hint}; allowed: {', '.join(names)}"
+
+
+def described_as(rule: str) -> WrapValidator:
+    """Refuse a value in the words of `rule`, where pydantic would quote a regular expression."""
+
+    def validate(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return check(value)
+        except ValidationError:
+            raise ValueError(f"must be {rule}, got {value!r}") from None
+
+    return WrapValidator(validate)
+
+
+Name = Annotated[
+    str,
+    Field(pattern=r"^[\w.+-]+$"),
+    described_as("text of letters, digits and the signs _ . + - without spaces"),
+]
 
 
 def chosen_by_name(*kinds: type[Settings]) -> BeforeValidator:

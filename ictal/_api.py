@@ -123,6 +123,10 @@ def read_windows(
     exclude: Collection[str] = (),
     labels: _Path | None = None,
     unlabelled: Literal["skip", "keep", "seizure-free"] = "skip",
+    seizure_words: Collection[str] = (),
+    start_words: Collection[str] = (),
+    end_words: Collection[str] = (),
+    other_words: Collection[str] = (),
     damaged: Literal["error", "skip"] = "error",
     aliases: _Path | None = None,
     anonymous: bool = False,
@@ -144,18 +148,29 @@ def read_windows(
         labels: A CSV or TSV of your own labels, as for `ictal train`.
         unlabelled: Leave out a recording without labels if others have some, keep it with the
             label -1, or take it as free of seizures.
+        seizure_words: Your marks' own words for a seizure, as for `ictal train`.
+        start_words: Their words for its start.
+        end_words: Their words for its end.
+        other_words: The words of marks that are no seizure.
         damaged: Refuse an archive with a damaged file, or leave that file out with a warning.
         aliases: A table of your own channel names, as for `ictal score`.
         anonymous: Read a public S3 archive without credentials.
     """
     with _internal_packages():
+        from eeg.labels.words import SiteWords
         from models.recipe_files import change_recipe, load_recipe
         from pipelines.archive.listing import list_archive
         from pipelines.storage.location import Location
         from pipelines.windows.plan import plan_windows
-        from pipelines.windows.selection import Selection
+        from pipelines.windows.selection import Selection, as_list
 
         changed_recipe = change_recipe(load_recipe(fspath(recipe)), overrides or {})
+        words = SiteWords(
+            seizure=as_list("seizure_words", seizure_words),
+            start=as_list("start_words", start_words),
+            end=as_list("end_words", end_words),
+            other=as_list("other_words", other_words),
+        )
         selection = Selection(
             labels=fspath(labels) if labels else None,
             unlabelled=unlabelled,
@@ -163,6 +178,7 @@ def read_windows(
             people=people,
             part=part,
             exclude=exclude,
+            words=words,
         )
         table = Location.parse(fspath(aliases)) if aliases else None
         listing = list_archive(Location.parse(fspath(archive), anonymous=anonymous), table)

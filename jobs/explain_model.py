@@ -5,7 +5,7 @@ from typing import Annotated
 from cyclopts import Parameter
 from cyclopts.validators import Number
 
-from jobs.flag_groups import ArchiveFlags, LabelFlags
+from jobs.flag_groups import ArchiveFlags, LabelFlags, WordFlags
 from jobs.flags import Count, Labels, ModelName
 from jobs.terminal import progress, show_lines
 
@@ -19,6 +19,7 @@ def explain(
     at_s: Annotated[float | None, Parameter(validator=Number(gte=0))] = None,
     windows: Count = 400,
     labels: Labels = None,
+    words: WordFlags = WordFlags(),
     reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
     """Draw what a network sees: scalograms, attention or gradients, t-SNE, and its training.
@@ -43,7 +44,7 @@ def explain(
         recording=recording,
         at_s=at_s,
         windows=windows,
-        labelling=LabelFlags(labels=labels).to_labelling(),
+        labelling=LabelFlags(labels=labels, words=words).to_labelling(),
         aliases=reading.locate_aliases(),
     )
     show_lines(explain_model(job, progress))

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
-from jobs.flags import Anonymous, Count, Labels, OnlyPeople, split_names
+from jobs.flags import Anonymous, Count, Labels, OnlyPeople, Phrases, split_names
 
 if TYPE_CHECKING:
+    from eeg.labels.words import SiteWords
     from pipelines.archive.labelling import Labelling
     from pipelines.datasets.splits import People
     from pipelines.evaluation.comparison import Reference
@@ -45,6 +46,39 @@ class ArchiveFlags:
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
+class WordFlags:
+    """A site's own words in annotations, events files and tables.
+
+    Args:
+        seizure_words: Your marks' words for a seizure, with commas.
+        start_words: Their words for its start.
+        end_words: Their words for its end.
+        other_words: The words of marks that are no seizure.
+    """
+
+    seizure_words: Phrases = None
+    start_words: Phrases = None
+    end_words: Phrases = None
+    other_words: Phrases = None
+
+    def to_words(self) -> "SiteWords":
+        """Return the four lists, and check that no phrase is in two of them."""
+        from eeg.labels.words import SiteWords
+
+        return SiteWords(
+            seizure=_split_phrases(self.seizure_words),
+            start=_split_phrases(self.start_words),
+            end=_split_phrases(self.end_words),
+            other=_split_phrases(self.other_words),
+        )
+
+
+def _split_phrases(values: list[str] | None) -> tuple[str, ...]:
+    return split_names(",".join(values or ()))
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
 class LabelFlags:
     """Where labels come from.
 
@@ -54,12 +88,13 @@ class LabelFlags:
 
     labels: Labels = None
     unlabelled: Literal["skip", "seizure-free"] = "skip"
+    words: WordFlags = WordFlags()
 
     def to_labelling(self) -> "Labelling":
         """Return the settings for labels, and check that the table exists."""
         from pipelines.archive.labelling import Labelling
 
-        return Labelling.parse(self.labels, self.unlabelled)
+        return Labelling.parse(self.labels, self.unlabelled, self.words.to_words())
 
 
 @Parameter(name="*")

@@ -32,6 +32,8 @@ Labels = Annotated[
 OnlyPeople = Annotated[
     str, Parameter(help="Use these people alone, with commas.", show_default=False)
 ]
+# A variable is not split at its spaces, as that of any other list is, since phrases have some.
+Phrases = Annotated[list[str] | None, Parameter(env_var_split=lambda _type, text, **_: [text])]
 FalseAlarmsIn = Annotated[
     Literal["everyone", "seizure-free"],
     Parameter(

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from jobs.flag_groups import ArchiveFlags
+from jobs.flag_groups import ArchiveFlags, WordFlags
 from jobs.flags import Count, CountFromZero, ModelName, Seconds, Sensitivity, Share, Verbose
 from jobs.terminal import progress, show, show_log
 
@@ -26,6 +26,7 @@ def score(
     cwt_on_gpu: bool = False,
     helpers: CountFromZero | None = None,
     reading: ArchiveFlags = ArchiveFlags(),
+    words: WordFlags = WordFlags(),
     verbose: Verbose = False,
 ) -> int:
     """Score every recording that is new or changed.
@@ -56,6 +57,7 @@ def score(
     from pipelines.storage.location import Location
 
     show_log(verbose=verbose)
+    site_words = words.to_words()  # for the report, but checked before any work
     job = ScoringJob(
         archive=reading.locate(archive),
         out=Location.parse(out),
@@ -78,7 +80,8 @@ def score(
     if report:
         from pipelines.report.run import ReportJob, write_report
 
-        show(str(write_report(ReportJob(job.out, anonymous=reading.anonymous), progress)))
+        report_job = ReportJob(job.out, anonymous=reading.anonymous, words=site_words)
+        show(str(write_report(report_job, progress)))
     failure = run.too_many_failed(max_failed)
     if failure:
         show(failure)

@@ -1,6 +1,5 @@
 """Settings that are not flags: ICTAL_<NAME>, and after that ictal.toml in the working folder."""
 
-import codecs
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import is_dataclass
@@ -11,6 +10,7 @@ from typing import Any
 from cyclopts import config
 
 from eeg.errors import IctalError
+from eeg.settings_text import decode_settings
 
 _FILE = Path("ictal.toml")
 
@@ -55,9 +55,7 @@ def setting_sources(command: str, known: Mapping[str, Sequence[str]]) -> list[An
 
 def _read_file() -> dict[str, Any]:
     try:
-        data = _FILE.read_bytes()
-        utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(data.decode("utf-16" if utf16 else "utf-8-sig"))
+        return tomllib.loads(decode_settings(_FILE.read_bytes()))
     except FileNotFoundError:
         return {}
     except UnicodeDecodeError:

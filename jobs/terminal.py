@@ -1,11 +1,14 @@
 """Prints what jobs say, with one progress bar, or plain lines where there is no terminal."""
 
 import logging
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
+from typing import TextIO
 
 from pipelines.common.progress import Advance
 
@@ -15,7 +18,7 @@ _BURST_S = 0.05  # results this close to the first arrived with it, and say noth
 
 def show(text: str) -> None:
     """Print one line of output."""
-    print(_escape_controls(text), flush=True)
+    _print_line(_escape_controls(text), sys.stdout)
 
 
 def show_lines(lines: Iterable[str]) -> None:
@@ -27,7 +30,7 @@ def show_lines(lines: Iterable[str]) -> None:
 def show_error(text: str) -> None:
     """Print an error as one line."""
     line = " ".join(text.splitlines())
-    print(f"error: {_escape_controls(line)}", file=sys.stderr, flush=True)
+    _print_line(f"error: {_escape_controls(line)}", sys.stderr)
 
 
 def show_log(*, verbose: bool = False) -> None:
@@ -42,7 +45,7 @@ def show_log(*, verbose: bool = False) -> None:
 @contextmanager
 def progress(label: str, total_s: float) -> Iterator[Advance]:
     """Show the progress through `total_s` seconds of EEG. Yield the function that advances it."""
-    display = _progress_bar if sys.stderr.isatty() else _progress_lines
+    display = _progress_bar if sys.stderr and sys.stderr.isatty() else _progress_lines
     with display(label, _SpeedMeter(total_s)) as advance:
         yield advance
 
@@ -95,25 +98,36 @@ def _progress_bar(label: str, meter: _SpeedMeter) -> Iterator[Advance]:
 def _progress_lines(label: str, meter: _SpeedMeter) -> Iterator[Advance]:
     shown_at = 0.0
 
-    def print_line() -> None:
+    def show_meter() -> None:
         nonlocal shown_at
         shown_at = time.monotonic()
-        print(f"{label}: {meter}", file=sys.stderr, flush=True)
+        _print_line(f"{label}: {meter}", sys.stderr)
 
     def advance(seconds: float) -> None:
         meter.add(seconds)
         if time.monotonic() - shown_at > _LINE_INTERVAL_S:
-            print_line()
+            show_meter()
 
-    print_line()
+    show_meter()
     yield advance
-    print_line()
+    show_meter()
 
 
 class _LogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + _escape_controls(record.getMessage()), file=sys.stderr, flush=True)
+        _print_line(prefix + _escape_controls(record.getMessage()), sys.stderr)
+
+
+def _print_line(line: str, stream: TextIO | None) -> None:
+    """Print a line. If its reader has left, as `head` does, the job goes on without output."""
+    if stream is None:  # closed before the job began
+        return
+    try:
+        print(line, file=stream, flush=True)
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _escape_controls(text: str) -> str:

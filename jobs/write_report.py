@@ -1,6 +1,6 @@
 """`ictal report`, as a script."""
 
-from jobs.flag_groups import LabelFlags
+from jobs.flag_groups import LabelFlags, WordFlags
 from jobs.flags import Anonymous, CountFromZero, Labels, Verbose
 from jobs.terminal import progress, show, show_log
 
@@ -10,6 +10,7 @@ def report(
     *,
     moved_to: str | None = None,
     labels: Labels = None,
+    words: WordFlags = WordFlags(),
     max_events: CountFromZero = 10,
     anonymous: Anonymous = False,
     verbose: Verbose = False,
@@ -31,6 +32,7 @@ def report(
         labels=LabelFlags(labels=labels).to_labelling().table,
         max_events=max_events,
         anonymous=anonymous,
+        words=words.to_words(),
     )
     show(str(write_report(job, progress)))
 

@@ -6,7 +6,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 
 from eeg.events import Postprocessing
 from eeg.features.settings import MOST_CONTEXT_S, FeatureSettings
-from eeg.settings import Settings
+from eeg.settings import Name, Settings
 from models.augmentation import AnyAugmentation
 from models.losses import AnyLoss, CrossEntropy
 from models.networks import AnyNetwork
@@ -33,7 +33,7 @@ class Recipe(Settings):
     """The settings of a model, from its features to its post-processing."""
 
     format: Literal[1] = 1  # `recipe_files` refuses a later one, by the table in `eeg.formats`
-    name: str = Field(pattern=r"^[\w.+-]+$")
+    name: Name
     features: FeatureSettings
     network: AnyNetwork
     classes: Literal[2, 3] = 2  # the third tells time between seizures from healthy EEG

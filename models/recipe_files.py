@@ -14,6 +14,7 @@ from eeg.errors import IctalError
 from eeg.features.transforms.spectrogram import Spectrogram
 from eeg.formats import check_format
 from eeg.settings import unknown
+from eeg.settings_text import decode_settings
 from models.recipe import Recipe
 
 _SHIPPED_RECIPES = Path(__file__).parent / "recipes"
@@ -81,11 +82,11 @@ class _UniqueKeyLoader(yaml.SafeLoader):
 def parse_yaml(data: bytes, origin: str) -> dict[str, Any]:
     """Read a YAML mapping. `origin` names the file in error messages."""
     try:
-        tree = yaml.load(data, _UniqueKeyLoader)
+        tree = yaml.load(decode_settings(data), _UniqueKeyLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise IctalError(f"{origin}{line} is not valid YAML: {error.problem}") from None
-    except yaml.YAMLError:
+    except (yaml.YAMLError, UnicodeDecodeError):
         raise IctalError(f"{origin} is not readable text; save it as UTF-8") from None
     if not isinstance(tree, dict):
         raise IctalError(f"{origin} must hold `key: value` lines")
@@ -197,6 +198,6 @@ def describe_validation_error(error: ValidationError) -> str:
             message = "must be given"
         elif problem["type"] != "value_error":
             message += f", got {problem['input']!r}"
-        key = ".".join(map(str, problem["loc"]))
+        key = ".".join(str(part) for part in problem["loc"] if part != "[key]")
         descriptions.append(f"{key}: {message}" if key else message)
     return "; ".join(descriptions)

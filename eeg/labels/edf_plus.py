@@ -12,7 +12,7 @@ from eeg.labels.words import NO_WORDS, SiteWords
 def read_labels(
     path: str, open_source: Callable[[], ByteSource], words: SiteWords = NO_WORDS
 ) -> Labels | Unlabelled | None:
-    """Read the annotated seizures; None if the file is damaged or says nothing of seizures.
+    """Read the annotated seizures; None if the file is damaged or has only routine marks.
 
     Nearly every EDF+ file has annotations, so having none of a seizure proves nothing.
     """

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from enum import Enum, auto
+from functools import lru_cache
 
 from eeg.edf import Annotation
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import Labels, Unlabelled
 from eeg.labels.seizures import seizure_between
+from eeg.labels.unknown_marks import is_from_detector, is_harmless, may_be_seizure
 from eeg.labels.words import NO_WORDS, SiteWords
 
 TUSZ_TYPES = frozenset(
@@ -43,14 +46,36 @@ class Mark(Enum):
     OTHER = auto()
 
 
+_LISTED = {
+    "seizure": Mark.SEIZURE,
+    "start": Mark.START,
+    "end": Mark.END,
+    "other": Mark.LISTED_OTHER,
+}
+
+
+class MarksError(IctalError):
+    """Marks that cannot be used as labels. The message quotes none of them."""
+
+    def __init__(self, message: str, unknown_marks: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.unknown_marks = unknown_marks
+
+
+@lru_cache(maxsize=4096)  # an archive repeats a few texts very often
 def classify_text(text: str, words: SiteWords = NO_WORDS, *, kind_is_enough: bool = False) -> Mark:
-    """Decide what a text says about seizures.
+    """Decide what a text says about seizures, in the site's own words or in English.
 
     Set `kind_is_enough` where seizures are the subject, so that "focal" alone means one.
     """
+    text = _without_channel(text)
+    if meaning := words.meaning_of(text):
+        return _LISTED[meaning]
+    if is_from_detector(text):
+        return Mark.OTHER
     if _SZCORE_TYPE.fullmatch(text.strip().lower()):
         return Mark.SEIZURE
-    phrase = " ".join(re.findall(r"[^\W\d_]+|\?", text.lower()))
+    phrase = " ".join(re.findall(r"[^\W\d_]+|\?", words.translate(text)))
     if _NO_SEIZURE.fullmatch(phrase):
         return Mark.NO_SEIZURE
     found = set(_NOT_ICTAL.sub(r"\1ictal", phrase).split())
@@ -72,27 +97,54 @@ def classify_text(text: str, words: SiteWords = NO_WORDS, *, kind_is_enough: boo
 def labels_from_marks(
     annotations: Iterable[Annotation], words: SiteWords = NO_WORDS
 ) -> Labels | Unlabelled | None:
-    """Turn annotations into labels; None if they say nothing of seizures.
+    """Turn annotations into labels; None if all are known to say nothing of seizures.
 
-    Their text may name people, so it is never quoted.
+    Their text may name people, so no warning or error quotes it.
     """
-    by_onset = sorted(annotations, key=lambda annotation: annotation.onset_s)
+    unlinked = dict.fromkeys(
+        replace(annotation, text=_without_channel(annotation.text)) for annotation in annotations
+    )
+    by_onset = sorted(unlinked, key=lambda annotation: annotation.onset_s)
     marks = [(classify_text(annotation.text, words), annotation) for annotation in by_onset]
-    seizures = _find_seizures(marks)
-    ambiguous_s = [annotation.onset_s for mark, annotation in marks if mark is Mark.AMBIGUOUS]
-    warnings: tuple[str, ...] = ()
-    if ambiguous_s:
-        warning = (
-            "annotations that mention a seizure in other words are not counted: "
-            f"{len(ambiguous_s)}, the first at {ambiguous_s[0]:g} s; "
-            "state the seizures in a table with --labels"
-        )
-        if not seizures:
-            raise IctalError(warning)
-        warnings = (warning,)
-    if seizures or any(mark is Mark.NO_SEIZURE for mark, _ in marks):
-        return Labels(tuple(seizures), warnings=warnings)
-    return None
+    unknown = tuple(item.text for _, item in marks if _is_unknown(item.text, words))
+    try:
+        seizures = _find_seizures(marks)
+    except IctalError as error:
+        raise MarksError(str(error), unknown) from None
+    warnings = _describe_ambiguous(marks)
+    if seizures:
+        return Labels(tuple(seizures), warnings=warnings, unknown_marks=unknown)
+    if warnings:
+        raise MarksError(warnings[0], unknown)
+
+    suspected = [text for text in set(unknown) if may_be_seizure(text, words)]
+    stated_free = any(mark is Mark.NO_SEIZURE for mark, _ in marks)
+    if stated_free and all(map(is_from_detector, suspected)):  # a person overrules a detector
+        return Labels(unknown_marks=unknown)
+    return Unlabelled(unknown, may_be_seizures=bool(suspected)) if unknown else None
+
+
+def _without_channel(text: str) -> str:
+    """Drop the `@@T4` by which MNE links a copy of an annotation to each of its channels."""
+    return text.partition("@@")[0] or text
+
+
+@lru_cache(maxsize=4096)
+def _is_unknown(text: str, words: SiteWords) -> bool:
+    mark = classify_text(text, words)
+    return mark is Mark.AMBIGUOUS or (mark is Mark.OTHER and not is_harmless(text, words))
+
+
+def _describe_ambiguous(marks: Sequence[tuple[Mark, Annotation]]) -> tuple[str, ...]:
+    """Return one warning if any mark speaks of a seizure in words that may not mean one."""
+    onsets_s = [annotation.onset_s for mark, annotation in marks if mark is Mark.AMBIGUOUS]
+    if not onsets_s:
+        return ()
+    return (
+        "annotations that mention a seizure in other words are not counted: "
+        f"{len(onsets_s)}, the first at {onsets_s[0]:g} s; "
+        "state the seizures in a table with --labels",
+    )
 
 
 def _find_seizures(marks: Sequence[tuple[Mark, Annotation]]) -> list[Event]:

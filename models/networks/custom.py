@@ -6,14 +6,21 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
-from typing import Literal
+from typing import Annotated, Literal
 
 import torch
 from pydantic import Field, JsonValue, PrivateAttr
 from torch import nn
 
 from eeg.features.settings import FeatureShape
+from eeg.settings import described_as
 from models.networks.base import Network
+
+_ClassPath = Annotated[
+    str,
+    Field(pattern=r"^[\w.]+:\w+$"),
+    described_as("a module and a class with a colon between them, such as my_nets:Tiny"),
+]
 
 
 class Custom(Network):
@@ -24,7 +31,7 @@ class Custom(Network):
     """
 
     name: Literal["custom"] = "custom"
-    module: str = Field(pattern=r"^[\w.]+:\w+$")
+    module: _ClassPath
     options: dict[str, JsonValue] = Field(default={})
 
     _folder: Path = PrivateAttr(default_factory=Path.cwd)  # the driver's, also in its workers

@@ -14,6 +14,7 @@ from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.label_search import FoundLabels, LabelSearch
 from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing
+from pipelines.archive.mark_warnings import describe_doubts
 from pipelines.archive.people import find_parts, find_people, people_warnings
 from pipelines.common.text import some_of
 
@@ -67,14 +68,16 @@ def label_corpus(
 ) -> Corpus:
     """Find the labels, the people and the corpus's own split for headers already read."""
     timings = {header.file.path: _timing(header) for header in headers}
-    search = search_labels(listing, timings, labelling.table, embedded=True)
+    search = search_labels(listing, timings, labelling, embedded=True)
     found, fit_warnings = _fit_to_recordings(search, headers, labelling)
     people = find_people(listing, search.people)
     parts, part_warnings = find_parts(listing)
     recordings, rejected_labels = _attach_labels(headers, found, people, parts)
 
     labelled_people = {path: people[path] for path in found}
+    assumed = {path for path, (source, _) in found.items() if source == ASSUMED_SOURCE}
     warnings = (
+        *describe_doubts(search.suspected - found.keys(), assumed & search.unknown_marks.keys()),
         *search.warnings,
         *fit_warnings,
         *_group_label_warnings(found),
@@ -105,6 +108,7 @@ def _fit_to_recordings(
 ) -> tuple[dict[str, FoundLabels], list[str]]:
     """Cut the labels to their recordings and apply `--unlabelled`. Return them with warnings."""
     found = dict(search.found)
+    in_doubt = search.unusable | search.suspected
     warnings = []
     for header in headers:
         path = header.file.path
@@ -116,7 +120,7 @@ def _fit_to_recordings(
                 found[path] = FoundLabels(source, fit_labels(labels, header.segments))
             except IctalError as error:
                 warnings.append(f"cannot use the labels of {path}: {error}")
-        elif labelling.unlabelled == "seizure-free" and path not in search.unusable:
+        elif labelling.unlabelled == "seizure-free" and path not in in_doubt:
             found[path] = FoundLabels(ASSUMED_SOURCE, Labels())
     return found, warnings
 

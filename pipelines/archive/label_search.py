@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from eeg.errors import IctalError
 from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing, Unlabelled
 from eeg.labels.formats import FORMATS
+from eeg.labels.marks import MarksError
 from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import decode_labels
 from pipelines.archive.listing import Listing
@@ -46,7 +47,8 @@ class LabelSearch:
         self.found: dict[str, FoundLabels] = {}  # by the recording's path
         self.people: dict[str, str] = {}  # by path, where the user's table states them
         self.unusable: set[str] = set()  # paths that seem to have labels, which cannot be used
-        self.unlabelled: dict[str, list[Unlabelled]] = defaultdict(list)  # by path
+        self.suspected: set[str] = set()  # paths with unknown marks that may be a seizure's
+        self.unknown_marks: dict[str, tuple[str, ...]] = {}  # by path; never to be stored
         self.warnings: list[str] = []
         self._listing = listing
         self._timings = timings
@@ -142,11 +144,18 @@ class LabelSearch:
         source: str,
         origin: str,
     ) -> None:
+        if isinstance(result, Labels | Unlabelled | MarksError) and result.unknown_marks:
+            # A sidecar often repeats the recording's own annotations.
+            earlier = self.unknown_marks.get(path, ())
+            known = set(earlier)
+            added = tuple(mark for mark in result.unknown_marks if mark not in known)
+            self.unknown_marks[path] = earlier + added
         if isinstance(result, IctalError):
             self.warnings.append(f"cannot use {origin}: {result}")
             self.unusable.add(path)
         elif isinstance(result, Unlabelled):
-            self.unlabelled[path].append(result)
+            if result.may_be_seizures:
+                self.suspected.add(path)
         elif result is not None:
             self.found[path] = FoundLabels(source, result)
 

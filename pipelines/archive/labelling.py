@@ -7,9 +7,11 @@ from typing import Literal, Self
 from eeg.errors import IctalError
 from eeg.labels.base import Timing
 from eeg.labels.table import TableLabels, match_rows, read_rows
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import LEGACY_ENCODING, encoding_of
 from pipelines.archive.label_search import FoundLabels, LabelSearch, absent_warning
 from pipelines.archive.listing import Listing
+from pipelines.archive.mark_warnings import log_unknown_marks
 from pipelines.storage.location import Location
 
 TABLE_SOURCE = "table"
@@ -17,45 +19,52 @@ TABLE_SOURCE = "table"
 
 @dataclass(frozen=True)
 class Labelling:
-    """The settings `--labels` and `--unlabelled`."""
+    """The settings `--labels` and `--unlabelled`, and the site's own words."""
 
     table: Location | None = None
     """The user's own labels. They replace the corpus's for the recordings that they name."""
     unlabelled: Literal["skip", "seizure-free"] = "skip"
+    words: SiteWords = NO_WORDS
 
     @classmethod
-    def parse(cls, labels: str | None, unlabelled: Literal["skip", "seizure-free"]) -> Self:
+    def parse(
+        cls,
+        labels: str | None,
+        unlabelled: Literal["skip", "seizure-free"],
+        words: SiteWords = NO_WORDS,
+    ) -> Self:
         """Build the settings from the flags' text, and check that the table exists."""
         table = Location.optional(labels)
         if table and not table.entry():  # said now, and not after every header has been read
             raise IctalError(f"--labels {table} is not a file; give a CSV or TSV table")
-        return cls(table, unlabelled)
+        return cls(table, unlabelled, words)
 
 
 def search_labels(
-    listing: Listing, timings: Mapping[str, Timing], table: Location | None, *, embedded: bool
+    listing: Listing, timings: Mapping[str, Timing], labelling: Labelling, *, embedded: bool
 ) -> LabelSearch:
     """Take labels from the user's table first and then from the archive. Return the search."""
-    search = LabelSearch(listing, timings)
-    if table:
-        from_table, warnings = _read_table(table, listing, timings)
+    search = LabelSearch(listing, timings, labelling.words)
+    if labelling.table:
+        from_table, warnings = _read_table(labelling.table, listing, timings, labelling.words)
         search.warnings += warnings
         search.people = from_table.people
         for path, labels in from_table.labels.items():
             search.found[path] = FoundLabels(TABLE_SOURCE, labels)
     search.run(embedded=embedded)
+    log_unknown_marks(search.unknown_marks, labelling.words)
     return search
 
 
 def _read_table(
-    table: Location, listing: Listing, timings: Mapping[str, Timing]
+    table: Location, listing: Listing, timings: Mapping[str, Timing], words: SiteWords
 ) -> tuple[TableLabels, list[str]]:
     """Return the table's labels and warnings. An error stops the job, as the user can mend it."""
     data = table.read()
     try:
         if data is None:
             raise IctalError("it does not exist; check the path")
-        matched = match_rows(read_rows(data), timings, listing.archive.root.url)
+        matched = match_rows(read_rows(data, words), timings, listing.archive.root.url)
         if not matched.labels and listing.whole:
             raise IctalError(
                 f"none of its paths, such as {matched.absent[0].path}, is in "

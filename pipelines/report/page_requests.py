@@ -9,7 +9,7 @@ from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, merge_events
 from eeg.fingerprint import fingerprint
 from eeg.labels.base import Timing
-from pipelines.archive.labelling import search_labels
+from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing, list_archive
 from pipelines.common.warnings import log_first_warnings
 from pipelines.report.recording_page import PageRequest
@@ -43,12 +43,12 @@ def find_archive(run: Mapping[str, Any], moved_to: Location | None, anonymous: b
 def make_page_requests(
     rows: Mapping[str, RecordingRow],
     listing: Listing,
-    table: Location | None,
+    labelling: Labelling,
     postprocessing: Postprocessing,
 ) -> list[PageRequest]:
     """Return a request for each scored row, in the order of their paths."""
     files = {as_text(file.path): file for file in listing.recordings}
-    labels = _find_labels(rows, listing, table) if files else {}
+    labels = _find_labels(rows, listing, labelling) if files else {}
     postprocessing_id = fingerprint(postprocessing)
     requests = []
     for path, row in sorted(rows.items()):
@@ -73,11 +73,11 @@ def _find_unlisted(listing: Listing, row: RecordingRow) -> Entry | None:
 
 
 def _find_labels(
-    rows: Mapping[str, RecordingRow], listing: Listing, table: Location | None
+    rows: Mapping[str, RecordingRow], listing: Listing, labelling: Labelling
 ) -> dict[str, tuple[Event, ...]]:
     """Read label files alone, timed by the rows, so that a quiet night opens no recording."""
     timings = {file.path: _timing(rows.get(as_text(file.path))) for file in listing.recordings}
-    search = search_labels(listing, timings, table, embedded=False)
+    search = search_labels(listing, timings, labelling, embedded=False)
     rest = "`ictal inspect` gives all %d warnings about labels"
     log_first_warnings(search.warnings, _WARNINGS_SHOWN, rest)
     return {

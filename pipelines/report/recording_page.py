@@ -13,6 +13,7 @@ from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, ProbabilitySeries, merge_events
 from eeg.labels.base import Labels
 from eeg.labels.marks import labels_from_marks
+from eeg.labels.words import SiteWords
 from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.report import event_view
@@ -65,6 +66,7 @@ class PageRenderer:
     postprocessing: Postprocessing
     max_events: int
     moved: bool  # then a file's version is no longer the one that was scored
+    words: SiteWords
 
     def draw(self, request: PageRequest) -> PageSummary:
         """Write one page. A recording that cannot be read gets one that says what it lacks."""
@@ -112,7 +114,7 @@ class PageRenderer:
         source, header = self.archive.open(file)
         content.annotations = read_annotations(source, header)
         if content.labels is None:
-            content.labels = _seizures_in(content.annotations)
+            content.labels = _seizures_in(content.annotations, self.words)
         events = row.surest_events + _missed_seizures(row, content.labels)
         events = events[: self.max_events]
         if not events:
@@ -132,9 +134,9 @@ class PageRenderer:
             )
 
 
-def _seizures_in(annotations: Sequence[Annotation]) -> tuple[Event, ...] | None:
+def _seizures_in(annotations: Sequence[Annotation], words: SiteWords) -> tuple[Event, ...] | None:
     try:
-        labels = labels_from_marks(annotations)
+        labels = labels_from_marks(annotations, words)
     except IctalError:  # marks that do not pair up still show as annotations
         return None
     return merge_events(labels.seizures) if isinstance(labels, Labels) else None

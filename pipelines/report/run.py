@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
+from eeg.labels.words import NO_WORDS, SiteWords
+from pipelines.archive.labelling import Labelling
 from pipelines.archive.shared_disk import check_shared_disk
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.connect import ray_cluster
@@ -50,6 +52,7 @@ class ReportJob:
     labels: Location | None = None
     max_events: int = 10
     anonymous: bool = False
+    words: SiteWords = NO_WORDS
 
     @property
     def folder(self) -> Location:
@@ -88,7 +91,8 @@ def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSumm
     with _open_report(job.folder) as output:
         postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
         listing = find_archive(run, job.moved_to, job.anonymous)
-        requests = make_page_requests(store.rows, listing, job.labels, postprocessing)
+        labelling = Labelling(job.labels, words=job.words)
+        requests = make_page_requests(store.rows, listing, labelling, postprocessing)
         renderer = PageRenderer(
             files=store.files,
             pages=job.folder / "pages",
@@ -96,6 +100,7 @@ def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSumm
             postprocessing=postprocessing,
             max_events=job.max_events,
             moved=job.moved_to is not None,
+            words=job.words,
         )
         pages, drawn = _update_pages(output, renderer, requests, progress)
         output.lock.check()
@@ -143,7 +148,7 @@ def _update_pages(
     template_id = fingerprint(_DATA_VERSION, *templates)
     changed = {}
     for name, request in by_name.items():
-        inputs = _fingerprint_inputs(request, renderer.max_events, template_id)
+        inputs = _fingerprint_inputs(request, renderer, template_id)
         if not cache.is_current(name, inputs):
             changed[name] = inputs
 
@@ -168,14 +173,18 @@ def _prune_pages(cache: PageCache, pages: Location, wanted: set[str]) -> None:
         del cache.pages[name]
 
 
-def _fingerprint_inputs(request: PageRequest, max_events: int, template_id: str) -> PageInputs:
+def _fingerprint_inputs(
+    request: PageRequest, renderer: PageRenderer, template_id: str
+) -> PageInputs:
     row = request.row
     results = (row.size_bytes, row.stamp, row.model_id, row.events_id, row.warnings, row.events)
     results_id = fingerprint(template_id, repr(results))
     if request.file is None:
         return PageInputs(results_id, recording="")
-    recording = (request.file.size, request.labels, max_events)
-    return PageInputs(results_id, recording=fingerprint(repr(recording)))
+    parts = [repr((request.file.size, request.labels, renderer.max_events))]
+    if request.labels is None and renderer.words != NO_WORDS:  # then its annotations are read
+        parts.append(repr(renderer.words))
+    return PageInputs(results_id, recording=fingerprint(*parts))
 
 
 def _draw_pages(

@@ -10,6 +10,7 @@ from eeg.classes import BACKGROUND, INTERICTAL
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import Part
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.settings import unknown
 from models.recipe import Recipe
 from pipelines.archive.corpus import Corpus, label_corpus
@@ -40,15 +41,22 @@ class Selection:
     people: Collection[str] | None
     part: Part | None
     exclude: Collection[str]
+    words: SiteWords = NO_WORDS
 
     def __post_init__(self) -> None:
         _check_choice("value of unlabelled", self.unlabelled, get_args(Unlabelled))
         _check_choice("value of damaged", self.damaged, get_args(Damaged))
         if self.part is not None:
             _check_choice("part", self.part, get_args(Part))
-        for name, value in (("people", self.people), ("exclude", self.exclude)):
-            if isinstance(value, str):
-                raise IctalError(f"{name} must be a list; write {name}=[{value!r}]")
+        as_list("people", () if self.people is None else self.people)
+        as_list("exclude", self.exclude)
+
+
+def as_list(name: str, values: Collection[str]) -> tuple[str, ...]:
+    """Return the items of the argument `name`. Refuse one text, whose items would be letters."""
+    if isinstance(values, str):
+        raise IctalError(f"{name} must be a list; write {name}=[{values!r}]")
+    return tuple(values)
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,9 @@ def select_recordings(
     Each one that was asked for and is not returned is counted in a warning.
     """
     assumed = selection.unlabelled == "seizure-free"
-    labelling = Labelling.parse(selection.labels, "seizure-free" if assumed else "skip")
+    labelling = Labelling.parse(
+        selection.labels, "seizure-free" if assumed else "skip", selection.words
+    )
     headers = _read_all_headers(listing, recipe)
     corpus = label_corpus(listing, headers, labelling)
     rest = "`ictal inspect` shows all %d warnings about labels"

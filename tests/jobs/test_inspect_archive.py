@@ -49,10 +49,12 @@ def test_the_table_has_a_row_for_each_person_and_the_reasons_follow(ictal, archi
 
 
 @pytest.mark.parametrize("flags", [(), ("--json",)])
-def test_no_name_from_a_header_or_an_annotation_is_printed(ictal, archive, flags):
+def test_no_header_is_printed_and_marks_are_quoted_only_as_warnings(ictal, archive, flags):
     status, output, errors = ictal("inspect", archive, *flags)
     assert status == 0
-    assert not any(word in output + errors for word in ("MRN77", "Jane", "1970", "Dr_Who"))
+    assert not any(word in output + errors for word in ("MRN77", "1970", "Dr_Who"))
+    assert "Jane" not in output
+    assert "'Jane_Doe: seizure?' (1)" in errors
 
 
 def test_a_model_and_a_recipe_together_are_wrong_usage(ictal, archive):

@@ -17,7 +17,7 @@ from pydantic import BeforeValidator, Field, JsonValue, ValidationError, model_v
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from eeg.formats import check_format
-from eeg.settings import Settings, unknown
+from eeg.settings import Name, Settings, unknown
 from models.recipe import Recipe
 from models.recipe_files import change_recipe, describe_validation_error, load_recipe, parse_yaml
 
@@ -80,7 +80,7 @@ class _SpaceFile(_BranchFile):
 
     format: Literal[1] = 1
     method: Literal["optuna", "grid"] = "optuna"
-    branches: dict[Annotated[str, Field(pattern=r"^[\w.+-]+$")], _BranchFile] = Field(default={})
+    branches: dict[Name, _BranchFile] = Field(default={})
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from eeg.channels.aliases import parse_aliases
 from eeg.channels.electrodes import ELECTRODES
 from eeg.errors import IctalError
 from eeg.labels import bonn, chbmit, siena, szcore, tusz
-from eeg.labels.base import Timing
+from eeg.labels.base import Labels, Timing
 from eeg.labels.table import match_rows, read_rows
 from eeg.text import decode_text
 from tests.label_files import CSV_BI, TABLE, TSE, TSV, siena_block, summary
@@ -23,7 +23,11 @@ JUNK += [b"9" * 5000, b"\xff\xfe", b"clock", b"25:61:00", b"1,250", b"0", b"n/a"
 
 
 def as_sidecar(parse):
-    return lambda data: [parse(decode_text(data))]
+    def read(data):
+        result = parse(decode_text(data))
+        return [result] if isinstance(result, Labels) else []
+
+    return read
 
 
 def as_shared_list(parse):
