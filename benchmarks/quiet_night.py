@@ -2,7 +2,8 @@
 
     python -m benchmarks.quiet_night
 
-One simulated recording is scored. Hard links and copies of its row stand for the others.
+One simulated recording is scored. Hard links and copies of its row stand for the others. Each
+has a `_channels.tsv` and an `_events.tsv`.
 """
 
 import os
@@ -13,12 +14,16 @@ from pathlib import Path
 
 from benchmarks.archives import scratch_folder
 from benchmarks.measure import score_command
+from pipelines.archive.listing import list_archive
 from pipelines.archive.simulate import Simulation, simulate_archive
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import channels_stamp
 from pipelines.storage.location import Location
 
 FILES = 100_000
 FILES_PER_FOLDER = 20
+CHANNELS = "name\ttype\tunits\tstatus\nCz\tEEG\tuV\tgood\n"
+EVENTS = "onset\tduration\ttrial_type\n30\t20\tseizure\n"
 _MAX_LINKS = 50_000  # to one file, which file systems limit
 
 
@@ -33,8 +38,12 @@ def add_copies(archive: Path, store: ResultsStore) -> None:
     (row,) = store.rows.values()
     source = archive / row.path
     for number in range(1, FILES):
-        file = archive / f"person{number // FILES_PER_FOLDER:05d}" / f"{number}.edf"
-        file.parent.mkdir(exist_ok=True)
+        person = f"sub-{number // FILES_PER_FOLDER:05d}"
+        stem = f"{person}/eeg/{person}_task-monitoring_run-{number}"
+        file = archive / f"{stem}_eeg.edf"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        (archive / f"{stem}_channels.tsv").write_text(CHANNELS)
+        (archive / f"{stem}_events.tsv").write_text(EVENTS)
         if number % _MAX_LINKS:
             file.hardlink_to(source)
         else:
@@ -42,8 +51,10 @@ def add_copies(archive: Path, store: ResultsStore) -> None:
             modified_ns = int(row.stamp)
             os.utime(file, ns=(modified_ns, modified_ns))
             source = file
-        path = file.relative_to(archive).as_posix()
-        store.record(replace(row, path=path, annotation=store.annotation_for(path)))
+    for copy in list_archive(Location.parse(str(archive))).recordings:
+        annotation = store.annotation_for(copy.path)
+        stamp = channels_stamp(copy)
+        store.record(replace(row, path=copy.path, annotation=annotation, channels_stamp=stamp))
     store.write_tables()
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
 
-from eeg.channels.electrodes import EARS, ELECTRODES, Lead, grid_position
+from eeg.channels.electrodes import EARS, ELECTRODES, MIN_USES_AS_REFERENCE, Lead, grid_position
 from eeg.channels.lead_graph import LeadGraph
 from eeg.channels.montage import MONTAGES, MontageMap, header_leads, match_montage
 from eeg.edf import Header
@@ -15,7 +15,6 @@ ANY_MONTAGE = "any"
 MOST_PAIRS = 22
 
 _LONGITUDINAL = MONTAGES["banana-18"]
-_MIN_USES_AS_REFERENCE = 4  # an electrode that this many signals subtract is a common reference
 _TARGET_PAIRS = 8  # with fewer, electrodes that are already in use are paired too
 
 
@@ -46,7 +45,7 @@ def match_any(
 def _add_stored_pairs(pairs: list[str], leads: list[Lead]) -> None:
     uses = Counter(lead.reference for lead in leads)
     for lead in leads:
-        is_bipolar = lead.reference in ELECTRODES and uses[lead.reference] < _MIN_USES_AS_REFERENCE
+        is_bipolar = lead.reference in ELECTRODES and uses[lead.reference] < MIN_USES_AS_REFERENCE
         if is_bipolar:
             _add_if_new(pairs, lead.electrode, lead.reference)
 

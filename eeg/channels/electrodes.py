@@ -4,12 +4,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
 EARS = ("A1", "A2", "M1", "M2")
+MIN_USES_AS_REFERENCE = 4  # an electrode that this many signals subtract is a common reference
 
 # The rows of the 10-10 system. Their outer positions take the name of the temporal row.
 _ROWS = {
@@ -62,10 +63,13 @@ class Lead:
     signal: int
     electrode: str
     reference: str
+    aliased: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
-class _Label:
+class Label:
+    """The parts of a label such as `EEG Fp1-REF`, in upper case."""
+
     text: str
     prefix: str
     name: str
@@ -136,10 +140,10 @@ def find_leads(labels: Sequence[str], aliases: Mapping[str, str]) -> list[Lead]:
 
     An alias replaces a whole label, or either of the names in one.
     """
-    parsed = [_parse_label(label) for label in labels]
+    parsed = [parse_label(label) for label in labels]
     # Judged before aliases, or naming one socket of a bank would make scalp sites of the rest.
     spellings = _electrode_spellings({label.name for label in parsed})
-    renames = {normalise_label(old): _parse_label(new) for old, new in aliases.items()}
+    renames = {normalise_label(old): parse_label(new) for old, new in aliases.items()}
     references = {label.reference for label in parsed if label.name in spellings}
     references.update(_BY_SPELLING)
     parsed = [_apply_aliases(label, renames, references) for label in parsed]
@@ -152,7 +156,7 @@ def find_leads(labels: Sequence[str], aliases: Mapping[str, str]) -> list[Lead]:
             reference = pol_reference
         known = spellings | _BY_SPELLING if label.aliased else spellings
         if electrode := known.get(label.name):
-            leads.append(Lead(signal, electrode, known.get(reference, reference)))
+            leads.append(Lead(signal, electrode, known.get(reference, reference), label.aliased))
     return leads
 
 
@@ -161,15 +165,16 @@ def normalise_label(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split()).strip(" .").upper()
 
 
-def _parse_label(label: str) -> _Label:
+def parse_label(label: str) -> Label:
+    """Split any label into its parts."""
     text = normalise_label(label)
     parts = _LABEL.fullmatch(text)
     assert parts is not None  # the pattern takes any text
     prefix, name, reference = map(normalise_label, parts.groups(""))
-    return _Label(text=text, prefix=prefix, name=name, reference=reference)
+    return Label(text=text, prefix=prefix, name=name, reference=reference)
 
 
-def _apply_aliases(label: _Label, renames: Mapping[str, _Label], references: set[str]) -> _Label:
+def _apply_aliases(label: Label, renames: Mapping[str, Label], references: set[str]) -> Label:
     """Rename a label. An ending that is not in `references` is part of a name, as in `Ch-1`."""
     reference = label.reference
     if reference in renames:

@@ -1,11 +1,12 @@
 """Montages, and how to make their pairs from the signals that one file happens to have."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from itertools import compress
 
 from eeg.channels.electrodes import Lead, canonical_electrode, find_leads, mirror_electrode
+from eeg.channels.intracranial import find_contacts
 from eeg.channels.lead_graph import LeadGraph, Term
 from eeg.edf import Header, Signal
 from eeg.edf.single_signal import SOLE_CHANNEL
@@ -41,6 +42,10 @@ ONE_CHANNEL = "one channel"
 
 ANNOTATIONS_ONLY = "the file holds annotations only; use the recording that they belong to"
 
+INTRACRANIAL = "intracranial EEG, not scalp EEG"
+"""How the reason begins for which such a file is skipped."""
+
+NAMED_LIKE_CONTACTS = "named like the contacts of strips, grids or depth electrodes"
 _NAMES_SHOWN = 6
 
 
@@ -92,11 +97,10 @@ def mirror_order(pairs: Sequence[str]) -> tuple[int, ...] | None:
 
 
 def header_leads(header: Header, aliases: Mapping[str, str] | None) -> list[Lead]:
-    """Return the leads among a file's signals, usable or not, the preferred ones first."""
-    labels = [signal.label for signal in header.signals]
-    leads = find_leads(labels, aliases or {})
-    # Cz-Cz is the reference stored as zeros, and the other signals are already referenced to it.
-    return [lead for lead in leads if lead.electrode != lead.reference]
+    """Return the scalp leads among a file's signals, usable or not, the preferred ones first."""
+    leads = _named_leads(header, aliases)
+    excluded = _excluded_signals(header, leads)
+    return [lead for lead in leads if lead.signal not in excluded]
 
 
 def match_montage(
@@ -107,25 +111,31 @@ def match_montage(
     min_pairs = max(min_pairs, 1)
     if _has_sole_channel(header):
         return _copy_sole_channel(header, pairs, min_pairs)
-    leads = header_leads(header, aliases)
+    named = _named_leads(header, aliases)
+    excluded = _excluded_signals(header, named)
+    leads = [lead for lead in named if lead.signal not in excluded]
     graph = LeadGraph([lead for lead in leads if header.signals[lead.signal].usable])
     paths = [graph.find_path(pair) for pair in pairs]
     terms = tuple(graph.terms(path) for path in paths)
 
     missing = [pair for pair, path in zip(pairs, paths, strict=True) if not path]
     unusable = _describe_unusable_signals(header, leads, missing)
+    left_out = _describe_excluded(header, excluded, {lead.signal for lead in named})
     found_count = len(pairs) - len(missing)
     if found_count < min_pairs:
         if not header.signals:
             raise UnusableRecordingError(ANNOTATIONS_ONLY)
+        if not found_count:
+            _refuse_intracranial(header, excluded)
         shortfall = f"found {found_count} of {len(pairs)} electrode pairs and need {min_pairs}"
-        cause = _explain_shortfall(header, missing if found_count else [], unusable)
+        cause = _explain_shortfall(header, missing if found_count else [], unusable, left_out)
         raise UnusableRecordingError(f"{shortfall} {cause}")
 
     used_indices = {term.signal for pair_terms in terms for term in pair_terms}
     used = [header.signals[index] for index in sorted(used_indices)]
     warnings = [f"missing pairs: {', '.join(missing)}"] if missing else []
     warnings += unusable
+    warnings += [f"left out, {line}" for line in left_out]
     warnings += _group_by_message((text, signal) for signal in used for text in signal.warnings)
     nothing_withheld = all(signal.name == signal.label for signal in used)
     return MontageMap(
@@ -135,6 +145,50 @@ def match_montage(
         rates_hz=tuple(sorted({float(signal.rate_hz) for signal in used})),
         warnings=tuple(warnings),
     )
+
+
+def _named_leads(header: Header, aliases: Mapping[str, str] | None) -> list[Lead]:
+    """Return a lead for each signal that has an electrode's name, whatever else is known of it."""
+    labels = [signal.label for signal in header.signals]
+    leads = find_leads(labels, aliases or {})
+    # Cz-Cz is the reference stored as zeros, and the other signals are already referenced to it.
+    return [lead for lead in leads if lead.electrode != lead.reference]
+
+
+def _excluded_signals(header: Header, leads: Sequence[Lead]) -> dict[int, str]:
+    """Return why each signal that is no sound scalp EEG is left out, by its index.
+
+    What a sidecar states holds. A guess from names gives way to it, and to an alias.
+    """
+    contacts = find_contacts([signal.label for signal in header.signals])
+    contacts -= {lead.signal for lead in leads if lead.aliased}
+    excluded = {}
+    for index, signal in enumerate(header.signals):
+        if signal.excluded_reason:
+            excluded[index] = signal.excluded_reason
+        elif index in contacts and signal.placement != "scalp":
+            excluded[index] = NAMED_LIKE_CONTACTS
+    return excluded
+
+
+def _describe_excluded(header: Header, excluded: Mapping[int, str], shown: Set[int]) -> list[str]:
+    """Return a line for each reason why some of the signals `shown` are left out."""
+    return _group_by_message(
+        (reason, header.signals[index]) for index, reason in excluded.items() if index in shown
+    )
+
+
+def _refuse_intracranial(header: Header, excluded: Mapping[int, str]) -> None:
+    """Raise if a file that gives no pair has intracranial contacts."""
+    guessed = {index for index, reason in excluded.items() if reason == NAMED_LIKE_CONTACTS}
+    stated = {index for index in excluded if header.signals[index].placement == "intracranial"}
+    if not guessed and not stated:
+        return
+    found = "; ".join(_describe_excluded(header, excluded, stated or guessed))
+    remedy = "if they are scalp electrodes, give their 10-20 names with --aliases"
+    if stated:
+        remedy = "only scalp EEG can be scored"
+    raise UnusableRecordingError(f"{INTRACRANIAL} (signals {found}); {remedy}")
 
 
 def _has_sole_channel(header: Header) -> bool:
@@ -185,8 +239,13 @@ def _group_by_message(messages: Iterable[tuple[str, Signal]]) -> list[str]:
     return [f"{message}: {_abridge(names)}" for message, names in names_by_message.items()]
 
 
-def _explain_shortfall(header: Header, missing: Sequence[str], unusable: Sequence[str]) -> str:
+def _explain_shortfall(
+    header: Header, missing: Sequence[str], unusable: Sequence[str], left_out: Sequence[str]
+) -> str:
     """Give the cause of having too few pairs, in brackets, and then the remedy."""
+    if left_out:
+        causes = "; ".join([*left_out, *unusable])
+        return f"({causes}); if that is wrong, correct channels.tsv or give --aliases"
     if unusable:
         return f"({'; '.join(unusable)}); export the file again"
     labels = _abridge([signal.name for signal in header.signals])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from eeg.edf.fields import parse_integer, parse_number, parse_text, unpad
 from eeg.edf.privacy import PrivateText
@@ -42,6 +42,10 @@ class Signal:
     """What had to be assumed to scale it."""
     name: str = ""
     """The label as messages may quote it."""
+    placement: Literal["scalp", "intracranial"] | None = None
+    """Where its electrode lies, if a sidecar or the file's name says so."""
+    excluded_reason: str | None = None
+    """Why a sidecar or the file's name rules it out as scalp EEG."""
 
     @property
     def usable(self) -> bool:

@@ -1,21 +1,24 @@
 """Reads headers: each file becomes a `Recording`, or a `FileError` that says why not."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from typing import Literal
 
 from eeg.channels.aliases import Aliases
+from eeg.channels.channel_table import without_marks
 from eeg.channels.montage import ANNOTATIONS_ONLY, MontageMap
 from eeg.edf import Header, Segment, read_segments
 from eeg.errors import DamagedRecordingError, IctalError, UnusableRecordingError
 from eeg.features.settings import FeatureSettings
+from pipelines.archive.channel_tables import is_named_intracranial
 from pipelines.archive.listing import Archive
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import (
     ARCHIVED,
     STORAGE_ERRORS,
+    StorageError,
     describe_storage_error,
     stops_all_reading,
 )
@@ -33,6 +36,7 @@ class Recording:
     warnings: tuple[str, ...]
     rates_hz: tuple[float, ...] = ()
     montage: str = ""  # how the pairs are made; empty if none were asked for
+    table_changes_pairs: bool = False  # without its channels.tsv it would be read otherwise
 
     @property
     def duration_s(self) -> float:
@@ -66,11 +70,17 @@ class FileError:
 def read_headers(
     archive: Archive, files: Sequence[Entry], features: FeatureSettings | None
 ) -> Iterator[Recording | FileError]:
-    """Read the header of each file, several at once on S3, and yield them in order."""
+    """Read the header of each file, several at once on S3, and yield them in order.
+
+    A channels.tsv that changes nothing is dropped, so that no fingerprint of the data has it.
+    """
     read = partial(read_recording, archive, features)
     for item in map_in_threads(read, files, archive.root.threads):
         raise_if_fatal(archive, item)
-        yield item
+        if isinstance(item, Recording) and features and not item.table_changes_pairs:
+            yield replace(item, file=replace(item.file, channel_table=None))
+        else:
+            yield item
 
 
 def raise_if_fatal(archive: Archive, outcome: object) -> None:
@@ -87,7 +97,9 @@ def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
         return FileError(file, "failed", str(error))
     if isinstance(error, UnsharedFolderError):
         return FileError(file, "failed", str(error), transient=True, fatal=True)
-    if isinstance(error, STORAGE_ERRORS):
+    if isinstance(error, StorageError):  # from its sidecar, which the message names
+        reason = str(error)
+    elif isinstance(error, STORAGE_ERRORS):
         reason = f"cannot read the file: {describe_storage_error(error, archive.root.url)}"
     else:
         reason = f"unexpected {type(error).__name__}, please report it: {error}"
@@ -118,6 +130,7 @@ def read_recording(
         warnings=(*header.warnings, *montage.warnings, *_gap_warnings(segments)),
         rates_hz=montage.rates_hz,
         montage=montage.kind,
+        table_changes_pairs=_table_changes_pairs(file, header, montage, features, archive.aliases),
     )
 
 
@@ -131,6 +144,24 @@ def _match_montage(
         raise UnusableRecordingError(ANNOTATIONS_ONLY)
     rates_hz = {float(signal.rate_hz) for signal in header.signals if signal.usable}
     return MontageMap(pairs=(), terms=(), kind="", rates_hz=tuple(sorted(rates_hz)), warnings=())
+
+
+def _table_changes_pairs(
+    file: Entry,
+    header: Header,
+    montage: MontageMap,
+    features: FeatureSettings | None,
+    aliases: Aliases,
+) -> bool:
+    if file.channel_table is None:
+        return False
+    if is_named_intracranial(file):  # only a table can find scalp EEG in it
+        return True
+    try:
+        unmarked = _match_montage(without_marks(header), features, aliases)
+    except UnusableRecordingError:
+        return True
+    return (unmarked.pairs, unmarked.terms) != (montage.pairs, montage.terms)
 
 
 def _gap_warnings(segments: Sequence[Segment]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from eeg.edf import ByteSource, FileSource, Header, read_header
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
+from pipelines.archive.channel_tables import attach_table, attach_tables, describe_channels
 from pipelines.archive.driver_view import current_entry, require_same_file
 from pipelines.storage.location import Entry, Location
 
@@ -34,15 +35,16 @@ class Archive:
         return FileSource(location.fs, location.path, file.size)
 
     def open(self, file: Entry) -> tuple[ByteSource, Header]:
-        """Return a reader of the file's bytes, and its header."""
+        """Return a reader of the file's bytes, and its header with what its sidecar says."""
         source = self.source(file)
-        return source, read_header(source)
+        return source, describe_channels(self.root, file, read_header(source))
 
     def current(self, file: Entry) -> Entry | None:
         """Return the file as it would be listed now, or None if it is gone."""
         if self.zips or not file.version:  # a member of a zip, or a link that leads nowhere
             return file
-        return current_entry(self.root, file)
+        current = current_entry(self.root, file)
+        return replace(current, channel_table=file.channel_table) if current else None
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,9 @@ def list_recording(location: Location, aliases: Location | None = None) -> tuple
     file = location.entry()
     if file is None:
         raise IctalError(f"{location} is not a file; give one EDF or BDF recording")
-    return Archive(location.parent, aliases=_read_aliases(aliases)), file
+    return Archive(location.parent, aliases=_read_aliases(aliases)), attach_table(
+        location.parent, file
+    )
 
 
 def _read_aliases(table: Location | None) -> Aliases:
@@ -97,6 +101,7 @@ def _list_one_file(location: Location) -> Listing | None:
     if file is None:
         return None
     if is_recording:
+        file = attach_table(location.parent, file)
         return Listing(Archive(location.parent), recordings=(file,), others=(), whole=False)
     if bonn := _list_bonn(location.parent, [file], whole=False):
         return bonn
@@ -115,6 +120,7 @@ def _list_folder(location: Location) -> Listing:
             "check the path, and that the storage is mounted"
         )
     others = tuple(file for file in files if not _is_recording(file.path))
+    recordings = attach_tables(location, recordings, others)
     return Listing(Archive(location), recordings, others, whole=True)
 
 

@@ -148,5 +148,5 @@ def _group_text(group: WindowGroup) -> str:
         f"Segment(first_record={segment.first_record!r}, record_count={segment.record_count!r}, "
         f"start_s={segment.start_s!r}, duration_s={segment.duration_s!r}, "
         f"stored_onset_s={segment.stored_onset_s!r})"
-        f"{group.starts_s.tolist()}"
+        f"{group.starts_s.tolist()}{file.channel_table or ''}"
     )

@@ -60,7 +60,7 @@ class Split:
         for file, piece in by_file.items():
             details = (file.path, file.size, file.version, piece.person, piece.epilepsy)
             seizures = [(event.onset_s, event.duration_s) for event in piece.seizures]
-            lines.append(f"{details!r}{seizures!r}")
+            lines.append(f"{details!r}{seizures!r}{file.channel_table or ''}")
         return fingerprint(*sorted(lines))
 
 

@@ -1,7 +1,7 @@
 """The Arrow columns that say which part of which file a row of a Ray Dataset is about."""
 
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pyarrow as pa
@@ -12,7 +12,8 @@ from pipelines.storage.location import Entry
 Row = dict[str, Any]
 
 # The path is binary, since the name of a file need not be UTF-8.
-_FILE = pa.struct([("path", pa.binary()), ("size", pa.int64()), ("version", pa.string())])
+_ENTRY_FIELDS = [("path", pa.binary()), ("size", pa.int64()), ("version", pa.string())]
+_FILE = pa.struct([*_ENTRY_FIELDS, ("channel_table", pa.struct(_ENTRY_FIELDS))])
 _SEGMENT = pa.struct(
     [
         ("first_record", pa.int64()),
@@ -28,12 +29,23 @@ SPAN_FIELDS = [pa.field("file", _FILE), pa.field("segment", _SEGMENT)]
 
 def span_to_row(file: Entry, segment: Segment) -> Row:
     """Return the values of `SPAN_FIELDS`."""
-    file_value = {"path": os.fsencode(file.path), "size": file.size, "version": file.version}
+    table = file.channel_table
+    file_value = _entry_to_row(file) | {"channel_table": _entry_to_row(table) if table else None}
     return {"file": file_value, "segment": asdict(segment)}
 
 
 def span_from_row(row: Row) -> tuple[Entry, Segment]:
     """Return the file and the segment of a row that has `SPAN_FIELDS`."""
     value = row["file"]
-    file = Entry(os.fsdecode(value["path"]), value["size"], value["version"])
+    file = _entry_from_row(value)
+    if table := value["channel_table"]:
+        file = replace(file, channel_table=_entry_from_row(table))
     return file, Segment(**row["segment"])
+
+
+def _entry_to_row(file: Entry) -> Row:
+    return {"path": os.fsencode(file.path), "size": file.size, "version": file.version}
+
+
+def _entry_from_row(value: Row) -> Entry:
+    return Entry(os.fsdecode(value["path"]), value["size"], value["version"])

@@ -9,6 +9,7 @@ from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, merge_events
 from eeg.fingerprint import fingerprint
 from eeg.labels.base import Timing
+from pipelines.archive.channel_tables import attach_table
 from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing, list_archive
 from pipelines.common.warnings import log_first_warnings
@@ -69,7 +70,8 @@ def _find_unlisted(listing: Listing, row: RecordingRow) -> Entry | None:
     """Look for a neighbour that an earlier run scored, since a run on one file lists no other."""
     if listing.whole:
         return None
-    return listing.archive.current(Entry(row.path, size=0, version=row.stamp))
+    file = listing.archive.current(Entry(row.path, size=0, version=row.stamp))
+    return attach_table(listing.archive.root, file) if file else None
 
 
 def _find_labels(

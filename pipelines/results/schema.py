@@ -43,6 +43,8 @@ class RecordingRow:
     events: tuple[Event, ...] = ()
     archive: str = ""  # the folder that `path` was last found in
     content_id: str = ""  # a digest of some of the file's samples
+    # Which channels.tsv it was read with: empty for none, and null if none was looked for.
+    channels_stamp: str | None = None
     reader_version: int = 0  # the `READER_VERSION` that this row is known to be right for
 
     @property
@@ -90,6 +92,7 @@ RECORDINGS = pa.schema(
         ("events", pa.list_(pa.struct(_EVENT_FIELDS))),
         ("archive", pa.string()),
         ("content_id", pa.string()),
+        ("channels_stamp", pa.string()),
         ("reader_version", pa.int32()),
     ]
 )

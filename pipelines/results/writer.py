@@ -84,7 +84,14 @@ class RecordingWriter:
             events_id=self.events_id,
             archive=as_text(self.archive.root.url),
             reader_version=READER_VERSION,
+            channels_stamp=channels_stamp(file),
         )
+
+
+def channels_stamp(file: Entry) -> str:
+    """Return a text that changes when the recording's channels.tsv does; empty if it has none."""
+    table = file.channel_table
+    return f"{as_text(table.path)} {table.size} {table.version}" if table else ""
 
 
 def count_recordings(

@@ -3,7 +3,8 @@
 It opens no recording, unless the archive is at another location than last time.
 """
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Self
@@ -14,10 +15,14 @@ from models.folder import Model
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
+from pipelines.results.writer import channels_stamp
 from pipelines.scoring.identity import find_moved
 from pipelines.storage.location import Entry
 
 OTHER_MODEL = "another model or other aliases"  # one of the reasons why a file is due
+_NEW_TABLE = "its channels.tsv is new"
+_CHANGED_TABLE = "its channels.tsv has changed"
+_REMOVED_TABLE = "its channels.tsv was removed"
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class Plan:
     gone: tuple[str, ...]  # paths that have left the archive since the last run
     back: tuple[str, ...]  # paths that had left it, and are there again
     moved: tuple[str, ...]  # paths that were scored when the archive was somewhere else
-    rechecked: tuple[str, ...] = ()  # paths that an earlier release is found to have read right
+    rechecked: tuple[RecordingRow, ...] = ()  # an earlier release's rows that are still right
     notices: tuple[str, ...] = ()  # what the user should know before the work starts
 
 
@@ -87,6 +92,7 @@ def make_plan(
     if listing.whole:
         missing = [path for path, row in rows.items() if path not in found and not row.gone]
         gone = [path for path in missing if selection.selects(path)]
+    table_reasons = (_NEW_TABLE, _CHANGED_TABLE, _REMOVED_TABLE)
     return Plan(
         version=version,
         found=tuple(found.values()),
@@ -95,6 +101,7 @@ def make_plan(
         gone=tuple(gone),
         back=tuple(back),
         moved=find_moved(listing, rows),
+        notices=describe_rereading(reason for reason in due.values() if reason in table_reasons),
     )
 
 
@@ -121,7 +128,26 @@ def _why_due(file: Entry, row: RecordingRow | None, version: Version, retry_fail
         return "failed before" if retry_failed else ""
     if row.model_id != version.model_id:
         return OTHER_MODEL
-    return ""
+    return _table_change(file, row)
+
+
+def _table_change(file: Entry, row: RecordingRow) -> str:
+    """Return how the file's channels.tsv differs from the one that its row was read with."""
+    if row.channels_stamp is None:  # from an earlier release; scored rows are left to the recheck
+        return _NEW_TABLE if file.channel_table and row.status == "skipped" else ""
+    if row.channels_stamp == channels_stamp(file):
+        return ""
+    if file.channel_table is None:
+        return _REMOVED_TABLE
+    return _CHANGED_TABLE if row.channels_stamp else _NEW_TABLE
+
+
+def describe_rereading(reasons: Iterable[str]) -> tuple[str, ...]:
+    """Return a notice for each of the reasons why unchanged recordings are read again."""
+    return tuple(
+        f"{count} unchanged recordings are read again; for each, {reason}"
+        for reason, count in Counter(reasons).items()
+    )
 
 
 def _matches(path: str, pattern: str) -> bool:

@@ -21,7 +21,7 @@ from pipelines.inference.chunks import estimated_work_s
 from pipelines.inference.execution import Execution
 from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text
-from pipelines.results.schema import READER_VERSION, RecordingRow
+from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.results.writer import RecordingWriter
 from pipelines.scoring.plan import Plan
@@ -201,10 +201,10 @@ class ResultsUpdate:
     def _mark_rows(self) -> None:
         """Mark rows as out of date before their files are replaced, in case the run is killed."""
         store = self._store
+        for row in self._plan.rechecked:
+            store.record(row)
         for path in self._plan.moved:
             store.record(replace(store.rows[path], archive=as_text(self._archive.root.url)))
-        for path in self._plan.rechecked:
-            store.record(replace(store.rows[path], reader_version=READER_VERSION))
         for path in self._plan.gone:
             store.record(replace(store.rows[path], gone=True))
         for path in self._plan.back:

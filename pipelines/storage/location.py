@@ -41,6 +41,8 @@ class Entry:
     path: str  # below the listed folder, with `/`
     size: int
     version: str  # changes when the file does
+    # A recording's channels.tsv. It travels with the file to whichever process reads it.
+    channel_table: "Entry | None" = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
