@@ -31,6 +31,17 @@ def rows_below(text: str, separator: str, line: int) -> Iterator[tuple[int, list
     return _parse_rows("".join(lines[line:]), separator, first_line=line + 1)
 
 
+def lines_below(text: str, separator: str, line: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield rows as `rows_below` does, but each from one line, so that a stray quote hides none."""
+    lines = io.StringIO(text).readlines()
+    for number, content in enumerate(lines[line:], start=line + 1):
+        cells = [cell.strip() for cell in content.split(separator)]
+        if '"' in content and content.count('"') % 2 == 0:
+            yield from _parse_rows(content, separator, first_line=number)
+        elif any(cells):
+            yield number, cells
+
+
 def is_non_data_row(cells: list[str]) -> bool:
     """Tell whether a row is a comment, a Markdown fence, dashes, or a spreadsheet's totals."""
     is_comment = cells[0].startswith(("#", "```")) and not any(cells[1:])

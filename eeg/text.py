@@ -3,7 +3,7 @@
 import codecs
 import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 
 from eeg.edf.header import starts_with_header
@@ -20,6 +20,7 @@ _BYTE_ORDER_MARKS = (
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a\0"))
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _QUOTED_CHARS = 40
+_QUOTED_FIELDS = 12
 
 
 def encoding_of(data: bytes) -> str:
@@ -70,6 +71,12 @@ def parse_seconds(text: str) -> float:
 def quoted(text: str) -> str:
     """Quote enough of a field to find it by."""
     return repr(text if len(text) <= _QUOTED_CHARS else f"{text[:_QUOTED_CHARS]}...")
+
+
+def quoted_list(fields: Sequence[str]) -> str:
+    """Quote the first few of some fields, such as a table's headings."""
+    more = ", ..." if len(fields) > _QUOTED_FIELDS else ""
+    return ", ".join(map(quoted, fields[:_QUOTED_FIELDS])) + more
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:

@@ -11,6 +11,7 @@ CSV_HEAD += "channel,start_time,stop_time,label,confidence\n"
 CSV_BI = CSV_HEAD + "TERM,10.2500,30.7500,seiz,1.0000\n"
 TSE = "version = tse_v1.0.0\n\n0.0 20.0 bckg 1.0\n20.0 45.5 gnsz 1.0\n45.5 100.0 bckg 1.0\n"
 TSV = "onset\tduration\teventType\trecordingDuration\n5.00\t10.00\tsz\t100.00\n"
+SEIZEIT = "# Subject: P1\n \n\n60\t75\tFIA\tHem:R, Orig:Temp\n"
 TABLE = "path,onset,duration,person\na.edf,12.5,30,P1\nb.edf,none,,P2\n"
 
 

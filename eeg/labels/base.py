@@ -69,6 +69,8 @@ class Sidecar:
     """None if the text is some other kind of file, or says nothing of seizures."""
     common_suffix: bool = False
     """Other files end like this too, so one without a recording is no cause for a warning."""
+    inherited: bool = False
+    """As in BIDS, one file may also serve the recordings beside and below it."""
 
 
 @dataclass(frozen=True)

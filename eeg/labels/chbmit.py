@@ -25,14 +25,18 @@ def parse_summary(text: str, recordings: Mapping[str, Timing]) -> dict[str, Labe
     """Parse a summary to labels, by file name in lower case."""
     _, *names_and_blocks = _FILE.split(text)
     if not names_and_blocks:
-        raise IctalError("it has no `File Name:` line; copy it again")
+        lines = len(text.splitlines())
+        raise IctalError(f"none of its {lines} lines starts with `File Name:`; copy it again")
     labels: dict[str, Labels] = {}
     for name, block in zip(names_and_blocks[::2], names_and_blocks[1::2], strict=True):
         with for_file(name):
             entry = _parse_block(block)
             first_entry = labels.setdefault(name.lower(), entry)
             if entry != first_entry:
-                raise IctalError("it is listed twice, with different seizures; keep one entry")
+                raise IctalError(
+                    f"it is listed twice, with {_describe(first_entry)} and with "
+                    f"{_describe(entry)}; keep one entry"
+                )
     if any(name.startswith("chb24_") for name in labels):
         for name in _UNLISTED:
             if name in recordings:
@@ -40,11 +44,19 @@ def parse_summary(text: str, recordings: Mapping[str, Timing]) -> dict[str, Labe
     return labels
 
 
+def _describe(labels: Labels) -> str:
+    spans = ", ".join(f"{event.onset_s:g} to {event.end_s:g} s" for event in labels.seizures)
+    return f"seizures at {spans}" if spans else "no seizures"
+
+
 def _parse_block(block: str) -> Labels:
     count = _COUNT.search(block)
     times = _TIME.findall(block)
     if count is None:
-        raise IctalError("it has no `Number of Seizures in File:` line; copy the summary again")
+        raise IctalError(
+            f"it has no `Number of Seizures in File:` line with a number, and {len(times)} start "
+            "and end times; copy the summary again"
+        )
     edges = [edge.lower() for edge, _ in times]
     if edges != ["start", "end"] * int(count[1]):
         raise IctalError(

@@ -6,7 +6,9 @@ from dataclasses import replace
 from eeg.edf import Segment
 from eeg.errors import IctalError
 from eeg.events import Event, merge_events
-from eeg.labels.base import Labels
+from eeg.labels.base import Labels, Unlabelled
+from eeg.labels.unknown_marks import is_harmless, may_be_seizure
+from eeg.labels.words import SiteWords
 
 # Labels are often in whole seconds, and recordings need not be.
 _ROUNDING_S = 1.0
@@ -20,6 +22,17 @@ def seizure_between(onset_s: float, end_s: float) -> Event:
             "correct the times"
         )
     return Event(onset_s, round(end_s - onset_s, 7))
+
+
+def labels_from_rows(
+    labels: Labels, words: SiteWords, *, has_background: bool
+) -> Labels | Unlabelled:
+    """Return what a list of seizures says. Rows that were not understood prove no absence."""
+    unknown = tuple(mark for mark in labels.unknown_marks if not is_harmless(mark, words))
+    suspected = any(may_be_seizure(mark, words) for mark in unknown)
+    if labels.seizures or (has_background and not suspected):
+        return replace(labels, unknown_marks=unknown)
+    return Unlabelled(unknown, may_be_seizures=bool(unknown))
 
 
 def fit_labels(labels: Labels, segments: Sequence[Segment]) -> Labels:

@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import DAY_S, Labels, Timing
 from eeg.labels.seizures import seizure_between
-from eeg.text import for_file, numbered_lines, on_line, quoted
+from eeg.text import for_file, numbered_lines, on_line, quoted, quoted_list
 
 FILE_NAME = re.compile(r"seizures-list-pn\d+\.txt", re.I)
 
@@ -51,21 +52,31 @@ def _read_entries(text: str, recordings: Mapping[str, Timing]) -> dict[str, _Ent
         expects_end = onset_s is not None
         with on_line(number):
             if key.endswith("end") != expects_end:
-                raise IctalError("each seizure needs a start time and then an end time")
+                raise IctalError(
+                    f"{quoted(key)} is out of turn; "
+                    "each seizure needs a start time and then an end time"
+                )
             if key.startswith("file"):
                 name = value if value in recordings else _repair_name(value)
             elif not name:
                 raise IctalError("a time comes before any `File name:` line; name the file")
             elif key.startswith("registration"):
-                entries[name].start_s = _parse_clock_s(value)
+                entry = entries[name]
+                with suppress(IctalError):  # the header's start serves as well
+                    entry.start_s = _parse_clock_s(value)
             elif onset_s is None:
                 onset_s = _parse_clock_s(value)
             else:
                 entries[name].seizures_s.append((onset_s, _parse_clock_s(value)))
                 onset_s = None
-    all_have_seizures = all(entry.seizures_s for entry in entries.values())
-    if onset_s is not None or not entries or not all_have_seizures:
-        raise IctalError("it must give a seizure's start and end for each file; copy it again")
+    incomplete = [listed for listed, entry in entries.items() if not entry.seizures_s]
+    if onset_s is not None:
+        incomplete.append(name)
+    if incomplete or not entries:
+        found = f"lacks them for {quoted_list(incomplete)}" if incomplete else "has no times"
+        raise IctalError(
+            f"it must give a seizure's start and end for each file, but {found}; copy it again"
+        )
     return entries
 
 

@@ -1,16 +1,11 @@
-"""Read and write SzCORE's events TSV, which is also how BIDS archives label seizures."""
+"""Write SzCORE's events TSV, and find a BIDS data set's people and its split."""
 
 import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from eeg.edf import Annotation
-from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.base import Labels, Part, Unlabelled
-from eeg.labels.marks import labels_from_marks
-from eeg.labels.words import NO_WORDS, SiteWords
-from eeg.text import on_line, parse_seconds, quoted
+from eeg.labels.base import Part
 
 _COLUMNS = (
     "onset",
@@ -55,38 +50,6 @@ def format_events(events: Sequence[Event], start: datetime | None, duration_s: f
     return "".join("\t".join(row) + "\n" for row in rows)
 
 
-def parse_events(text: str) -> tuple[Event, ...]:
-    """Parse the seizures that a TSV lists."""
-    rows = _read_rows(text)
-    if not {"onset", "duration", "eventtype"} <= _first_row(rows).keys():
-        raise IctalError("it needs the columns onset, duration and eventType, and a row")
-    events = []
-    for number, row in rows:
-        kind = row["eventtype"].lower()
-        with on_line(number):
-            if kind == "sz" or kind.startswith(("sz_", "sz-")):
-                event = Event(parse_seconds(row["onset"]), parse_seconds(row["duration"]))
-                if not event.duration_s:
-                    raise IctalError("a seizure lasts 0 s; give its duration")
-                events.append(event)
-            elif kind != "bckg":
-                raise IctalError(
-                    f"eventType {quoted(kind)} must be bckg, sz or a subtype such as sz_foc"
-                )
-    return tuple(events)
-
-
-def parse_labels(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled | None:
-    """Parse a TSV with SzCORE's columns, or a plain BIDS one, whose `trial_type` is free text."""
-    rows = _read_rows(text)
-    first = _first_row(rows)
-    if "eventtype" not in first and {"onset", "duration", "trial_type"} <= first.keys():
-        return labels_from_marks([_parse_annotation(number, row) for number, row in rows], words)
-    seizures = parse_events(text)
-    duration_s = _parse_optional_seconds(first.get("recordingduration", ""))
-    return Labels(seizures, duration_s)
-
-
 def participant_of(path: str) -> tuple[str, str] | None:
     """Return the data set's folder and the subject's, if a full path is laid out as BIDS."""
     match = _DATASET.fullmatch(path)
@@ -97,16 +60,16 @@ def parse_parts(text: str) -> dict[str, Part]:
     """Parse the `split` column of a participants.tsv, by subject folder."""
     return {
         row["participant_id"]: _PARTS[row["split"].lower()]
-        for _, row in _read_rows(text)
+        for row in _read_rows(text)
         if "participant_id" in row and row.get("split", "").lower() in _PARTS
     }
 
 
-def _read_rows(text: str) -> list[tuple[int, dict[str, str]]]:
-    """Return each row's line number and its cells, by column name in lower case."""
+def _read_rows(text: str) -> list[dict[str, str]]:
+    """Return each row's cells, by column name in lower case."""
     columns: list[str] = []
     rows = []
-    for number, line in enumerate(text.splitlines(), start=1):
+    for line in text.splitlines():
         if not line.strip():
             continue
         cells = [cell.strip().strip('"') for cell in line.split("\t")]
@@ -115,19 +78,5 @@ def _read_rows(text: str) -> list[tuple[int, dict[str, str]]]:
             continue
         row = dict.fromkeys(columns, "")  # a row may be shorter than the header
         row.update(zip(columns, cells, strict=False))
-        rows.append((number, row))
+        rows.append(row)
     return rows
-
-
-def _first_row(rows: list[tuple[int, dict[str, str]]]) -> dict[str, str]:
-    return rows[0][1] if rows else {}
-
-
-def _parse_optional_seconds(cell: str) -> float | None:
-    return None if cell in ("", _ABSENT) else parse_seconds(cell)
-
-
-def _parse_annotation(number: int, row: dict[str, str]) -> Annotation:
-    with on_line(number):
-        duration_s = _parse_optional_seconds(row["duration"])
-        return Annotation(parse_seconds(row["onset"]), duration_s, row["trial_type"])

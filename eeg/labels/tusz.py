@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import cast
 
 from eeg.errors import IctalError
 from eeg.events import Event, merge_events
-from eeg.labels.base import Labels, Part
-from eeg.labels.marks import TUSZ_TYPES
-from eeg.labels.seizures import seizure_between
+from eeg.labels.base import Labels, Part, Unlabelled
+from eeg.labels.marks import Mark, classify_text
+from eeg.labels.seizures import labels_from_rows, seizure_between
 from eeg.labels.words import NO_WORDS, SiteWords
-from eeg.text import numbered_lines, on_line, parse_seconds, quoted
+from eeg.text import numbered_lines, on_line, parse_seconds, quoted_list
 
 _COLUMNS = ["channel", "start_time", "stop_time", "label"]
 _TUSZ_CSV = re.compile(r"^(# *version *= *csv_v|channel *, *start_time *,)", re.I | re.M)
-_DURATION = re.compile(r"#\s*duration\s*=\s*(\S+)", re.I)
+_DURATION = re.compile(r"^[ \t\"]*#\s*duration\s*=\s*(\S+)", re.I | re.M)
 _PART = re.compile(
     r"(?:^|/)(train|dev|eval)(?:_test)?/"
     r"(?:0\d_tcp_\w+/(?:\d{3}/)?)?"  # version 1 has the montage first
@@ -29,22 +30,29 @@ def part_of(path: str) -> Part | None:
     return cast(Part, match[1]) if match else None
 
 
-def parse_csv(text: str, words: SiteWords = NO_WORDS) -> Labels:
+def parse_csv(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled:
     """Parse a .csv_bi, or a .csv as the union over channels. All but seizures is background."""
-    duration_s = None
     rows = []
     for number, line in numbered_lines(text):
-        if stated := _DURATION.match(line):
-            with on_line(number):
-                duration_s = parse_seconds(stated[1])
-        elif not line.startswith("#"):
-            cells = [cell.strip() for cell in line.lower().split(",")]
+        cells = [cell.strip(' \t"') for cell in line.lower().split(",")]
+        if any(cells) and not cells[0].startswith("#"):
             rows.append((number, cells))
     header = rows[0][1] if rows else []
-    if header[:4] != _COLUMNS or len(rows) < 2:
-        raise IctalError(f"it needs the columns {', '.join(_COLUMNS)}, and a row; copy it again")
+    if header[:4] != _COLUMNS:
+        found = quoted_list(header) or "no header"
+        raise IctalError(
+            f"it needs the columns {', '.join(_COLUMNS)}, but has {found}; copy it again"
+        )
     without_channel = [(number, cells[1:]) for number, cells in rows[1:]]
-    return Labels(_parse_seizures(without_channel), duration_s)
+    return _parse_rows(without_channel, words, parse_duration_s(text))
+
+
+def parse_duration_s(text: str) -> float | None:
+    """Return the recording's length, if a comment in a .csv_bi or .csv states it as a number."""
+    if stated := _DURATION.search(text):
+        with suppress(IctalError):
+            return parse_seconds(stated[1])
+    return None
 
 
 def format_csv_bi(name: str, events: Sequence[Event], duration_s: float) -> str:
@@ -68,35 +76,48 @@ def format_csv_bi(name: str, events: Sequence[Event], duration_s: float) -> str:
     return "".join(f"{line}\n" for line in head + rows)
 
 
-def parse_any_csv(text: str, words: SiteWords = NO_WORDS) -> Labels | None:
+def parse_any_csv(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled | None:
     """Parse a CSV if it is TUSZ's. One named after a recording may as well be samples or notes."""
     return parse_csv(text) if _TUSZ_CSV.search(text) else None
 
 
-def parse_tse(text: str, words: SiteWords = NO_WORDS) -> Labels:
+def parse_tse(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled:
     """Parse a .tse or a .tse_bi."""
     rows = [
         (number, line.lower().split())
         for number, line in numbered_lines(text)
         if not line.lower().startswith(("version", "#"))
     ]
+    return _parse_rows(rows, words, duration_s=None)
+
+
+def _parse_rows(
+    rows: Sequence[tuple[int, list[str]]], words: SiteWords, duration_s: float | None
+) -> Labels | Unlabelled:
+    """Parse rows of a start, a stop and a label. Only a seizure's times are read."""
     if not rows:
-        raise IctalError("it has no rows; copy it again")
-    return Labels(_parse_seizures(rows))
-
-
-def _parse_seizures(rows: Sequence[tuple[int, list[str]]]) -> tuple[Event, ...]:
+        raise IctalError("it has no rows of seizures or of background; copy it again")
     seizures = []
+    unknown_marks = []
     for number, cells in rows:
         with on_line(number):
-            if len(cells) < 3:
-                raise IctalError("a row needs a start, a stop and a label; copy the file again")
-            start_s = parse_seconds(cells[0])
-            stop_s = parse_seconds(cells[1])
-            label = cells[2]
-            if label in TUSZ_TYPES:
-                seizures.append(seizure_between(start_s, stop_s))
-            elif label != "bckg":
-                allowed = ", ".join(sorted(TUSZ_TYPES))
-                raise IctalError(f"label {quoted(label)} must be bckg or one of {allowed}")
-    return merge_events(seizures)
+            label = _label_of(cells)
+            mark = classify_text(label, words)
+            if mark is Mark.SEIZURE:
+                seizures.append(seizure_between(parse_seconds(cells[0]), parse_seconds(cells[1])))
+            elif mark not in (Mark.NO_SEIZURE, Mark.LISTED_OTHER):
+                unknown_marks.append(label)
+    labels = Labels(merge_events(seizures), duration_s, unknown_marks=tuple(unknown_marks))
+    return labels_from_rows(labels, words, has_background=len(unknown_marks) < len(rows))
+
+
+def _label_of(cells: list[str]) -> str:
+    """Return a row's label. Refuse a row whose cells are cut short or have shifted."""
+    if "bckg" in cells:
+        return "bckg"
+    if len(cells) < 3 or not cells[2][:1].isalpha():
+        raise IctalError(
+            f"a row needs a start, a stop and a label, but has {quoted_list(cells[:3]) or 'none'}; "
+            "copy the file again"
+        )
+    return cells[2]

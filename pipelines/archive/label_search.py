@@ -1,11 +1,12 @@
 """Finds each recording's labels from the listing, without probing for files."""
 
 import posixpath
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+from eeg.bids import SidecarIndex, parse_name
 from eeg.errors import IctalError
 from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing, Unlabelled
 from eeg.labels.formats import FORMATS
@@ -70,6 +71,9 @@ class LabelSearch:
     def _read_sidecars(self, label_format: Sidecar, files: Sequence[Entry]) -> None:
         candidates = [file for file in files if file.path.lower().endswith(label_format.suffix)]
         sidecars = _match_sidecars(self._timings, candidates, label_format.suffix)
+        if label_format.inherited:
+            others = [path for path in self._timings if path not in sidecars]
+            sidecars |= _inherit_sidecars(others, files, label_format.suffix)
         to_read = {}
         for path, file in sidecars.items():
             holds_other_data = label_format.common_suffix and file.size > _MAX_LABEL_BYTES
@@ -79,9 +83,17 @@ class LabelSearch:
         def parse(text: str) -> Labels | Unlabelled | None:
             return label_format.parse(text, self._words)
 
-        reads = (partial(self._parse_file, file, parse) for file in to_read.values())
-        for (path, file), result in zip(to_read.items(), self._try_each(reads), strict=True):
-            self._record(path, result, source=label_format.name, origin=file.path)
+        users = Counter(to_read.values())
+        reads = (partial(self._parse_file, file, parse) for file in users)
+        results = dict(zip(users, self._try_each(reads), strict=True))
+        for path, file in to_read.items():
+            self.record(path, results[file], source=label_format.name, origin=file.path)
+        for file, result in results.items():
+            if users[file] > 1 and isinstance(result, Labels) and result.seizures:
+                self.warnings.append(
+                    f"{file.path} gives the same seizures to {users[file]} recordings; "
+                    "if it is for one of them, name it after that one"
+                )
 
         matched = {file.path for file in sidecars.values()}
         orphans = sorted({file.path for file in candidates} - matched)
@@ -134,9 +146,9 @@ class LabelSearch:
         results = self._try_each(partial(read, file) for file in files)
         for file, result in zip(files, results, strict=True):
             origin = f"the annotations in {file.path}"
-            self._record(file.path, result, source=label_format.name, origin=origin)
+            self.record(file.path, result, source=label_format.name, origin=origin)
 
-    def _record(
+    def record(
         self,
         path: str,
         result: Labels | Unlabelled | IctalError | None,
@@ -144,6 +156,7 @@ class LabelSearch:
         source: str,
         origin: str,
     ) -> None:
+        """Keep what was read for a recording, in the format `source` from the file `origin`."""
         if isinstance(result, Labels | Unlabelled | MarksError) and result.unknown_marks:
             # A sidecar often repeats the recording's own annotations.
             earlier = self.unknown_marks.get(path, ())
@@ -151,7 +164,9 @@ class LabelSearch:
             added = tuple(mark for mark in result.unknown_marks if mark not in known)
             self.unknown_marks[path] = earlier + added
         if isinstance(result, IctalError):
-            self.warnings.append(f"cannot use {origin}: {result}")
+            warning = f"cannot use {origin}: {result}"
+            if warning not in self.warnings[-1:]:  # an inherited file fails for each recording
+                self.warnings.append(warning)
             self.unusable.add(path)
         elif isinstance(result, Unlabelled):
             if result.may_be_seizures:
@@ -220,10 +235,23 @@ def _match_sidecars(paths: Iterable[str], files: Sequence[Entry], suffix: str) -
     return sidecars
 
 
+def _inherit_sidecars(
+    paths: Sequence[str], files: Sequence[Entry], suffix: str
+) -> dict[str, Entry]:
+    """Return the label file that each BIDS recording inherits from its folder or one above."""
+    names = {path: parse_name(path) for path in paths}
+    bids_paths = [path for path, name in names.items() if name and "sub" in name.entities]
+    if not bids_paths:
+        return {}
+    by_path = {file.path: file for file in files}
+    index = SidecarIndex(by_path, *posixpath.splitext(suffix.removeprefix("_")))
+    return {path: by_path[found] for path in bids_paths if (found := index.find(path))}
+
+
 def _sidecar_stems(path: str) -> list[str]:
     """List what a label file's name may start with, the closest first."""
     stem = posixpath.splitext(path)[0]
     stems = [stem]
-    if stem.lower().endswith("_eeg"):  # BIDS drops it
-        stems.append(stem[: -len("_eeg")])
+    if stem.lower().endswith(("_eeg", "_ieeg")):  # BIDS drops it
+        stems.append(stem.rpartition("_")[0])
     return stems + [stem.lower() for stem in stems]

@@ -9,7 +9,7 @@ from eeg.labels.base import Timing
 from eeg.labels.table import TableLabels, match_rows, read_rows
 from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import LEGACY_ENCODING, encoding_of
-from pipelines.archive.label_search import FoundLabels, LabelSearch, absent_warning
+from pipelines.archive.label_search import LabelSearch, absent_warning
 from pipelines.archive.listing import Listing
 from pipelines.archive.mark_warnings import log_unknown_marks
 from pipelines.storage.location import Location
@@ -49,8 +49,8 @@ def search_labels(
         from_table, warnings = _read_table(labelling.table, listing, timings, labelling.words)
         search.warnings += warnings
         search.people = from_table.people
-        for path, labels in from_table.labels.items():
-            search.found[path] = FoundLabels(TABLE_SOURCE, labels)
+        for path, result in (from_table.labels | from_table.unlabelled).items():
+            search.record(path, result, source=TABLE_SOURCE, origin=labelling.table.name)
     search.run(embedded=embedded)
     log_unknown_marks(search.unknown_marks, labelling.words)
     return search
@@ -64,8 +64,8 @@ def _read_table(
     try:
         if data is None:
             raise IctalError("it does not exist; check the path")
-        matched = match_rows(read_rows(data, words), timings, listing.archive.root.url)
-        if not matched.labels and listing.whole:
+        matched = match_rows(read_rows(data, words), timings, listing.archive.root.url, words)
+        if not matched.labels and not matched.unlabelled and listing.whole:
             raise IctalError(
                 f"none of its paths, such as {matched.absent[0].path}, is in "
                 f"{listing.archive.root}; write them like {listing.recordings[0].path}"

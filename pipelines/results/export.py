@@ -8,7 +8,7 @@ from eeg.edf import Annotation
 from eeg.edf.annotation_file import format_annotations
 from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.tusz import format_csv_bi, parse_csv
+from eeg.labels.tusz import format_csv_bi, parse_duration_s
 from eeg.text import decode_labels
 from pipelines.common.threads import map_in_threads
 from pipelines.results.names import annotation_name
@@ -136,7 +136,7 @@ def _read_label_duration_s(file: Location) -> float | None:
     if data is None:
         return None
     try:
-        duration_s = parse_csv(decode_labels(data)).duration_s
+        duration_s = parse_duration_s(decode_labels(data))
         if duration_s is None:
             raise IctalError("it has no line `# duration = ...`; copy it again")
     except IctalError as error:

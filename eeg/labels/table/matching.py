@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 
 from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.base import DAY_S, Labels, Timing
+from eeg.labels.base import DAY_S, Labels, Timing, Unlabelled
+from eeg.labels.seizures import labels_from_rows
 from eeg.labels.table.rows import LabelRow
+from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import on_line, quoted
 
 _SUFFIX = re.compile(r"\.[eb]df\Z")
@@ -24,14 +26,19 @@ class TableLabels:
     """What a label table says about the recordings of an archive."""
 
     labels: dict[str, Labels]
+    unlabelled: dict[str, Unlabelled]
+    """The recordings whose rows are all of events that were not understood."""
     people: dict[str, str]
-    """Both by the recording's path."""
+    """All by the recording's path."""
     absent: tuple[LabelRow, ...]
     """The rows that name no recording."""
 
 
 def match_rows(
-    rows: Sequence[LabelRow], recordings: Mapping[str, Timing], root: str
+    rows: Sequence[LabelRow],
+    recordings: Mapping[str, Timing],
+    root: str,
+    words: SiteWords = NO_WORDS,
 ) -> TableLabels:
     """Match each row to one of `recordings`, which are keyed by their paths below `root`."""
     index = _PathIndex(recordings, root)
@@ -52,10 +59,15 @@ def match_rows(
     for path, own_rows in rows_by_path.items():
         if person := _person_of_rows(own_rows):
             people[path] = person
-    labels = {
-        path: _labels_of_rows(own_rows, recordings[path]) for path, own_rows in rows_by_path.items()
-    }
-    return TableLabels(labels, people, tuple(absent))
+    labels = {}
+    unlabelled = {}
+    for path, own_rows in rows_by_path.items():
+        result = _labels_of_rows(own_rows, recordings[path], words)
+        if isinstance(result, Labels):
+            labels[path] = result
+        else:
+            unlabelled[path] = result
+    return TableLabels(labels, unlabelled, people, tuple(absent))
 
 
 class _PathIndex:
@@ -113,7 +125,9 @@ def _person_of_rows(rows: Sequence[LabelRow]) -> str:
     return named[0].person if named else ""
 
 
-def _labels_of_rows(rows: Sequence[LabelRow], timing: Timing) -> Labels:
+def _labels_of_rows(
+    rows: Sequence[LabelRow], timing: Timing, words: SiteWords
+) -> Labels | Unlabelled:
     seizures = []
     warnings = []
     for row in rows:
@@ -130,7 +144,19 @@ def _labels_of_rows(rows: Sequence[LabelRow], timing: Timing) -> Labels:
             )
         if row.seizure_free == "implied":
             warnings.append(_BLANK_WARNING)
-    return Labels(tuple(seizures), warnings=tuple(dict.fromkeys(warnings)))
+    stated_count = max(row.stated_count or 0 for row in rows)
+    if stated_count > len(seizures):
+        warnings.append(
+            f"the table counts {stated_count} seizures, but gives the times of {len(seizures)}; "
+            "give each a row, or columns such as `start 2` and `end 2`"
+        )
+    labels = Labels(
+        tuple(seizures),
+        warnings=tuple(dict.fromkeys(warnings)),
+        unknown_marks=tuple(row.unknown_mark for row in rows if row.unknown_mark),
+    )
+    has_background = not all(row.unknown_mark for row in rows)
+    return labels_from_rows(labels, words, has_background=has_background)
 
 
 def _on_recording_clock(row: LabelRow, seizure: Event, timing: Timing) -> Event:

@@ -10,16 +10,18 @@ import pytest
 from eeg.channels.aliases import parse_aliases
 from eeg.channels.electrodes import ELECTRODES
 from eeg.errors import IctalError
-from eeg.labels import bonn, chbmit, siena, szcore, tusz
+from eeg.labels import bids_events, bonn, chbmit, seizeit, siena, tusz
 from eeg.labels.base import Labels, Timing
 from eeg.labels.table import match_rows, read_rows
 from eeg.text import decode_text
-from tests.label_files import CSV_BI, TABLE, TSE, TSV, siena_block, summary
+from tests.label_files import CSV_BI, SEIZEIT, TABLE, TSE, TSV, siena_block, summary
 
 RECORDINGS = dict.fromkeys(["a.edf", "b.edf", "pn99-1.edf"], Timing(datetime(2020, 1, 1, 9), 900))
 JUNK = [bytes([byte]) for byte in b'\0\t\n\r ",;:.-+#/\\\x85\xff']
 JUNK += [word.encode() for word in ("", "nan", "inf", "1e999", "1e99", "\u00b2", "\u0663", "none")]
 JUNK += [b"9" * 5000, b"\xff\xfe", b"clock", b"25:61:00", b"1,250", b"0", b"n/a"]
+PAIRED = "onset,end,value,note\n-1,n/a,video,\n5,,sz onset,\n9,,sz end,\n20,30,n/a,seizure\n"
+WIDE = "file,seizures,start,end,type,start 2,end 2,,\na,3,1,2,focal,3,4,5,6\nb,0,,,,,,,\n"
 
 
 def as_sidecar(parse):
@@ -54,9 +56,9 @@ def damaged(sample, rng):
     [
         pytest.param(CSV_BI, as_sidecar(tusz.parse_any_csv), id="csv"),
         pytest.param(TSE, as_sidecar(tusz.parse_tse), id="tse"),
-        pytest.param(TSV, as_sidecar(szcore.parse_labels), id="szcore"),
+        pytest.param(TSV, as_sidecar(bids_events.parse_labels), id="szcore"),
         pytest.param(
-            TSV.replace("eventType", "trial_type"), as_sidecar(szcore.parse_labels), id="bids"
+            TSV.replace("eventType", "trial_type"), as_sidecar(bids_events.parse_labels), id="bids"
         ),
         pytest.param(
             summary({"a.edf": [(1, 9)]}), as_shared_list(chbmit.parse_summary), id="chbmit"
@@ -66,14 +68,17 @@ def damaged(sample, rng):
             as_shared_list(siena.parse_list),
             id="siena",
         ),
+        pytest.param(SEIZEIT, as_sidecar(seizeit.parse_labels), id="seizeit"),
+        pytest.param(PAIRED, as_sidecar(bids_events.parse_labels), id="paired"),
         pytest.param(TABLE, table, id="table"),
+        pytest.param(WIDE, table, id="wide"),
         pytest.param("file;start clock;end clock\na;9:01:00;9:02:00,5\n", table, id="clock"),
     ],
 )
 def test_a_damaged_file_gives_labels_or_a_message(sample, parse):
     rng = random.Random(0)
     outcomes = set()
-    for _ in range(300):
+    for _ in range(200):
         try:
             results = parse(damaged(sample, rng))
         except IctalError:

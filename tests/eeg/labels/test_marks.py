@@ -3,8 +3,8 @@ import pytest
 from eeg.edf import Annotation
 from eeg.errors import IctalError
 from eeg.labels.base import Unlabelled
+from eeg.labels.bids_events import parse_labels
 from eeg.labels.marks import Mark, classify_text, labels_from_marks
-from eeg.labels.szcore import parse_labels
 from eeg.labels.words import NO_WORDS, SiteWords
 from tests.label_files import spans
 

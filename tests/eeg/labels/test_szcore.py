@@ -2,9 +2,9 @@ from datetime import datetime
 
 import pytest
 
-from eeg.errors import IctalError
 from eeg.events import Event
-from eeg.labels.szcore import events_path, format_events, parse_events
+from eeg.labels.bids_events import parse_labels
+from eeg.labels.szcore import events_path, format_events
 
 HEADER = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 
@@ -17,16 +17,10 @@ def test_the_tsv_is_named_after_the_recording(name):
 def test_seizures_are_written_in_szcores_columns():
     text = format_events([Event(120, 45, 0.912)], datetime(2020, 1, 1, 10), 3600)
     assert text == HEADER + "120.00\t45.00\tsz\t0.91\tn/a\t2020-01-01 10:00:00\t3600.00\n"
-    assert parse_events(text) == (Event(120, 45),)
+    assert parse_labels(text).seizures == (Event(120, 45),)
 
 
 def test_a_recording_without_seizures_has_a_row_of_background():
     text = format_events([], None, 2)
     assert text == HEADER + "0.00\t2.00\tbckg\tn/a\tn/a\tn/a\t2.00\n"
-    assert parse_events(text) == ()
-
-
-@pytest.mark.parametrize("text", ["", HEADER, HEADER + "1\t2\tspike", HEADER + "x\t2\tsz"])
-def test_what_is_not_understood_is_never_taken_as_free_of_seizures(text):
-    with pytest.raises(IctalError):
-        parse_events(text)
+    assert parse_labels(text).seizures == ()

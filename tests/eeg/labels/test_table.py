@@ -3,8 +3,9 @@ from datetime import datetime
 import pytest
 
 from eeg.errors import IctalError
-from eeg.labels.base import Timing
+from eeg.labels.base import Timing, Unlabelled
 from eeg.labels.table import match_rows, read_rows
+from eeg.labels.words import SiteWords
 from tests.label_files import spans
 
 HEAD = "path,onset,duration,person\n"
@@ -72,7 +73,7 @@ def test_however_it_is_saved_the_table_says_the_same(content):
         (b"PK\x03\x04", "workbook"),
         ("path,onset\ncalm,1", "no column for duration or end"),
         ("path,onset,onset,end\ncalm,1,2,3", "could be the onset"),
-        (HEAD + "calm,12,5,30,P1", "line 2 has 5 cells"),
+        (HEAD + "calm,12,5,30,P1", "line 2: it has 5 cells"),
         (HEAD + 'calm,1,2,"P1\ncalm,5,2,P1\n', "line 2 opens a quote"),
         (HEAD + 'calm,"1,250",30,P1', "line 2: '1,250' could be either"),
         ("path;onset;duration\ncalm;1.250;30", "could be either"),
@@ -86,7 +87,14 @@ def test_however_it_is_saved_the_table_says_the_same(content):
         (HEAD + "night.edf,5,5,P1", "could be a/night.edf or b/night.edf"),
         (HEAD + "calm,23:40:00,5,P1", "fits as a time of day"),
         ("path,onset,duration,end\ncalm,10,5,60", "correct one of them"),
-        ("path,onset,end,event\ncalm,10,20,artefact", "'artefact' is not known as a seizure"),
+        ("path,onset,end,event\ncalm,10,20,artefact", "its events are 'artefact'"),
+        ("Datei;Beginn;Ende\ncalm;1;2", "line 1 has 'Datei', 'Beginn', 'Ende'"),
+        ("calm,1,2", "3 cells of data, and no headings"),
+        ("path,start,end,start,end\ncalm,1,2,3,4", "number them"),
+        ("path,start,end,start 2,end 2\ncalm,1,2,3,", "has only 'start 2'"),
+        ("path,start,end,,\ncalm,1,2,3,4", "columns 4, 5 hold numbers but have no heading"),
+        ("path,seizures,start,end\ncalm,2,,", "counts 2 seizures but has no times"),
+        ("path,onset,duration,event\ncalm,12,5,30,seizure", "it has 5 cells"),
     ],
 )
 def test_what_is_unclear_is_refused_with_its_cause(content, cause):
@@ -126,3 +134,42 @@ def test_the_same_name_in_another_folder_is_another_file():
     table = read(HEAD + "c/calm.edf,1,2,P1")
     assert table.labels == {}
     assert [row.line for row in table.absent] == [2]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "start,end,start 2,end 2",
+        "Sz1 onset,Sz1 end,Sz2 onset,Sz2 end",
+        "first seizure start,first seizure end,Second seizure start,2nd seizure end",
+        "start,end,,",
+        "start,end,Unnamed: 4,Unnamed: 5",
+        "start,end",
+    ],
+)
+def test_a_wide_table_gives_every_seizure_of_a_row(headings):
+    rows = "a/night,2,60,80,100,120\nb/night,1,5,9,,\ncalm,0,,,,\n"
+    labels = read(f"file,number of seizures,{headings}\n{rows}").labels
+    assert spans(labels["a/night.edf"].seizures) == [(60, 80), (100, 120)]
+    assert spans(labels["b/night.edf"].seizures) == [(5, 9)]
+    assert labels["ward/calm.edf"].seizures == ()
+    assert not any(each.warnings for each in labels.values())
+
+
+def test_fewer_seizures_than_the_table_counts_give_a_warning():
+    labels = read("file,seizures,start,end,next,until\ncalm,2,1,2,3,4").labels["ward/calm.edf"]
+    assert "counts 2 seizures, but gives the times of 1" in labels.warnings[0]
+
+
+def test_other_events_neither_spoil_the_table_nor_prove_a_recording_seizure_free():
+    rows = "calm,5,5,seizure\ncalm,-1,?,Tee\n,,,lights off\na/night,1,2,Anfall\nb/night,1,2,blink"
+    table = read("path,onset,duration,type\n" + rows)
+    assert list(table.labels) == ["ward/calm.edf"]
+    assert table.labels["ward/calm.edf"].unknown_marks == ("Tee",)
+    assert table.unlabelled["a/night.edf"] == Unlabelled(("Anfall",), may_be_seizures=True)
+    assert table.unlabelled["b/night.edf"] == Unlabelled(())
+
+
+def test_the_type_may_be_in_a_sites_own_words():
+    rows = read_rows(b"path,onset,end,type\ncalm,1,2,Anfall", SiteWords(seizure=("Anfall",)))
+    assert spans([rows[0].seizure]) == [(1, 2)]

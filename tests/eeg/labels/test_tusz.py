@@ -1,6 +1,7 @@
 import pytest
 
 from eeg.errors import IctalError
+from eeg.labels.base import Unlabelled
 from eeg.labels.tusz import parse_any_csv, parse_csv, parse_tse, part_of
 from tests.label_files import CSV_BI, CSV_HEAD, TSE, spans
 
@@ -24,11 +25,23 @@ def test_a_tse_gives_its_typed_seizures():
     assert spans(parse_tse(TSE).seizures) == [(20, 45.5)]
 
 
+def test_a_row_that_is_no_seizure_cannot_spoil_the_file():
+    labels = parse_csv(CSV_BI.replace("100.00", "?") + "TERM,-1,n/a,bckg,1\nTERM,1,2,spsw,1\n")
+    assert spans(labels.seizures) == [(10.25, 30.75)]
+    assert labels.unknown_marks == ("spsw",)
+
+
+def test_unknown_labels_alone_do_not_make_a_recording_seizure_free():
+    assert parse_tse("1 2 spsw 1") == Unlabelled(("spsw",), may_be_seizures=True)
+
+
 def test_another_kind_of_csv_is_not_labels():
     assert parse_any_csv("time,Fp1\n0,1.5\n") is None
 
 
-@pytest.mark.parametrize("row", ["", "TERM,1,2,spsw,1", "TERM,5,2,seiz,1", "TERM,1", "T,a,2,seiz"])
+@pytest.mark.parametrize(
+    "row", ["", "TERM,1,5,2,5,seiz", "TERM,5,2,seiz,1", "TERM,1", "T,a,2,seiz"]
+)
 def test_an_invalid_csv_is_refused(row):
     with pytest.raises(IctalError):
         parse_csv(CSV_HEAD + row)
