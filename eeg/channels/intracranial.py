@@ -20,6 +20,7 @@ _SCALP_NUMBERS: dict[str, Sequence[int]] = {
     **dict.fromkeys(("FT", "TP"), range(7, 13)),
     "O": (1, 2, 9, 10),
 }
+_ROWS_OF_10_5 = ("AFP", "AFF", "FFC", "FCC", "CCP", "CPP", "PPO", "POO")
 # What amplifiers call their numbered inputs, and EGI the electrodes of its nets.
 _INPUTS = re.compile(r"E|X|CH(AN(NEL)?)?|[AD]C|AUX|BI?P|E[CEKMOX]G|EX|IN(PUT)?|MISC|TRIG")
 _NUMBERED = re.compile(r"([A-Z]+'?) ?(\d{1,3})")
@@ -60,8 +61,8 @@ def _contact_names(names: set[str]) -> set[str]:
     runs = {series: run for series, run in runs.items() if run}
     for bank in _biosemi_banks(runs):
         del runs[bank]
-    shafts = {series for series in runs if not series.is_scalp_row}
-    rows = runs.keys() - shafts
+    rows = {series for series in runs if series.is_scalp_row}
+    shafts = {series for series in runs.keys() - rows if not _is_denser_row(series, names)}
     strips = {row for row in rows if _is_off_the_scalp(row.letters, runs[row], names)}
     doubtful = {row for row in rows - strips if runs[row][0] <= 2}  # such as P1 to P8
     has_midline = any(name.endswith("Z") and canonical_electrode(name) for name in names)
@@ -116,6 +117,13 @@ def _biosemi_banks(runs: dict[_Series, list[int]]) -> list[_Series]:
         elif not _INPUTS.fullmatch(letter):
             break
     return banks
+
+
+def _is_denser_row(series: _Series, names: set[str]) -> bool:
+    """Tell whether a series is a row of the 10-5 system, or of another that has a midline."""
+    if series.zero_padded:
+        return False
+    return series.letters in _ROWS_OF_10_5 or f"{series.letters}Z" in names
 
 
 def _is_off_the_scalp(letters: str, run: Sequence[int], names: set[str]) -> bool:

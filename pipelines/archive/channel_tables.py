@@ -44,10 +44,11 @@ def attach_tables(
 def attach_table(root: Location, file: Entry) -> Entry:
     """Give its table to a recording whose folder has not been listed."""
     folder = posixpath.dirname(file.path)
+    prefix = f"{folder}/" if folder else ""
     own_name = posixpath.basename(_own_table_path(file.path))
-    tables = _tables_in(root, f"{folder}/" if folder else "", [own_name])
+    tables = _tables_in(root, prefix, own_name)
     if not tables and _may_inherit(file):
-        tables = _tables_in(root, f"{folder}/" if folder else "")
+        tables = _tables_in(root, prefix)
     return attach_tables(root, [file], tables)[0]
 
 
@@ -93,7 +94,7 @@ def _find_inherited(
     if not paths:
         return {}
     inherited = {}
-    index = SidecarIndex(tables, "channels")
+    index = SidecarIndex(_beside_or_above(paths, tables), "channels")
     for path in paths:
         if found := index.find(path):
             inherited[path] = tables[found]
@@ -106,6 +107,15 @@ def _find_inherited(
     return inherited
 
 
+def _beside_or_above(recordings: Iterable[str], tables: Iterable[str]) -> list[str]:
+    """Keep the tables that these recordings could inherit, as parsing 100,000 names takes long."""
+    folders = {""}
+    for folder in {path.rpartition("/")[0] for path in recordings}:
+        parts = folder.split("/")
+        folders.update("/".join(parts[:depth]) for depth in range(1, len(parts) + 1))
+    return [path for path in tables if path.rpartition("/")[0] in folders]
+
+
 def _levels_below_data_set(root: Location) -> int:
     """Return how far `root` lies below the top of a BIDS data set; 0 if not within a subject."""
     names = root.path.split("/")[1:]  # a bucket has nothing above it
@@ -115,20 +125,25 @@ def _levels_below_data_set(root: Location) -> int:
     return 0
 
 
-def _tables_in(root: Location, prefix: str, names: Sequence[str] | None = None) -> list[Entry]:
-    """Return the tables directly in the folder `prefix`, or only those with these names."""
+def _tables_in(root: Location, prefix: str, name: str = "") -> list[Entry]:
+    """Return the tables directly in the folder `prefix`, or only the one with this name."""
     folder, rest = _resolve(root, prefix)
     if rest:
         folder /= rest.rstrip("/")
     try:
-        names = names or [name for name in folder.names() if name.lower().endswith(TABLE_NAME)]
-        entries = [(folder / name).entry() for name in names]
+        entries = [(folder / name).entry()] if name else _list_tables(folder)
     except StorageError as error:
         if stops_all_reading(error):
             raise
         log.warning("a %s may be missed: %s", TABLE_NAME, error)
         return []
     return [replace(file, path=prefix + file.path) for file in entries if file]
+
+
+def _list_tables(folder: Location) -> Sequence[Entry | None]:
+    """A dead link is listed too, so that reading it gives a warning."""
+    names = [name for name in folder.names() if name.lower().endswith(TABLE_NAME)]
+    return [(folder / name).entry() or Entry(name, size=0, version="") for name in names]
 
 
 def _resolve(root: Location, path: str) -> tuple[Location, str]:

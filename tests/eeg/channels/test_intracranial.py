@@ -43,6 +43,8 @@ def test_strips_and_shafts_are_contacts(labels):
         [*series("T", 6), *series("F", 4), "F7", "F8", "C3", "C4", "O1", "O2"],
         series("A B C D E F G H", 32),
         series("A", 16),
+        [*SCALP, *series("P AFF FFC", 8)],
+        [*series("B D F", 8), "Bz", "Dz", "Fz"],
         [*series("E", 256), "Cz"],
     ],
 )
