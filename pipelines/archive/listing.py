@@ -71,9 +71,8 @@ def list_recording(location: Location, aliases: Location | None = None) -> tuple
     file = location.entry()
     if file is None:
         raise IctalError(f"{location} is not a file; give one EDF or BDF recording")
-    return Archive(location.parent, aliases=_read_aliases(aliases)), attach_table(
-        location.parent, file
-    )
+    archive = Archive(location.parent, aliases=_read_aliases(aliases))
+    return archive, attach_table(archive.root, file)
 
 
 def _read_aliases(table: Location | None) -> Aliases:
