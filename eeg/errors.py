@@ -11,3 +11,7 @@ class DamagedRecordingError(IctalError):
 
 class UnusableRecordingError(IctalError):
     """The file is readable, but holds no scalp EEG that the model can use."""
+
+
+class NoScalpEegError(UnusableRecordingError):
+    """The file is known to hold something else, so its hours and seizures count in no total."""

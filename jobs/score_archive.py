@@ -35,6 +35,7 @@ def score(
         archive: A folder, an s3:// prefix, or one EDF or BDF file.
         out: The results folder, local or s3://.
         include: Only paths, names or folders that match this pattern. May be repeated.
+            A BIDS data set's sourcedata or derivatives is read only if a pattern names it.
         exclude: None that match this pattern. May be repeated.
         retry_failed: Read damaged files again, though they have not changed.
         dry_run: Say what would be done and why, and do nothing.
@@ -71,8 +72,8 @@ def score(
         for line in describe_plan(plan_scoring(job)):
             show(line)
         return 0
-    run, problems = score_archive(job, progress)
-    for line in describe_run(run, problems):
+    run = score_archive(job, progress)
+    for line in describe_run(run):
         show(line)
     if points := job.model.operating_points:
         show(points.describe(sensitivity))

@@ -13,6 +13,7 @@ from eeg.labels.seizures import fit_labels
 from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.label_search import FoundLabels, LabelSearch
 from pipelines.archive.labelling import Labelling, search_labels
+from pipelines.archive.left_out import LeftOut
 from pipelines.archive.listing import Archive, Listing
 from pipelines.archive.mark_warnings import describe_doubts
 from pipelines.archive.people import find_parts, find_people, people_warnings
@@ -55,6 +56,8 @@ class Corpus:
     warnings: tuple[str, ...] = ()
     rejected_labels: Mapping[str, RejectedLabels] = field(default_factory=dict)
     people: Mapping[str, str] = field(default_factory=dict)  # of every file, by path
+    left_out: tuple[LeftOut, ...] = ()
+    left_out_paths: tuple[str, ...] = ()  # of the EDF files among them
 
 
 def read_corpus(listing: Listing, features: FeatureSettings | None, labelling: Labelling) -> Corpus:
@@ -94,6 +97,8 @@ def label_corpus(
         warnings=warnings,
         rejected_labels=rejected_labels,
         people=people,
+        left_out=listing.left_out,
+        left_out_paths=tuple(file.path for file in (*listing.reserved, *listing.copies)),
     )
 
 

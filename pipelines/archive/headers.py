@@ -8,9 +8,11 @@ from typing import Literal
 
 from eeg.channels.aliases import Aliases
 from eeg.channels.channel_table import without_marks
-from eeg.channels.montage import ANNOTATIONS_ONLY, MontageMap
+from eeg.channels.montage import MontageMap
+from eeg.channels.other_modalities import other_modality_reason, refuse_other_signals
 from eeg.edf import Header, Segment, read_segments
-from eeg.errors import DamagedRecordingError, IctalError, UnusableRecordingError
+from eeg.edf.header import starts_with_header
+from eeg.errors import DamagedRecordingError, IctalError, NoScalpEegError, UnusableRecordingError
 from eeg.features.settings import FeatureSettings
 from pipelines.archive.channel_tables import is_named_intracranial
 from pipelines.archive.listing import Archive
@@ -24,6 +26,8 @@ from pipelines.storage.errors import (
 )
 from pipelines.storage.location import Entry
 from pipelines.storage.unshared import UnsharedFolderError
+
+_FIXED_HEADER_BYTES = 256
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ class FileError:
     duration_s: float | None = None
     start: datetime | None = None
     fatal: bool = False  # no other file can be read either
+    no_scalp_eeg: bool = False  # it holds something else, so it counts in no total and no rate
 
     @property
     def archived(self) -> bool:
@@ -92,7 +97,8 @@ def raise_if_fatal(archive: Archive, outcome: object) -> None:
 def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
     """Turn any exception from one file into a `FileError`, so that the job can go on."""
     if isinstance(error, UnusableRecordingError):
-        return FileError(file, "skipped", str(error))
+        no_scalp_eeg = isinstance(error, NoScalpEegError)
+        return FileError(file, "skipped", str(error), no_scalp_eeg=no_scalp_eeg)
     if isinstance(error, DamagedRecordingError):
         return FileError(file, "failed", str(error))
     if isinstance(error, UnsharedFolderError):
@@ -110,16 +116,20 @@ def read_recording(
     archive: Archive, features: FeatureSettings | None, file: Entry
 ) -> Recording | FileError:
     """Read one file's header and segments, and match its channels to `features`."""
+    if reason := other_modality_reason(file.path):
+        return FileError(file, "skipped", reason, no_scalp_eeg=True)
     if not (file.size or file.version):  # a listing gives neither for what it could not look at
         reason = "cannot read the file: it is a dead link or a loop of links, or is not accessible"
         return FileError(file, "failed", f"{reason}; mend or remove it", transient=True)
     try:
+        _refuse_other_rec(archive, file)
         source, header = archive.open(file)
         try:
             montage = _match_montage(header, features, archive.aliases)
         except UnusableRecordingError as error:
             duration_s = float(header.record_count * header.record_s)
-            return FileError(file, "skipped", str(error), duration_s=duration_s, start=header.start)
+            skipped = file_error(archive, file, error)
+            return replace(skipped, duration_s=duration_s, start=header.start)
         segments = read_segments(source, header)
     except Exception as error:
         return file_error(archive, file, error)
@@ -134,14 +144,21 @@ def read_recording(
     )
 
 
+def _refuse_other_rec(archive: Archive, file: Entry) -> None:
+    """Other programs name their files `.rec` too, and those are not damaged recordings."""
+    if not file.path.lower().endswith(".rec") or not file.size:
+        return
+    if not starts_with_header(archive.source(file).read(0, min(file.size, _FIXED_HEADER_BYTES))):
+        raise UnusableRecordingError("this .rec file is not EDF; if it is EEG, export it as EDF")
+
+
 def _match_montage(
     header: Header, features: FeatureSettings | None, aliases: Aliases
 ) -> MontageMap:
     """Match the channels to `features`. Without features, any file that has a signal will do."""
+    refuse_other_signals(header, dict(aliases))
     if features:
         return features.match(header, aliases)
-    if not header.signals:
-        raise UnusableRecordingError(ANNOTATIONS_ONLY)
     rates_hz = {float(signal.rate_hz) for signal in header.signals if signal.usable}
     return MontageMap(pairs=(), terms=(), kind="", rates_hz=tuple(sorted(rates_hz)), warnings=())
 

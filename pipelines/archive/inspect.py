@@ -8,7 +8,9 @@ from eeg.features.settings import FeatureSettings
 from pipelines.archive.corpus import LabelledRecording, RejectedLabels, label_corpus
 from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.labelling import Labelling
+from pipelines.archive.left_out import LeftOut
 from pipelines.archive.listing import Listing, list_archive
+from pipelines.common.causes import Cause, count_by_cause
 from pipelines.storage.location import Location
 
 
@@ -29,6 +31,8 @@ class FileSummary:
     """`usable`, or what scoring would call it: `skipped` or `failed`."""
     reason: str | None
     warnings: tuple[str, ...]
+    no_scalp_eeg: bool
+    """It holds something else, so its hours and seizures are in no total."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Totals:
     seizure_s: float
     unlabelled: int
     unusable: int
+    no_scalp_eeg: int  # of the unusable
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,9 @@ class Inspection:
     parts: dict[str, Totals]
     people: dict[str, Totals]
     warnings: tuple[str, ...]
+    skipped_by_reason: tuple[Cause, ...]
+    failed_by_reason: tuple[Cause, ...]
+    left_out: tuple[LeftOut, ...]
     files: tuple[FileSummary, ...]
 
 
@@ -90,6 +98,9 @@ def inspect_archive(
         parts=_add_up_by(files, lambda file: file.part),
         people=_add_up_by(files, lambda file: file.person),
         warnings=corpus.warnings,
+        skipped_by_reason=_count_reasons(files, "skipped"),
+        failed_by_reason=_count_reasons(files, "failed"),
+        left_out=listing.left_out,
         files=tuple(files),
     )
 
@@ -102,7 +113,9 @@ def _reread_skipped(
     Their hours and labels then count too.
     """
     errors = [header for header in checked if isinstance(header, FileError)]
-    skipped = [error.file for error in errors if error.status == "skipped"]
+    skipped = [
+        error.file for error in errors if error.status == "skipped" and not error.no_scalp_eeg
+    ]
     reread = {header.file: header for header in read_headers(listing.archive, skipped, None)}
     return [reread.get(header.file, header) for header in checked]
 
@@ -134,21 +147,24 @@ def _summarise_file(
         status=error.status if error else "usable",
         reason=error.reason if error else None,
         warnings=recording.warnings if recording else (),
+        no_scalp_eeg=bool(error and error.no_scalp_eeg),
     )
 
 
 def _add_up(files: Sequence[FileSummary]) -> Totals:
+    scalp = [file for file in files if not file.no_scalp_eeg]
     seizures: list[dict[str, float]] = []
-    for file in files:
+    for file in scalp:
         if file.seizures:
             seizures += file.seizures
     return Totals(
         people=len({file.person for file in files}),
         recordings=len(files),
-        hours=round(sum(file.duration_s or 0 for file in files) / 3600, 6),
+        hours=round(sum(file.duration_s or 0 for file in scalp) / 3600, 6),
         seizures=len(seizures),
         seizure_s=round(sum(seizure["duration_s"] for seizure in seizures), 4),
-        unlabelled=sum(file.labels is None for file in files),
+        unlabelled=sum(file.labels is None for file in scalp),
+        no_scalp_eeg=len(files) - len(scalp),
         unusable=sum(file.status != "usable" for file in files),
     )
 
@@ -161,6 +177,10 @@ def _add_up_by(
         if name := key(file):
             groups[name].append(file)
     return {name: _add_up(groups[name]) for name in sorted(groups)}
+
+
+def _count_reasons(files: Sequence[FileSummary], status: str) -> tuple[Cause, ...]:
+    return count_by_cause((file.path, file.reason or "") for file in files if file.status == status)
 
 
 def _count_names(names: Iterable[str | None]) -> dict[str, int]:

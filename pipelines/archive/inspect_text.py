@@ -1,15 +1,13 @@
 """Formats an inspection as lines for people to read."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pipelines.archive.inspect import Inspection, Totals
+from pipelines.common.causes import count_by_cause
 from pipelines.common.text import aligned, some_of
 
 _HEADINGS = ("recordings", "hours", "seizures", "seizure s", "unlabelled", "won't score")
 _GROUPS_SHOWN = 12
-_DETAILS = re.compile(r"\(.*\)|\b\d[\d.]*")  # numbers, and whatever is in brackets
 
 
 def describe_inspection(inspection: Inspection) -> Iterator[str]:
@@ -62,7 +60,7 @@ def _format_summary(inspection: Inspection) -> list[str]:
 
 def _format_problems(inspection: Inspection) -> Iterator[str]:
     files = inspection.files
-    unlabelled = [file.path for file in files if file.labels is None]
+    unlabelled = [file.path for file in files if file.labels is None and not file.no_scalp_eeg]
     if unlabelled:
         yield from _format_section(
             f"Unlabelled, so left out of training and evaluation: {len(unlabelled)}",
@@ -77,6 +75,10 @@ def _format_problems(inspection: Inspection) -> Iterator[str]:
     heading = f"Will not score with {inspection.checked_with}: {inspection.total.unusable}"
     yield from _format_section(heading, _group_by_cause(errors))
 
+    left_out = inspection.left_out
+    heading = f"Left out: {sum(item.files for item in left_out)}"
+    yield from _format_section(heading, [str(item) for item in left_out])
+
 
 def _format_table(heading: str, totals_by_name: Mapping[str, Totals]) -> list[str]:
     rows: list[Sequence[str]] = [(heading, *_HEADINGS)]
@@ -85,7 +87,7 @@ def _format_table(heading: str, totals_by_name: Mapping[str, Totals]) -> list[st
 
 
 def _format_row(name: str, totals: Totals) -> tuple[str, ...]:
-    has_labels = totals.unlabelled < totals.recordings
+    has_labels = totals.unlabelled + totals.no_scalp_eeg < totals.recordings
     return (
         name,
         f"{totals.recordings:,}",
@@ -98,19 +100,9 @@ def _format_row(name: str, totals: Totals) -> tuple[str, ...]:
 
 
 def _group_by_cause(messages: Iterable[tuple[str, str]]) -> list[str]:
-    """Give one line for each cause among (path, message) pairs, the commonest first.
-
-    Messages that differ only in numbers or details have one cause, shown by its first file.
-    """
-    by_cause = defaultdict(list)
-    for path, message in messages:
-        by_cause[_DETAILS.sub("", message)].append((path, message))
-    groups = sorted(by_cause.values(), key=len, reverse=True)
-    lines = []
-    for group in groups[:_GROUPS_SHOWN]:
-        path, message = group[0]
-        alike = f" and {len(group) - 1:,} alike" if len(group) > 1 else ""
-        lines.append(f"{path}{alike}: {message}")
+    """Give one line for each cause among (path, message) pairs, the commonest first."""
+    groups = count_by_cause(messages)
+    lines = [str(group) for group in groups[:_GROUPS_SHOWN]]
     if len(groups) > _GROUPS_SHOWN:
         lines.append(f"and {len(groups) - _GROUPS_SHOWN} more; --json lists every file")
     return lines

@@ -1,6 +1,6 @@
 """Finds the recordings of an archive."""
 
-import posixpath
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from eeg.channels.aliases import Aliases, parse_aliases
@@ -10,9 +10,9 @@ from eeg.labels.bonn import segment_name
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
 from pipelines.archive.channel_tables import attach_table, attach_tables, describe_channels
 from pipelines.archive.driver_view import current_entry, require_same_file
+from pipelines.archive.left_out import LeftOut, is_recording, sort_files
+from pipelines.archive.other_formats import FORMATS, format_suffix
 from pipelines.storage.location import Entry, Location
-
-RECORDING_SUFFIXES = (".edf", ".bdf")
 
 _MAX_ALIASES_BYTES = 2**20
 
@@ -55,14 +55,22 @@ class Listing:
     recordings: tuple[Entry, ...]
     others: tuple[Entry, ...]  # labels may be among them
     whole: bool  # false for one file, which says nothing of the rest of its folder
+    reserved: tuple[Entry, ...] = ()  # recordings that are left out, in BIDS's reserved folders
+    copies: tuple[Entry, ...] = ()  # recordings that are left out, as second names of listed ones
+    left_out: tuple[LeftOut, ...] = ()  # counts those, and the EEG in formats that are not read
 
 
-def list_archive(location: Location, aliases: Location | None = None) -> Listing:
-    """List a folder, a prefix or one file. Finding no recording is an error."""
+def list_archive(
+    location: Location, aliases: Location | None = None, include: Sequence[str] = ()
+) -> Listing:
+    """List a folder, a prefix or one file. Finding no recording is an error.
+
+    A BIDS data set's reserved folders are left out, unless a pattern of `include` names them.
+    """
     table = _read_aliases(aliases)  # first, as a listing may take minutes
     listing = _list_one_file(location)
     if listing is None:
-        listing = _list_folder(location)
+        listing = _list_folder(location, include)
     return replace(listing, archive=replace(listing.archive, aliases=table))
 
 
@@ -92,35 +100,47 @@ def _read_aliases(table: Location | None) -> Aliases:
 
 def _list_one_file(location: Location) -> Listing | None:
     """List `location` if it is a file, and otherwise return None."""
-    is_recording = _is_recording(location.name)
+    is_edf = is_recording(location.name)
+    other_suffix = format_suffix(location.name)
     # On S3 the question costs a request, so it is asked only of names that may be recordings.
-    if not (is_recording or location.is_local or may_hold_segments(location.name)):
+    if not (is_edf or other_suffix or location.is_local or may_hold_segments(location.name)):
         return None
     file = location.entry()
     if file is None:
         return None
-    if is_recording:
+    if is_edf:
         file = attach_table(location.parent, file)
         return Listing(Archive(location.parent), recordings=(file,), others=(), whole=False)
     if bonn := _list_bonn(location.parent, [file], whole=False):
         return bonn
+    if other_suffix:
+        name, remedy = FORMATS[other_suffix]
+        raise IctalError(f"{location} is not a recording that can be read ({name}); {remedy}")
     raise IctalError(f"{location} is not a recording; give an .edf or .bdf file, or a folder")
 
 
-def _list_folder(location: Location) -> Listing:
+def _list_folder(location: Location, include: Sequence[str]) -> Listing:
     files = location.files()
-    recordings = tuple(file for file in files if _is_recording(file.path))
-    if not recordings:
+    found = sort_files(location, files, include)
+    if not found.recordings:
         # Only now, so that no text or zip file beside real recordings is ever opened.
         if bonn := _list_bonn(location, files, whole=True):
             return bonn
+        remedy = "check the path, and that the storage is mounted"
+        if found.left_out:
+            remedy = "left out: " + ". ".join(map(str, found.left_out))
         raise IctalError(
-            f"found no .edf or .bdf file in {location} ({len(files)} other files); "
-            "check the path, and that the storage is mounted"
+            f"found no .edf or .bdf file to read in {location} ({len(files)} other files); {remedy}"
         )
-    others = tuple(file for file in files if not _is_recording(file.path))
-    recordings = attach_tables(location, recordings, others)
-    return Listing(Archive(location), recordings, others, whole=True)
+    return Listing(
+        archive=Archive(location),
+        recordings=attach_tables(location, found.recordings, found.others),
+        others=found.others,
+        whole=True,
+        reserved=found.reserved,
+        copies=found.copies,
+        left_out=found.left_out,
+    )
 
 
 def _list_bonn(root: Location, files: list[Entry], *, whole: bool) -> Listing | None:
@@ -128,9 +148,3 @@ def _list_bonn(root: Location, files: list[Entry], *, whole: bool) -> Listing | 
     if not segments:
         return None
     return Listing(Archive(root, zips), recordings=segments, others=(), whole=whole)
-
-
-def _is_recording(path: str) -> bool:
-    name = posixpath.basename(path)
-    # macOS leaves a `._` file of attributes beside each file that it copies.
-    return name.lower().endswith(RECORDING_SUFFIXES) and not name.startswith("._")

@@ -1,7 +1,7 @@
 """Writing the tests of all folds as one results folder."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from models.recipe import Recipe
@@ -70,5 +70,6 @@ def _summary(
         postprocessing=outcome.recipe.postprocessing,
     )
     crossval = {"protocol": outcome.protocol, "folds": outcome.folds, "notes": outcome.notes}
-    own = {"seconds": round(seconds, 2), "crossval": crossval}
+    left_out = [asdict(item) for item in corpus.left_out]
+    own = {"seconds": round(seconds, 2), "crossval": crossval, "left_out": left_out}
     return count_recordings(rows, scored) | own | setup

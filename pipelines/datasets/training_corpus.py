@@ -41,6 +41,8 @@ def read_training_corpus(
             first.file.path,
             first.reason,
         )
+    for item in corpus.left_out:
+        log.warning("left out: %s", item)
     rest = "`ictal inspect` shows all %d warnings about labels"
     log_first_warnings(corpus.warnings, _WARNINGS_SHOWN, rest)
     return corpus

@@ -77,7 +77,9 @@ def compare(store: ResultsStore, corpus: Corpus, reference: Reference) -> Compar
         for path, recording in recordings.items()
         if path not in scored
     ]
-    unlabelled = [path for path, row in store.rows.items() if path not in labelled and not row.gone]
+    no_scalp_eeg = [error.file.path for error in corpus.rejected if error.no_scalp_eeg]
+    known = {*labelled, *map(as_text, no_scalp_eeg), *map(as_text, corpus.left_out_paths)}
+    unlabelled = [path for path, row in store.rows.items() if path not in known and not row.gone]
     changed = [path for path, row in scored.items() if row.size_bytes != selected[path].file.size]
     return Comparison(recordings, tuple(not_scored), tuple(unlabelled), tuple(changed))
 
@@ -86,7 +88,8 @@ def _labelled_files(corpus: Corpus) -> Iterator[_LabelledFile]:
     for item in corpus.recordings:
         yield _LabelledFile(item.recording.file, item.recording.end_s, item)
     for rejected in corpus.rejected:
-        if labels := corpus.rejected_labels.get(rejected.file.path):
+        labels = corpus.rejected_labels.get(rejected.file.path)
+        if labels and not rejected.no_scalp_eeg:
             yield _LabelledFile(rejected.file, rejected.duration_s or 0.0, labels)
 
 

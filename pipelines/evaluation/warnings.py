@@ -7,6 +7,7 @@ from eeg.metrics.recording import EvaluatedRecording
 from pipelines.archive.corpus import Corpus
 from pipelines.common.text import some_of
 from pipelines.evaluation.comparison import Comparison
+from pipelines.results.names import as_text
 from pipelines.results.store import ResultsStore
 
 # No alarm in three days bounds the rate at about one a day, with 95% confidence.
@@ -20,6 +21,7 @@ def evaluation_warnings(comparison: Comparison, store: ResultsStore, corpus: Cor
     warnings = list(crossval.get("notes", []))
     warnings.extend(_people_seen_in_training(comparison, store))
     warnings.extend(_incomplete_results(comparison, store))
+    warnings.extend(_not_counted(corpus))
     warnings.extend(_too_little_data(comparison, corpus))
     warnings.extend(corpus.warnings)
     return warnings
@@ -60,6 +62,16 @@ def _incomplete_results(comparison: Comparison, store: ResultsStore) -> Iterator
     ]
     if len({(row.model_id, row.events_id) for row in scored_rows}) > 1:
         yield "the results mix several models or settings; run `ictal score` to its end"
+
+
+def _not_counted(corpus: Corpus) -> Iterator[str]:
+    if paths := [as_text(error.file.path) for error in corpus.rejected if error.no_scalp_eeg]:
+        yield (
+            f"{len(paths)} files hold no scalp EEG, so their hours and any seizures labelled in "
+            f"them are not counted: {some_of(paths)}"
+        )
+    for item in corpus.left_out:
+        yield f"left out: {item}"
 
 
 def _too_little_data(comparison: Comparison, corpus: Corpus) -> Iterator[str]:

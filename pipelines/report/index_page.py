@@ -1,16 +1,18 @@
 """Renders the list of recordings. Its script sorts and filters, and shows a hundred at a time."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from pipelines.archive.left_out import LeftOut, find_reserved_folders
 from pipelines.report.recording_page import PageSummary
 from pipelines.report.rendering import render
 from pipelines.results.changes import read_changes
 from pipelines.results.names import page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
+from pipelines.scoring.summary import count_problems
 
 _MAX_MARKS = 40  # on a recording's small timeline
 
@@ -21,10 +23,18 @@ def render_index(
     *,
     evaluated: bool,
     stale: str | None = None,
+    copies: Container[str] = (),
 ) -> bytes:
-    """Render the page. `pages` is by path, and `stale` says why the evaluation is out of date."""
+    """Render the page. `pages` is by path, and `stale` says why the evaluation is out of date.
+
+    Rows among `copies` or in BIDS's reserved folders repeat others, and are in no total.
+    """
     run = store.finished_run()
     rows = [store.rows[path] for path in sorted(store.rows)]
+    reserved = find_reserved_folders([row.path for row in rows])
+    repeats = {row.path for row in rows if row.path in copies or row.path.startswith(reserved)}
+    counted = [row for row in rows if row.path not in repeats]
+    present = [row for row in counted if not row.gone]
     appeared = read_changes(store, "appeared")
     vanished = read_changes(store, "vanished")
     records = []
@@ -32,6 +42,7 @@ def render_index(
         record = _describe_row(row, pages.get(row.path))
         record["appeared"] = appeared.get(row.path, [])
         record["vanished"] = len(vanished.get(row.path, ()))
+        record["repeat"] = int(row.path in repeats)
         records.append(record)
     started = None
     if run.get("started"):
@@ -40,7 +51,12 @@ def render_index(
         "index.html",
         run=run,
         started=started,
-        hours=sum(row.duration_s or 0 for row in rows if row.status == "scored") / 3600,
+        hours=sum(row.duration_s or 0 for row in counted if row.status == "scored") / 3600,
+        not_scored={
+            "Failed": count_problems(present, "failed"),
+            "Skipped": count_problems(present, "skipped"),
+            "Left out": [LeftOut(**item) for item in run.get("left_out", ())],
+        },
         evaluated=evaluated,
         stale=stale,
         data=_to_columns(records),

@@ -48,7 +48,10 @@ def make_page_requests(
     postprocessing: Postprocessing,
 ) -> list[PageRequest]:
     """Return a request for each scored row, in the order of their paths."""
-    files = {as_text(file.path): file for file in listing.recordings}
+    files = {
+        as_text(file.path): file
+        for file in (*listing.recordings, *listing.reserved, *listing.copies)
+    }
     labels = _find_labels(rows, listing, labelling) if files else {}
     postprocessing_id = fingerprint(postprocessing)
     requests = []

@@ -9,6 +9,7 @@ from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
 from eeg.labels.words import NO_WORDS, SiteWords
 from pipelines.archive.labelling import Labelling
+from pipelines.archive.listing import Listing
 from pipelines.archive.shared_disk import check_shared_disk
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.connect import ray_cluster
@@ -23,7 +24,7 @@ from pipelines.report.page_requests import find_archive, make_page_requests
 from pipelines.report.recording_page import PageRenderer, PageRequest, PageSummary
 from pipelines.report.rendering import STATIC, TEMPLATES
 from pipelines.report.sweep_page import render_sweep
-from pipelines.results.names import page_name
+from pipelines.results.names import as_text, page_name
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import OutputDir, open_output_dir
@@ -104,7 +105,7 @@ def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSumm
         )
         pages, drawn = _update_pages(output, renderer, requests, progress)
         output.lock.check()
-        _write_overview(job.folder, store, pages)
+        _write_overview(job.folder, store, pages, listing)
     return ReportSummary(
         index=index,
         drawn=len(drawn),
@@ -123,7 +124,9 @@ def _open_report(folder: Location) -> Iterator[OutputDir]:
         yield output
 
 
-def _write_overview(folder: Location, store: ResultsStore, pages: dict[str, PageSummary]) -> None:
+def _write_overview(
+    folder: Location, store: ResultsStore, pages: dict[str, PageSummary], listing: Listing
+) -> None:
     """Write the index, and the evaluation's page if there is an evaluation."""
     metrics = read_metrics(store.folder)
     stale = None
@@ -132,7 +135,8 @@ def _write_overview(folder: Location, store: ResultsStore, pages: dict[str, Page
     else:
         stale = stale_reason(store, metrics)
         (folder / "evaluation.html").write(render_evaluation(store.folder, metrics, stale))
-    index = render_index(store, pages, evaluated=metrics is not None, stale=stale)
+    copies = {as_text(file.path) for file in listing.copies}
+    index = render_index(store, pages, evaluated=metrics is not None, stale=stale, copies=copies)
     (folder / "index.html").write(index)
 
 

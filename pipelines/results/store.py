@@ -13,7 +13,7 @@ from typing import Any
 from eeg.errors import IctalError
 from eeg.events import ProbabilitySeries
 from models.folder import MANIFEST, PICTURES, Manifest, Model, parse_manifest, read_model
-from pipelines.archive.listing import RECORDING_SUFFIXES
+from pipelines.archive.left_out import RECORDING_SUFFIXES
 from pipelines.common.text import columns_as_csv, some_of
 from pipelines.registry.model_store import save_model
 from pipelines.results.files import RecordingFiles

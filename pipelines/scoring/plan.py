@@ -12,6 +12,7 @@ from typing import Self
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.folder import Model
+from pipelines.archive.left_out import LeftOut
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
@@ -68,6 +69,8 @@ class Plan:
     moved: tuple[str, ...]  # paths that were scored when the archive was somewhere else
     rechecked: tuple[RecordingRow, ...] = ()  # an earlier release's rows that are still right
     notices: tuple[str, ...] = ()  # what the user should know before the work starts
+    unscored: tuple[RecordingRow, ...] = ()  # up-to-date rows of skipped and failed files
+    left_out: tuple[LeftOut, ...] = ()
 
 
 def make_plan(
@@ -79,6 +82,7 @@ def make_plan(
     due = {}
     stale_events = []
     back = []
+    unscored = []
     for path, file in found.items():
         row = rows.get(path)
         reason = _why_due(file, row, version, selection.retry_failed)
@@ -86,12 +90,15 @@ def make_plan(
             due[file] = reason
         elif row and row.status == "scored" and row.events_id != version.events_id:
             stale_events.append(file)
+        elif row and row.status != "scored":
+            unscored.append(row)
         if row and row.gone:
             back.append(path)
     gone = []
     if listing.whole:
         missing = [path for path, row in rows.items() if path not in found and not row.gone]
-        gone = [path for path in missing if selection.selects(path)]
+        left_out = {as_text(file.path) for file in (*listing.reserved, *listing.copies)}
+        gone = [path for path in missing if path not in left_out and selection.selects(path)]
     table_reasons = (_NEW_TABLE, _CHANGED_TABLE, _REMOVED_TABLE)
     return Plan(
         version=version,
@@ -101,6 +108,8 @@ def make_plan(
         gone=tuple(gone),
         back=tuple(back),
         moved=find_moved(listing, rows),
+        unscored=tuple(unscored),
+        left_out=listing.left_out,
         notices=describe_rereading(reason for reason in due.values() if reason in table_reasons),
     )
 
@@ -109,9 +118,10 @@ def _selected_files(listing: Listing, selection: Selection) -> dict[str, Entry]:
     by_path = {as_text(file.path): file for file in listing.recordings}
     selected = {path: file for path, file in by_path.items() if selection.selects(path)}
     if not selected:
+        left_out = "".join(f". Left out: {item}" for item in listing.left_out)
         raise IctalError(
             f"the patterns leave none of the {len(listing.recordings)} recordings, such as "
-            f"{listing.recordings[0].path}; check --include and --exclude"
+            f"{listing.recordings[0].path}; check --include and --exclude{left_out}"
         )
     return selected
 

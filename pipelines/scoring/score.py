@@ -21,7 +21,7 @@ from pipelines.results.writer import count_recordings, describe_setup
 from pipelines.scoring.changed_default import changed_default_notices
 from pipelines.scoring.plan import Plan, Selection, make_plan
 from pipelines.scoring.recheck import recheck_old_rows
-from pipelines.scoring.summary import RunSummary
+from pipelines.scoring.summary import RunSummary, count_problems
 from pipelines.scoring.update import ResultsUpdate
 from pipelines.storage.errors import ARCHIVED
 from pipelines.storage.location import Location
@@ -49,10 +49,8 @@ def plan_scoring(job: ScoringJob) -> Plan:
     return _plan(job, listing, ResultsStore(job.out))
 
 
-def score_archive(
-    job: ScoringJob, progress: Progress = no_progress
-) -> tuple[RunSummary, list[RecordingRow]]:
-    """Score what is new or changed. Return a summary, and the rows of the files not scored."""
+def score_archive(job: ScoringJob, progress: Progress = no_progress) -> RunSummary:
+    """Score what is new or changed, and return a summary."""
     started = datetime.now(UTC)
     started_s = time.monotonic()
     stopwatch = Stopwatch()
@@ -92,13 +90,13 @@ def score_archive(
 
             stage_metrics = {f"{name}_s": spent_s for name, spent_s in (driver_s | work_s).items()}
             mlflow_run.log_parameters(setup)
-            mlflow_run.log_metrics(asdict(summary) | stage_metrics)
-    return summary, [row for row in rows if row.status != "scored"]
+            mlflow_run.log_metrics(summary.numbers() | stage_metrics)
+    return summary
 
 
 def _list(job: ScoringJob) -> Listing:
     job.execution.check(job.model.recipe.features)
-    return list_archive(job.archive, job.aliases)
+    return list_archive(job.archive, job.aliases, job.selection.include)
 
 
 def _plan(job: ScoringJob, listing: Listing, store: ResultsStore) -> Plan:
@@ -140,6 +138,9 @@ def _summarise(
         appeared=changes["appeared"],
         vanished=changes["vanished"],
         seconds=round(time.monotonic() - started_s, 2),
+        skipped_by_reason=count_problems(rows, "skipped"),
+        failed_by_reason=count_problems(rows, "failed"),
+        left_out=plan.left_out,
     )
 
 

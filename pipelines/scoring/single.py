@@ -8,7 +8,8 @@ from eeg.labels.people import known_person_of
 from eeg.labels.szcore import format_events
 from models.folder import Model
 from pipelines.archive.headers import FileError, Recording, read_recording
-from pipelines.archive.listing import RECORDING_SUFFIXES, Archive, list_recording
+from pipelines.archive.left_out import RECORDING_SUFFIXES
+from pipelines.archive.listing import Archive, list_recording
 from pipelines.inference.assemble import ScoredRecording
 from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text

@@ -1,13 +1,16 @@
 """What a run did or would do, for run.json, the terminal and MLflow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from eeg.channels.other_modalities import other_modality_reason
+from pipelines.archive.left_out import LeftOut
+from pipelines.common.causes import Cause, count_by_cause
 from pipelines.results.names import as_text
-from pipelines.results.schema import RecordingRow
+from pipelines.results.schema import RecordingRow, Status
 from pipelines.scoring.plan import Plan
 
-_PROBLEMS_SHOWN = 5
+_CAUSES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,13 @@ class RunSummary:
     appeared: int
     vanished: int
     seconds: float
+    skipped_by_reason: tuple[Cause, ...] = ()
+    failed_by_reason: tuple[Cause, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()  # not among those found
+
+    def numbers(self) -> dict[str, float]:
+        """Return the fields that are plain numbers."""
+        return {name: value for name, value in vars(self).items() if not isinstance(value, tuple)}
 
     def too_many_failed(self, max_failed: float) -> str:
         """Return why the run should exit with 3, or "" if it should not.
@@ -42,17 +52,18 @@ class RunSummary:
         return ""
 
 
-def describe_run(run: RunSummary, problems: Sequence[RecordingRow]) -> Iterator[str]:
+def count_problems(rows: Iterable[RecordingRow], status: Status) -> tuple[Cause, ...]:
+    """Count the rows of one status by their reason."""
+    return count_by_cause((row.path, row.reason) for row in rows if row.status == status)
+
+
+def describe_run(run: RunSummary) -> Iterator[str]:
     """Yield the lines of the summary on the terminal."""
     yield (
         f"{run.found} recordings: {run.scored} scored, {run.unchanged} unchanged, "
         f"{run.skipped} skipped, {run.failed} failed; {run.warned} with warnings."
     )
-    failed_first = sorted(problems, key=lambda row: row.status)
-    for row in failed_first[:_PROBLEMS_SHOWN]:
-        yield f"  {row.status}: {row.path}: {row.reason}"
-    if len(problems) > _PROBLEMS_SHOWN:
-        yield f"  and {len(problems) - _PROBLEMS_SHOWN} more in recordings.parquet"
+    yield from _describe_problems(run.failed_by_reason, run.skipped_by_reason, run.left_out)
     if run.scored:
         yield f"{run.events} events in {run.hours:,.2f} h of EEG, scored in {run.seconds:,.0f} s."
     if run.recomputed:
@@ -65,8 +76,14 @@ def describe_run(run: RunSummary, problems: Sequence[RecordingRow]) -> Iterator[
 
 def describe_plan(plan: Plan) -> Iterator[str]:
     """Yield the lines that --dry-run prints."""
+    skipped = [(row.path, row.reason) for row in plan.unscored if row.status == "skipped"]
+    to_score = 0
     for file, reason in plan.due.items():
-        yield f"score {as_text(file.path)}: {reason}"
+        if why_skipped := other_modality_reason(file.path):
+            skipped.append((as_text(file.path), why_skipped))
+        else:
+            to_score += 1
+            yield f"score {as_text(file.path)}: {reason}"
     for file in plan.stale_events:
         yield f"recompute {as_text(file.path)}: other post-processing"
     for path in plan.gone:
@@ -75,9 +92,23 @@ def describe_plan(plan: Plan) -> Iterator[str]:
         yield f"mark {path}: it is back"
     if plan.moved:
         yield f"mark {len(plan.moved)} recordings: their archive has moved here"
+    failed = count_problems(plan.unscored, "failed")
+    yield from _describe_problems(failed, count_by_cause(skipped), plan.left_out)
     for notice in plan.notices:
         yield f"warning: {notice}"
     yield (
-        f"{len(plan.found)} recordings: {len(plan.due)} to score, {len(plan.stale_events)} to "
+        f"{len(plan.found)} recordings: {to_score} to score, {len(plan.stale_events)} to "
         f"recompute the events of, {len(plan.gone)} newly gone. Nothing was done."
     )
+
+
+def _describe_problems(
+    failed: Sequence[Cause], skipped: Sequence[Cause], left_out: Sequence[LeftOut]
+) -> Iterator[str]:
+    for status, causes in (("failed", failed), ("skipped", skipped)):
+        for cause in causes[:_CAUSES_SHOWN]:
+            yield f"  {status}: {cause}"
+        if rest := causes[_CAUSES_SHOWN:]:
+            yield f"  and {sum(cause.files for cause in rest)} more in recordings.parquet"
+    for item in left_out:
+        yield f"  left out: {item}"

@@ -41,6 +41,7 @@ class Entry:
     path: str  # below the listed folder, with `/`
     size: int
     version: str  # changes when the file does
+    is_link: bool = field(default=False, repr=False, compare=False, kw_only=True)  # a symbolic one
     # A recording's channels.tsv. It travels with the file to whichever process reads it.
     channel_table: "Entry | None" = field(default=None, repr=False, compare=False)
 
@@ -231,7 +232,7 @@ class Location:
         return os.path.realpath(self.url) if self.is_local else self.url
 
     def _local_files(self) -> Iterator[Entry]:
-        return (_local_entry(path, status) for path, status in walk(self.url))
+        return (_local_entry(path, status, is_link) for path, status, is_link in walk(self.url))
 
     def _objects(self) -> Iterator[Entry]:
         for key, info in self.fs.find(self.path, detail=True).items():
@@ -272,7 +273,7 @@ def _s3_entry(path: str, info: dict[str, Any]) -> Entry:
     return Entry(path, info["size"], version)
 
 
-def _local_entry(path: str, status: os.stat_result | None) -> Entry:
+def _local_entry(path: str, status: os.stat_result | None, is_link: bool = False) -> Entry:
     if status is None:  # a dead link is listed, so that reading it reports the error
         return Entry(path, size=0, version="")
-    return Entry(path, status.st_size, str(status.st_mtime_ns))
+    return Entry(path, status.st_size, str(status.st_mtime_ns), is_link=is_link)

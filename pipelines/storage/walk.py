@@ -7,11 +7,11 @@ from pathlib import Path
 from pipelines.storage.errors import storage_errors
 
 
-def walk(root: str) -> Iterator[tuple[str, os.stat_result | None]]:
-    """Yield each file's path below `root`, and its status; a dead link has none.
+def walk(root: str) -> Iterator[tuple[str, os.stat_result | None, bool]]:
+    """Yield each file's path below `root`, its status, and whether it is a live link.
 
-    Links are followed, but each folder is entered once. Links go last, so that a folder which lies
-    below `root` is listed by its own name.
+    A dead link has no status. Links are followed, but each folder is entered once. Links go last,
+    so that a folder which lies below `root` is listed by its own name.
     """
     folders = [(root, "")]
     linked_folders: list[tuple[str, str]] = []
@@ -31,13 +31,13 @@ def walk(root: str) -> Iterator[tuple[str, os.stat_result | None]]:
                 path = prefix + child.name
                 try:
                     if not child.is_dir():
-                        yield path, child.stat()
+                        yield path, child.stat(), child.is_symlink()
                     elif child.is_symlink():
                         linked_folders.append((child.path, f"{path}/"))
                     else:
                         folders.append((child.path, f"{path}/"))
                 except OSError:
-                    yield path, None
+                    yield path, None, False
 
 
 def is_empty_folder(path: Path) -> bool:

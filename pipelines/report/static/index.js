@@ -7,14 +7,15 @@ const ALL_ROWS = DATA.path.map((_, row) => row);
 
 const FILTERS = {
   all: { title: "Recordings", test: () => true },
-  new: { title: "With new events", test: (row) => DATA.appeared[row].length },
-  events: { title: "With events", test: (row) => DATA.events[row] },
+  new: { title: "With new events", test: (row) => !DATA.repeat[row] && DATA.appeared[row].length },
+  events: { title: "With events", test: (row) => !DATA.repeat[row] && DATA.events[row] },
   missed: { title: "With missed seizures", test: (row) => DATA.missed[row] },
   vanished: { title: "With events withdrawn", test: (row) => DATA.vanished[row] },
   failed: { title: "Failed", test: (row) => DATA.status[row] === "failed" },
   skipped: { title: "Skipped", test: (row) => DATA.status[row] === "skipped" },
   warned: { title: "With warnings", test: (row) => isScored(row) && DATA.note[row] },
   gone: { title: "Left the archive", test: (row) => DATA.gone[row] },
+  repeat: { title: "Not counted", test: (row) => DATA.repeat[row] },
 };
 const ALWAYS_OFFERED = ["all", "events", "failed", "skipped"];
 
@@ -67,6 +68,7 @@ function attentionCell(row) {
   if (DATA.vanished[row]) add("", `${DATA.vanished[row]} withdrawn`);
   if (FILTERS.warned.test(row)) add("warned", "Warning");
   if (DATA.gone[row]) add("", "Gone");
+  if (DATA.repeat[row]) add("", "Not counted");
   return cell;
 }
 
