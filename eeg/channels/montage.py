@@ -10,7 +10,7 @@ from eeg.channels.intracranial import find_contacts
 from eeg.channels.lead_graph import LeadGraph, Term
 from eeg.edf import Header, Signal
 from eeg.edf.single_signal import SOLE_CHANNEL
-from eeg.errors import UnusableRecordingError
+from eeg.errors import NoScalpEegError, UnusableRecordingError
 
 _LEFT_TEMPORAL = ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1")
 _LEFT_CENTRAL = ("Fp1-F3", "F3-C3", "C3-P3", "P3-O1")
@@ -103,6 +103,14 @@ def header_leads(header: Header, aliases: Mapping[str, str] | None) -> list[Lead
     return [lead for lead in leads if lead.signal not in excluded]
 
 
+def refuse_only_intracranial(header: Header, aliases: Mapping[str, str]) -> None:
+    """Raise if the file has intracranial contacts and no scalp electrode, whatever the montage."""
+    named = _named_leads(header, aliases)
+    excluded = _excluded_signals(header, named)
+    if all(lead.signal in excluded for lead in named):
+        _refuse_intracranial(header, excluded)
+
+
 def match_montage(
     header: Header, pairs: Sequence[str], min_pairs: int, aliases: Mapping[str, str] | None = None
 ) -> MontageMap:
@@ -188,7 +196,7 @@ def _refuse_intracranial(header: Header, excluded: Mapping[int, str]) -> None:
     remedy = "if they are scalp electrodes, give their 10-20 names with --aliases"
     if stated:
         remedy = "only scalp EEG can be scored"
-    raise UnusableRecordingError(f"{INTRACRANIAL} (signals {found}); {remedy}")
+    raise NoScalpEegError(f"{INTRACRANIAL} (signals {found}); {remedy}")
 
 
 def _has_sole_channel(header: Header) -> bool:

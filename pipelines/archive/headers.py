@@ -8,7 +8,7 @@ from typing import Literal
 
 from eeg.channels.aliases import Aliases
 from eeg.channels.channel_table import without_marks
-from eeg.channels.montage import MontageMap
+from eeg.channels.montage import MontageMap, refuse_only_intracranial
 from eeg.channels.other_modalities import other_modality_reason, refuse_other_signals
 from eeg.edf import Header, Segment, read_segments
 from eeg.edf.header import starts_with_header
@@ -155,10 +155,11 @@ def _refuse_other_rec(archive: Archive, file: Entry) -> None:
 def _match_montage(
     header: Header, features: FeatureSettings | None, aliases: Aliases
 ) -> MontageMap:
-    """Match the channels to `features`. Without features, any file that has a signal will do."""
+    """Match the channels to `features`. Without features, whatever may be scalp EEG will do."""
     refuse_other_signals(header, dict(aliases))
     if features:
         return features.match(header, aliases)
+    refuse_only_intracranial(header, dict(aliases))
     rates_hz = {float(signal.rate_hz) for signal in header.signals if signal.usable}
     return MontageMap(pairs=(), terms=(), kind="", rates_hz=tuple(sorted(rates_hz)), warnings=())
 

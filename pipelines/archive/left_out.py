@@ -66,7 +66,7 @@ def sort_files(root: Location, files: Sequence[Entry], include: Sequence[str]) -
         del other_formats[path]
 
     reserved_recordings = []
-    left_out = []
+    left_out: list[LeftOut] = []
     for name, own in in_reserved.items():
         own_recordings, _, own_formats = _split_by_suffix(own)
         reserved_recordings += own_recordings

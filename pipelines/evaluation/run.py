@@ -10,6 +10,7 @@ from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.plots import draw_plots
 from pipelines.evaluation.warnings import evaluation_warnings
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import with_aliases_of
 from pipelines.storage.location import Location
 
 METRICS = "metrics.json"
@@ -24,7 +25,7 @@ def evaluate_results(
     """Write metrics.json and the plots. `corpus` is the reference, if it has been read already."""
     store = ResultsStore(results)
     run = store.finished_run()
-    corpus = corpus or read_reference(reference)
+    corpus = corpus or read_reference(reference, store)
     comparison = compare(store, corpus, reference)
     postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
     person_counts = PersonCounts.of(list(comparison.recordings.values()), postprocessing)
@@ -36,9 +37,10 @@ def evaluate_results(
     return evaluation
 
 
-def read_reference(reference: Reference) -> Corpus:
-    """Read the headers and labels of the reference archive."""
-    return read_corpus(list_archive(reference.archive), None, reference.labelling)
+def read_reference(reference: Reference, store: ResultsStore) -> Corpus:
+    """Read the headers and labels of the reference archive, with the aliases that scored it."""
+    listing = with_aliases_of(store.finished_run(), list_archive(reference.archive))
+    return read_corpus(listing, None, reference.labelling)
 
 
 def log_evaluation_warnings(evaluation: Evaluation) -> None:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from eeg.errors import IctalError
@@ -16,6 +15,7 @@ from pipelines.common.warnings import log_first_warnings
 from pipelines.report.recording_page import PageRequest
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
+from pipelines.results.writer import with_aliases_of
 from pipelines.storage.location import Entry, Location
 
 log = logging.getLogger(__name__)
@@ -37,8 +37,7 @@ def find_archive(run: Mapping[str, Any], moved_to: Location | None, anonymous: b
             raise
         log.warning("new pages will show no EEG (%s); if it has moved, give --moved-to", error)
         return Listing(Archive(location), recordings=(), others=(), whole=True)
-    aliases = tuple((old, new) for old, new in settings.get("aliases", ()))
-    return replace(listing, archive=replace(listing.archive, aliases=aliases))
+    return with_aliases_of(run, listing)
 
 
 def make_page_requests(

@@ -1,14 +1,14 @@
 """Writing results, for `ictal score` and `ictal crossval` alike."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 from eeg.channels.aliases import Aliases
 from eeg.events import Event, Postprocessing, ProbabilitySeries
-from pipelines.archive.listing import Archive
+from pipelines.archive.listing import Archive, Listing
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text
 from pipelines.results.schema import READER_VERSION, RecordingRow, Status
@@ -126,3 +126,9 @@ def describe_setup(
         "postprocessing": postprocessing.model_dump(),
     }
     return {"model": {"name": model_name, "id": model_id}, "settings": settings}
+
+
+def with_aliases_of(run: Mapping[str, Any], listing: Listing) -> Listing:
+    """Return `listing` with the aliases that `run`, the content of a run.json, was scored with."""
+    aliases = tuple((old, new) for old, new in run["settings"].get("aliases", ()))
+    return replace(listing, archive=replace(listing.archive, aliases=aliases))

@@ -136,7 +136,7 @@ def _describe_source(store: ResultsStore, model: Model) -> str:
 
 
 def _read_recordings(job: CalibrationJob, store: ResultsStore) -> list[EvaluatedRecording]:
-    corpus = read_reference(job.reference)
+    corpus = read_reference(job.reference, store)
     comparison = compare(store, corpus, job.reference)
     recordings = list(comparison.recordings.values())
     if not has_scored_seizure(recordings):

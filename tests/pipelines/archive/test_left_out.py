@@ -47,7 +47,7 @@ def signals(*labels):
 
 
 def test_reserved_folders_are_left_out_of_every_bids_root_and_nowhere_else(tmp_path):
-    kept = [f"a/{EEG}", "a/sourcedata2/x.edf", "c/sourcedata/x.edf"]
+    kept = ["a/sourcedata2/x.edf", f"a/{EEG}", "c/sourcedata/x.edf"]
     reserved = ["a/sourcedata/x.edf", "a/sourcedata/y.vhdr", "b/derivatives/p/x.edf"]
     listing = listed(tmp_path, [*kept, *reserved, "b/dataset_description.json"])
     assert paths(listing) == kept
@@ -90,9 +90,10 @@ def test_a_linked_file_is_listed_once_under_the_name_that_has_labels(tmp_path):
     [
         (ECG, b"damaged", True),
         ("heart.edf", signals("ECG II", "SpO2", "AccX"), True),
+        ("sub-01_ieeg.edf", signals("C3", "Cz"), True),
         ("image.rec", b"\x07" * 999, False),
     ],
-    ids=["by name", "by signals", "not EDF"],
+    ids=["by name", "by signals", "intracranial", "not EDF"],
 )
 def test_other_data_is_skipped(tmp_path, name, data, no_scalp_eeg):
     listing = list_archive(write(tmp_path, {name: data}))
@@ -128,7 +129,7 @@ def test_scalp_eeg_counts_once_everywhere(tmp_path, monkeypatch, ictal):
 
     store = ResultsStore(Location.parse("out"))
     reference = Reference(archive, Labelling.parse("labels.csv", "seizure-free"))
-    comparison = compare(store, read_reference(reference), reference)
+    comparison = compare(store, read_reference(reference, store), reference)
     assert list(comparison.recordings) == ["a.rec", "odd.edf"]
     assert comparison.unlabelled == ()
     index = render_index(store, {}, evaluated=False).decode()
