@@ -55,6 +55,11 @@ def _format_summary(inspection: Inspection) -> list[str]:
         "Montages": _format_counts(inspection.montages),
         "Will score": f"{total.recordings - total.unusable:,} with {inspection.checked_with}",
     }
+    if others := [file for file in inspection.files if file.no_scalp_eeg]:
+        labelled = sum(len(file.seizures or ()) for file in others)
+        lines["Not scalp"] = (
+            f"{len(others):,}; their hours and {labelled:,} labelled seizures are not counted"
+        )
     return [f"{name:<12}{text}" for name, text in lines.items()]
 
 

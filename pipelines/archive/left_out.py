@@ -95,6 +95,7 @@ def is_recording(path: str) -> bool:
 
 def find_reserved_folders(paths: Sequence[str], include: Sequence[str] = ()) -> tuple[str, ...]:
     """Return the reserved folders of every BIDS data set among the sorted `paths`, with a `/`."""
+    named = {word for pattern in include for word in re.findall(r"[\w.]+", pattern)}
     is_root: dict[str, bool] = {}
     reserved = set()
     for folder in _folders_of(paths):
@@ -103,7 +104,7 @@ def find_reserved_folders(paths: Sequence[str], include: Sequence[str] = ()) -> 
             name = match.group().lstrip("/")
             if root not in is_root:
                 is_root[root] = _is_bids_root(root, paths)
-            if is_root[root] and not any(name in pattern for pattern in include):
+            if is_root[root] and name not in named:
                 reserved.add(f"{root}{name}/")
                 break
     return tuple(sorted(reserved))

@@ -84,6 +84,8 @@ def select_recordings(
     corpus = label_corpus(listing, headers, labelling)
     rest = "`ictal inspect` shows all %d warnings about labels"
     log_first_warnings(corpus.warnings, _WARNINGS_SHOWN, rest)
+    for item in corpus.left_out:
+        log.warning("left out: %s", item)
 
     wanted = _wanted_paths(listing, corpus, selection)
     rejected = [error for error in corpus.rejected if error.file.path in wanted]

@@ -13,7 +13,7 @@ def archive(tmp_path):
     files = {
         "chb01/chb01-summary.txt": summary(listed),
         "chb01/chb01_01.edf": recording(**named),
-        "chb01/chb01_02.edf": edf_bytes(scalp_channels(names=["ECG"]), **named),
+        "chb01/chb01_02.edf": edf_bytes(scalp_channels(names=["Ch1"]), **named),
         "chb01/chb01_03.edf": recording(**named)[:300],
         "chb02/chb02_01.edf": recording([(3, None, "Jane_Doe: seizure?")], **named),
     }
@@ -32,6 +32,7 @@ def test_json_counts_everything_and_gives_the_status_of_each_file(ictal, archive
         "seizure_s": 33,
         "unlabelled": 1,
         "unusable": 2,
+        "no_scalp_eeg": 0,
     }
     assert found["rates_hz"] == {"32": 2, "64": 1}
     assert found["montages"] == {"referential": 2}

@@ -139,7 +139,7 @@ def test_an_unlabelled_recording_is_background_only_on_request(
 ):
     rows = rows_of(api.read_windows(**mixed, recipe=SMALL, unlabelled=unlabelled))
     assert [row["label"] for row in rows] == [0, 1, 1, *expected]
-    assert "1 left out (bob/heart.edf): found 0 of 18" in caplog.text
+    assert "1 left out (bob/heart.edf): no scalp EEG" in caplog.text
     assert ("1 left out (bob/unlabelled.edf): no labels" in caplog.text) == (not expected)
 
 
