@@ -22,6 +22,7 @@ _SEIZURE_MARKS = (Mark.SEIZURE, Mark.START, Mark.END)
 _EVENT_HEADINGS = ("eventtype", "trialtype", "value", "event", "label", "type")
 _SZCORE_SEIZURE = re.compile(r"sz[_-](?!(on|off)set|start|end|stop|free).*", re.IGNORECASE)
 _IMPEDANCE_CHECK = "impd"
+_NO_EVENT_TYPE = "(a row without an eventType)"
 _LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -31,6 +32,9 @@ def parse_labels(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled 
     by_name = {split_heading(column.heading)[0]: column for column in table.columns}
     event_columns = [by_name[name] for name in _EVENT_HEADINGS if name in by_name]
     texts = [_event_text(table, row, event_columns, words) for row in table.rows]
+    lists_seizures = "eventtype" in by_name  # as SzCORE's files do
+    if lists_seizures:
+        texts = [text or _NO_EVENT_TYPE for text in texts]
     if not event_columns and not any(texts):
         headings = quoted_list([column.heading for column in table.columns])
         raise IctalError(
@@ -40,8 +44,7 @@ def parse_labels(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled 
     if isinstance(result, Labels):
         stated_s = _stated_duration_s(table, by_name.get("recordingduration"))
         return _from_first_sample(replace(result, duration_s=stated_s))
-    if result and "eventtype" in by_name:
-        # SzCORE's files list seizures, so a row that is not understood may well be one.
+    if result and lists_seizures:  # so a row that is not understood may well be one
         return replace(result, may_be_seizures=True)
     return result
 

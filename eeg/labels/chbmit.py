@@ -25,8 +25,8 @@ def parse_summary(text: str, recordings: Mapping[str, Timing]) -> dict[str, Labe
     """Parse a summary to labels, by file name in lower case."""
     _, *names_and_blocks = _FILE.split(text)
     if not names_and_blocks:
-        lines = len(text.splitlines())
-        raise IctalError(f"none of its {lines} lines starts with `File Name:`; copy it again")
+        found = "no line starts with `File Name:`" if text.strip() else "it is empty"
+        raise IctalError(f"{found}; copy it again")
     labels: dict[str, Labels] = {}
     for name, block in zip(names_and_blocks[::2], names_and_blocks[1::2], strict=True):
         with for_file(name):

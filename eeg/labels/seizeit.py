@@ -9,22 +9,21 @@ from eeg.labels.marks import Mark, classify_text
 from eeg.labels.seizures import labels_from_rows, seizure_between
 from eeg.labels.unknown_marks import is_harmless
 from eeg.labels.words import NO_WORDS, SiteWords
-from eeg.text import numbered_lines, on_line, parse_seconds
+from eeg.text import on_line, parse_seconds
 
 _TYPES = {"fia", "fias", "fa", "fas", "f-btc", "fbtc", "nc", ""}
 _OWN_COMMENT = re.compile(r"#\s*(source\s*:\s*seizeit|subject\s*:)", re.IGNORECASE)
+_COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #DIV/0!
 _UNKNOWN_STOP = {"none", "n/a", "nan", ""}
 _ASSUMED_DURATION_S = 30.0  # as in epilepsy2bids
 
 
 def parse_labels(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled:
     """Parse the seizures. A recording without any has a file with the comments alone."""
-    lines = [(number, _split(line)) for number, line in numbered_lines(text)]
-    rows = [(number, cells) for number, cells in lines if not cells[0].startswith("#")]
+    rows = _read_rows(text)
     if not rows and not _OWN_COMMENT.search(text):
         raise IctalError(
-            f"it has {len(lines)} lines of comments and no rows, and no `# Subject:` line shows "
-            "that it is SeizeIT1's; copy it again"
+            "it has no rows, and no `# Subject:` line shows that it is SeizeIT1's; copy it again"
         )
     seizures = []
     warnings = []
@@ -54,7 +53,12 @@ def parse_labels(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled:
     return labels_from_rows(labels, words, has_background=only_routine)
 
 
-def _split(line: str) -> list[str]:
-    """Split a line at tabs, or at spaces where an editor has replaced them."""
-    cells = line.split("\t") if "\t" in line else line.split()
-    return [cell.strip(' "') for cell in cells]
+def _read_rows(text: str) -> list[tuple[int, list[str]]]:
+    """Return the line number and the cells of each row, also if a spreadsheet saved the file."""
+    rows = []
+    for number, line in enumerate(text.splitlines(), start=1):
+        separator = next((mark for mark in "\t;" if mark in line), ",")
+        cells = [cell.strip(' "') for cell in line.split(separator)]
+        if any(cells) and not _COMMENT.match(cells[0]):
+            rows.append((number, cells))
+    return rows

@@ -15,6 +15,7 @@ from eeg.text import numbered_lines, on_line, parse_seconds, quoted_list
 
 _COLUMNS = ["channel", "start_time", "stop_time", "label"]
 _TUSZ_CSV = re.compile(r"^(# *version *= *csv_v|channel *, *start_time *,)", re.I | re.M)
+_HEADER_START = re.compile(r"channel *([,;\t]) *start_time", re.I)
 _DURATION = re.compile(r"^[ \t\"]*#\s*duration\s*=\s*(\S+)", re.I | re.M)
 _PART = re.compile(
     r"(?:^|/)(train|dev|eval)(?:_test)?/"
@@ -32,9 +33,11 @@ def part_of(path: str) -> Part | None:
 
 def parse_csv(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled:
     """Parse a .csv_bi, or a .csv as the union over channels. All but seizures is background."""
+    header_start = _HEADER_START.search(text)
+    separator = header_start[1] if header_start else ","
     rows = []
     for number, line in numbered_lines(text):
-        cells = [cell.strip(' \t"') for cell in line.lower().split(",")]
+        cells = [cell.strip(' \t"') for cell in line.lower().split(separator)]
         if any(cells) and not cells[0].startswith("#"):
             rows.append((number, cells))
     header = rows[0][1] if rows else []
@@ -115,7 +118,7 @@ def _label_of(cells: list[str]) -> str:
     """Return a row's label. Refuse a row whose cells are cut short or have shifted."""
     if "bckg" in cells:
         return "bckg"
-    if len(cells) < 3 or not cells[2][:1].isalpha():
+    if len(cells) < 3 or not any(map(str.isalpha, cells[2])):
         raise IctalError(
             f"a row needs a start, a stop and a label, but has {quoted_list(cells[:3]) or 'none'}; "
             "copy the file again"

@@ -24,7 +24,10 @@ _HEADINGS = {
 _NUMBERED = (*TIME_COLUMNS, "kind")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _SEIZURE_NUMBER = re.compile(
-    rf"(?<!\d)(\d{{1,3}})(?!\d)(?:(?:st|nd|rd|th)(?![a-z]))?|^({'|'.join(_ORDINALS)})", re.I | re.A
+    r"(?<!\d)(\d{1,3})(?!\d|[ -]?h)"  # but not the 24 of `start (24 h)`
+    r"(?:(?:st|nd|rd|th)(?![a-z]))?"
+    rf"|^({'|'.join(_ORDINALS)})",
+    re.IGNORECASE | re.ASCII,
 )
 _UNIT_SPELLINGS = {
     "s": ("s", "sec", "secs", "second", "seconds"),

@@ -1,5 +1,6 @@
 """Parse the rows of a label table, checking each by itself."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -16,6 +17,7 @@ from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.text import decode_table, on_line, quoted, quoted_list
 
 _ROUNDING_S = 1.0
+_WHOLE_NUMBER = re.compile(r"(\d{1,5})([.,]0+)?")
 
 
 @dataclass(frozen=True)
@@ -80,12 +82,12 @@ class _RowParser:
 
     def parse(self, row: Row) -> list[LabelRow]:
         """Parse a row to an entry for each of its seizures, or to one that says what else it is."""
-        count = row.cell(self._count)
+        count = _WHOLE_NUMBER.fullmatch(row.cell(self._count))
         blank = LabelRow(
             line=row.line,
             path=row.cell(self._path),
             person=" ".join(row.cell(self._person).split()),
-            stated_count=int(count) if count.isdecimal() and len(count) < 6 else None,
+            stated_count=int(count[1]) if count else None,
         )
         seizures = self._find_seizures(row, blank.stated_count)
         entries = [self._parse_entry(row, columns, blank) for columns in seizures]
@@ -105,7 +107,7 @@ class _RowParser:
         if first_kind is not Mark.SEIZURE:
             if any(classify_text(cell, self._words) is Mark.SEIZURE for cell in row.cells):
                 self._table.check_width(row)  # a shifted cell may stand where the event should
-            return self._headed
+            return [columns for columns in self._headed if "kind" in columns]
         room = (stated_count or 0) - len(self._headed)
         return self._headed + unheaded_seizures(self._table, row, self._headed[-1], room=room)
 

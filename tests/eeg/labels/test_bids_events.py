@@ -43,6 +43,7 @@ def test_impedance_checks_alone_leave_an_szcore_file_seizure_free():
     ("text", "mark"),
     [
         (SZCORE + "1\t2\tTee\n", "Tee"),
+        (SZCORE + "1\t2\n", "(a row without an eventType)"),
         (SZCORE + "0\t99\tbckg\n1\t2\tAnfall\n", "Anfall"),
         (VALUE + "1\t2\tstimulus\tAnfall\n", "Anfall"),
     ],

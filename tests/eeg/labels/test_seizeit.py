@@ -12,6 +12,17 @@ def test_a_seizure_without_a_stop_lasts_30_s_with_a_warning():
     assert labels.warnings == ("the seizure at 200 s has no stop, and is taken to last 30 s",)
 
 
+@pytest.mark.parametrize("separator", ",;")
+def test_a_file_that_a_spreadsheet_saved_says_the_same(separator):
+    assert spans(parse_labels(SEIZEIT.replace("\t", separator)).seizures) == [(60, 75)]
+
+
+@pytest.mark.parametrize("start", ["", "#DIV/0!"])
+def test_a_seizure_with_a_lost_start_is_not_dropped(start):
+    with pytest.raises(IctalError, match=r"line 4: .* is not a time"):
+        parse_labels(SEIZEIT.replace("60", start))
+
+
 def test_the_comments_alone_mean_no_seizures():
     assert parse_labels("# Subject: P1\n") == Labels()
 

@@ -148,12 +148,22 @@ def test_the_same_name_in_another_folder_is_another_file():
     ],
 )
 def test_a_wide_table_gives_every_seizure_of_a_row(headings):
-    rows = "a/night,2,60,80,100,120\nb/night,1,5,9,,\ncalm,0,,,,\n"
+    rows = "a/night,2,60,80,100,120\nb/night,1,5,9,,\ncalm,0.0,,,,\n"
     labels = read(f"file,number of seizures,{headings}\n{rows}").labels
     assert spans(labels["a/night.edf"].seizures) == [(60, 80), (100, 120)]
     assert spans(labels["b/night.edf"].seizures) == [(5, 9)]
     assert labels["ward/calm.edf"].seizures == ()
     assert not any(each.warnings for each in labels.values())
+
+
+def test_a_rows_one_event_holds_for_all_its_times():
+    table = read("file,type,start,end,start 2,end 2\ncalm,seizure,1,2,3,4\ncalm,blink,5,6,7,8")
+    assert spans(table.labels["ward/calm.edf"].seizures) == [(1, 2), (3, 4)]
+
+
+def test_a_24_hour_clock_is_not_a_further_seizure():
+    table = read("file,onset,end,Start (24 h)\ncalm,1,2,23:20:01")
+    assert spans(table.labels["ward/calm.edf"].seizures) == [(1, 2)]
 
 
 def test_fewer_seizures_than_the_table_counts_give_a_warning():

@@ -6,8 +6,9 @@ from eeg.labels.tusz import parse_any_csv, parse_csv, parse_tse, part_of
 from tests.label_files import CSV_BI, CSV_HEAD, TSE, spans
 
 
-def test_a_csv_bi_may_list_only_its_seizures():
-    assert spans(parse_csv(CSV_BI).seizures) == [(10.25, 30.75)]
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_csv_bi_may_list_only_its_seizures(separator):
+    assert spans(parse_csv(CSV_BI.replace(",", separator)).seizures) == [(10.25, 30.75)]
 
 
 def test_the_length_comes_from_the_comment_and_not_from_the_rows():
