@@ -67,9 +67,10 @@ def _format_problems(inspection: Inspection) -> Iterator[str]:
     files = inspection.files
     unlabelled = [file.path for file in files if file.labels is None and not file.no_scalp_eeg]
     if unlabelled:
+        remedy = "give --labels, or --unlabelled seizure-free for those without seizures or marks"
         yield from _format_section(
             f"Unlabelled, so left out of training and evaluation: {len(unlabelled)}",
-            [some_of(unlabelled), "give --labels, or --unlabelled seizure-free if they have none"],
+            [some_of(unlabelled), remedy],
         )
     yield from _format_section("Warnings about labels", inspection.warnings)
 

@@ -29,6 +29,7 @@ _ERROR = pa.struct(
         ("reason", pa.string()),
         ("transient", pa.bool_()),
         ("fatal", pa.bool_()),
+        ("no_scalp_eeg", pa.bool_()),
     ]
 )
 _QUALITY = pa.struct(

@@ -108,7 +108,8 @@ def test_the_measures_keep_their_seconds_across_the_end_of_a_tile():
     time_s = np.arange((tile_s + 30) * rate_hz) / rate_hz
     signals_uv = np.random.default_rng(0).normal(0, 10, (4, len(time_s)))
     in_burst = (time_s >= tile_s - 5) & (time_s < tile_s + 10)
-    signals_uv[:2] += 100 * np.sin(2 * np.pi * 6 * time_s) * in_burst
+    phase = 2 * np.pi * 6 * time_s + 3 * np.sin(time_s)  # a steady tone would be a machine's
+    signals_uv[:2] += 100 * np.sin(phase) * in_burst
     pairs = [pair for pair in BANANA if "T" in pair]
     (series,) = score_one(*array_as_archive(signals_uv, rate_hz, pairs), model).probabilities
     loud_seconds = np.flatnonzero(series.temporal_asymmetry_db > 15)

@@ -189,7 +189,7 @@ CASES = {
     "labels-padded-with-dots": Scored(edf(named(lambda name: name.ljust(4, ".")))),
     "lettered-banks": Refused(
         edf(extras(*(f"{bank}{number}" for bank in "CFP" for number in range(1, 17)))),
-        "found 0 of .*its signals are C1, C2.*--aliases",
+        "intracranial EEG.*C1, C2.*--aliases",
         "skipped",
     ),
     "missing-electrode": Scored(
