@@ -4,17 +4,18 @@ from typing import Literal
 
 from eeg.errors import IctalError
 
-Stored = Literal["results", "model", "recipe", "checkpoint", "space", "run", "metrics"]
+Stored = Literal["results", "model", "recipe", "checkpoint", "space", "run", "metrics", "decisions"]
 
 # "run" is the JSON file that a cross-validation, a sweep, a trial or an export keeps.
 FORMATS: dict[Stored, int] = {
-    "results": 2,  # 2 added the columns `archive` and `content_id`
+    "results": 2,  # 2 added the columns `archive`, `content_id` and `sample_digests`
     "model": 1,
     "recipe": 1,
     "checkpoint": 1,
     "space": 1,
     "run": 1,
     "metrics": 1,
+    "decisions": 1,
 }
 
 

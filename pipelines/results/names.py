@@ -8,6 +8,7 @@ from collections.abc import Container
 from eeg.labels.szcore import events_path
 from pipelines.storage.location import Location
 
+DECISIONS = "decisions"
 SWEEP_PLAN = "sweep.json"
 LEADERBOARD = "leaderboard.csv"
 

@@ -46,6 +46,7 @@ class RecordingRow:
     # Which channels.tsv it was read with: empty for none, and null if none was looked for.
     channels_stamp: str | None = None
     reader_version: int = 0  # the `READER_VERSION` that this row is known to be right for
+    sample_digests: str = ""  # by which decisions find it; see recording_identity.py
 
     @property
     def end_s(self) -> float:
@@ -94,6 +95,7 @@ RECORDINGS = pa.schema(
         ("content_id", pa.string()),
         ("channels_stamp", pa.string()),
         ("reader_version", pa.int32()),
+        ("sample_digests", pa.string()),
     ]
 )
 

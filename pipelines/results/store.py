@@ -17,7 +17,7 @@ from pipelines.archive.left_out import RECORDING_SUFFIXES
 from pipelines.common.text import columns_as_csv, some_of
 from pipelines.registry.model_store import save_model
 from pipelines.results.files import RecordingFiles
-from pipelines.results.names import annotation_name, scores_name
+from pipelines.results.names import DECISIONS, annotation_name, scores_name
 from pipelines.results.schema import (
     RecordingRow,
     decode_rows,
@@ -131,7 +131,8 @@ class ResultsStore:
         known = {f"scores/{scores_name(row.path)}" for row in scored}
         known |= {f"annotations/{row.annotation}" for row in scored}
         for file in self.folder.files():
-            if file.path in known:
+            # A reader may be writing a decision at this moment.
+            if file.path in known or file.path.startswith(f"{DECISIONS}/"):
                 continue
             if _RECORDING_FILE.fullmatch(file.path) or _HALF_WRITTEN_FILE.fullmatch(file.path):
                 (self.folder / file.path).remove()

@@ -39,6 +39,7 @@ class RecordingWriter:
         start: datetime | None,
         warnings: Sequence[str] = (),
         content_id: str = "",
+        sample_digests: str = "",
     ) -> RecordingRow:
         """Write the probabilities and the TSV named `annotation`, and return the row."""
         duration_s = sum(series.duration_s for series in probabilities)
@@ -50,6 +51,7 @@ class RecordingWriter:
             segments=tuple((series.start_s, series.duration_s) for series in probabilities),
             events=tuple(events),
             content_id=content_id,
+            sample_digests=sample_digests,
         )
         self.files.write(row, probabilities)
         return row

@@ -9,6 +9,7 @@ from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
+from pipelines.results.recording_identity import sample_digests
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import StorageError, stops_all_reading, storage_errors
 from pipelines.storage.location import Entry, Location
@@ -20,17 +21,18 @@ _FILES_COMPARED = 5
 _Match = tuple[Entry, RecordingRow]  # a listed file, and the stored row with its path
 
 
-def content_id(archive: Archive, file: Entry) -> str:
-    """Return a digest of the samples in the middle of the file, or "" if they cannot be read."""
+def content_digests(archive: Archive, file: Entry) -> tuple[str, str]:
+    """Return a row's `content_id` and `sample_digests`, which are empty if it cannot be read."""
     if segment_name(file.path):  # Bonn's text is converted whole at each opening
-        return ""
+        return "", ""
     try:
         with storage_errors("read", (archive.root / file.path).url):
-            return _digest(archive.source(file), file.size)
+            source = archive.source(file)
+            return _digest(source, file.size), sample_digests(source, archive.root.threads)
     except IctalError as error:
         if stops_all_reading(error):
             raise
-        return ""
+        return "", ""
 
 
 def find_moved(listing: Listing, rows: Mapping[str, RecordingRow]) -> tuple[str, ...]:

@@ -131,8 +131,11 @@ class Location:
             return data
         return None
 
-    def write(self, data: bytes) -> None:
-        """Replace the file in one step, so that no reader ever sees half of it."""
+    def write(self, data: bytes, *, durable: bool = False) -> None:
+        """Replace the file in one step, so that no reader ever sees half of it.
+
+        If `durable` is set, wait until the disk has the file, its folder and that folder's name.
+        """
         self.require_marker()
         with storage_errors("write", self.url):
             if not self.is_local:
@@ -144,7 +147,12 @@ class Location:
             unfinished = target.with_name(f".{uuid.uuid4().hex}.partial")
             try:
                 unfinished.write_bytes(data)
+                if durable:
+                    _flush(unfinished)
                 unfinished.replace(target)
+                if durable:
+                    _flush(target.parent)
+                    _flush(target.parent.parent)
             finally:
                 unfinished.unlink(missing_ok=True)
 
@@ -186,10 +194,17 @@ class Location:
 
     def names(self) -> list[str]:
         """List the files and the folders directly in this folder. Empty folders are left out."""
+        names = self.all_names()
+        if not self.is_local:
+            return names
+        with storage_errors("list", self.url):
+            return [name for name in names if not is_empty_folder(Path(self.url, name))]
+
+    def all_names(self) -> list[str]:
+        """Like `names`, but with empty folders. On a disk, that is much quicker."""
         with storage_errors("list", self.url), suppress(FileNotFoundError):
             if self.is_local:
-                children = Path(self.url).iterdir()
-                return sorted(path.name for path in children if not is_empty_folder(path))
+                return sorted(os.listdir(self.url))  # noqa: PTH208 - paths are slow to make
             prefix = f"{self.path}/"
             keys = [key for key in self.fs.ls(self.path) if key.startswith(prefix)]
             names = {key.removeprefix(prefix).rstrip("/") for key in keys}
@@ -238,6 +253,15 @@ class Location:
         for key, info in self.fs.find(self.path, detail=True).items():
             if key.startswith(f"{self.path}/") and not key.endswith("/"):
                 yield _s3_entry(key[len(self.path) + 1 :], info)
+
+
+def _flush(path: Path) -> None:
+    """Wait until a file's content, or a folder's names, are on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _s3_options(anonymous: bool) -> tuple[tuple[str, str | float], ...]:

@@ -19,6 +19,7 @@ from pipelines.storage.run_manifest import read_run_manifest, write_run_manifest
 _SUBFOLDERS = (
     "annotations",
     "best",
+    "decisions",
     "exports",
     "folds",
     "journal",

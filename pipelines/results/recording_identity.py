@@ -1,0 +1,98 @@
+"""Recognising a recording by its samples, whatever its name is and however much it has grown."""
+
+import hashlib
+import zlib
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+from eeg.edf import ByteSource
+from eeg.errors import IctalError
+from pipelines.archive.listing import Archive
+from pipelines.common.threads import map_in_threads
+from pipelines.results.schema import RecordingRow
+from pipelines.storage.errors import storage_errors
+from pipelines.storage.location import Entry, Location
+
+# Stored decisions hold digests of these places, so none of the numbers may change.
+_SAMPLE_BYTES = 4096
+_FIRST_OFFSET = 16 * 2**10
+_OFFSET_FACTOR = 4
+_FEATURELESS_BYTES = 512  # a flat line or a calibration wave is compressed to fewer
+_FEATURELESS = "flat"
+
+
+@dataclass(frozen=True)
+class RecordingIdentity:
+    """What a decision keeps of its recording. The fields are those of `RecordingRow`."""
+
+    path: str
+    size_bytes: int
+    stamp: str
+    content_id: str
+    sample_digests: str
+
+    @classmethod
+    def of(cls, row: RecordingRow) -> Self:
+        return cls(row.path, row.size_bytes, row.stamp, row.content_id, row.sample_digests)
+
+    @property
+    def first_digest(self) -> str:
+        """The first digest that can tell recordings apart, or "" if there is none."""
+        digests = self.sample_digests.split(",")
+        return next((digest for digest in digests if digest != _FEATURELESS), "")
+
+    def matches(self, other: Self) -> bool:
+        """Whether both are one recording. Without digests, only the very same file is."""
+        same_size = self.size_bytes == other.size_bytes
+        both_have_content_id = bool(self.content_id and other.content_id)
+        if same_size and both_have_content_id and self.content_id != other.content_id:
+            return False
+        if self.first_digest and other.first_digest:
+            own_digests = self.sample_digests.split(",")
+            other_digests = other.sample_digests.split(",")
+            shared = min(len(own_digests), len(other_digests))
+            if own_digests[:shared] != other_digests[:shared]:
+                return False
+            return self.first_digest == other.first_digest
+        return same_size and self.path == other.path and self.stamp == other.stamp
+
+
+def sample_digests(source: ByteSource, threads: int) -> str:
+    """Return digests of the samples at fixed places, as a comma list. Growth only adds to it."""
+    offsets = []
+    offset = _FIRST_OFFSET
+    while offset + _SAMPLE_BYTES <= source.size:
+        offsets.append(offset)
+        offset *= _OFFSET_FACTOR
+
+    def digest(start: int) -> str:
+        sample = source.read(start, start + _SAMPLE_BYTES)
+        if len(zlib.compress(sample)) < _FEATURELESS_BYTES:
+            return _FEATURELESS
+        return hashlib.sha256(sample).hexdigest()[:12]
+
+    return ",".join(map_in_threads(digest, offsets, threads))
+
+
+def identify(row: RecordingRow) -> RecordingIdentity:
+    """Return the row's identity. If the row has no digests, try to read them from its file."""
+    digests = row.sample_digests
+    if not digests and row.archive:
+        try:
+            digests = _read_digests(row.archive, Entry(row.path, row.size_bytes, row.stamp))
+        except IctalError:
+            digests = ""
+    return RecordingIdentity(row.path, row.size_bytes, row.stamp, row.content_id, digests)
+
+
+@lru_cache(maxsize=1024)
+def _read_digests(archive: str, scored: Entry) -> str:
+    """Return "" if the file is no longer the one that was scored."""
+    root = Location.parse(archive)
+    location = root / scored.path
+    file = location.entry()
+    if file is None or file.size != scored.size or file.version != scored.version:
+        return ""
+    with storage_errors("read", location.url):
+        return sample_digests(Archive(root).source(scored), root.threads)
