@@ -14,10 +14,10 @@ const COLOUR = {
 };
 const FONT_FAMILY = 'system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
 
-// The [onset_s, duration_s] of each detected event.
-const DETECTED = DATA.events
-  .filter((event) => event.detected)
-  .map((event) => [event.onset_s, event.duration_s]);
+// Gives the [onset_s, duration_s] of each detected event.
+function detectedSpans() {
+  return DATA.events.filter((event) => event.detected).map((event) => [event.onset_s, event.duration_s]);
+}
 
 // Clears a canvas. Its context counts in CSS pixels and is sharp on any screen.
 function prepareCanvas(id) {

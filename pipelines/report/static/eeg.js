@@ -4,6 +4,7 @@
 const EEG_MARGIN = { left: 150, right: 62, top: 30, bottom: 20 };
 const CHAIN_GAP = 0.7; // in lines
 const MAX_LINE_HEIGHT = 80;
+const MAX_CLOCK_TIMES = 12; // below a page
 const MAX_ANNOTATION_LENGTH = 60;
 const INVOLVED_COLOUR = "#fdf0cf";
 const SPACINGS_UV = [10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 2000, 5000];
@@ -16,6 +17,7 @@ function defaultSpacing(view) {
   return SPACINGS_UV.find((spacing_uv) => spacing_uv >= wanted_uv) ?? SPACINGS_UV.at(-1);
 }
 
+// Draws the page, and gives its layout.
 function drawEeg(view, page, spacing_uv) {
   const { context, width, height } = prepareCanvas("eeg");
   const layout = eegLayout(view.lines, page, width, height);
@@ -48,6 +50,7 @@ function drawEeg(view, page, spacing_uv) {
     fillRect(context, COLOUR.ink, left - 140, top - 22, 4, 12);
     drawText(context, "Onset", left - 131, top - 15);
   }
+  return layout;
 }
 
 // Gives the edges of the plot, its time axis, and the height and the baseline of each line.
@@ -74,29 +77,35 @@ function eegLayout(lines, page, width, height) {
   return { left, right, top, bottom, axis, lineHeight, baselines };
 }
 
+// A line that is not EEG has a `spacing_uv` of its own. Each trace breaks where nothing was recorded.
 function drawTraces(context, { left, right, lineHeight, baselines }, lines, page, spacing_uv) {
   const samples = new Int16Array(decodeBase64(page.eeg).buffer);
   const length = samples.length / lines.length;
   lines.forEach((line, index) => {
-    const points = [];
+    const runs = [[]];
     samples.subarray(index * length, (index + 1) * length).forEach((value, sample) => {
-      if (value === DATA.unrecorded) return;
+      if (value === DATA.unrecorded) {
+        if (runs.at(-1).length) runs.push([]);
+        return;
+      }
       const x = left + ((right - left) * sample) / length;
       // The screen's y grows downwards, so adding the voltage puts negative up.
-      const y = baselines[index] + (value * DATA.step_uv * lineHeight) / spacing_uv;
-      points.push([x, y]);
+      const y = baselines[index] + (value * DATA.step_uv * lineHeight) / (line.spacing_uv ?? spacing_uv);
+      runs.at(-1).push([x, y]);
     });
-    drawLine(context, points, COLOUR.sides[line.side], { width: 0.85 });
+    for (const points of runs) drawLine(context, points, COLOUR.sides[line.side], { width: 0.85 });
   });
 }
 
 function drawGrid(context, { axis, top, bottom }) {
+  const secondsPerClockTime = Math.ceil(DATA.page_s / MAX_CLOCK_TIMES);
   for (let fifth = 0; fifth <= 5 * DATA.page_s; fifth++) {
     const time_s = axis.first_s + fifth / 5;
     const x = Math.round(axis.x(time_s)) + 0.5;
     const isSecond = fifth % 5 === 0;
     drawLine(context, [[x, top], [x, bottom]], isSecond ? "#cfd3d2" : "#f3f2ec");
-    if (isSecond) drawText(context, formatClock(time_s), x, bottom + 11, { align: "center" });
+    if (fifth % (5 * secondsPerClockTime)) continue;
+    drawText(context, formatClock(time_s), x, bottom + 11, { align: "center" });
   }
 }
 
@@ -119,7 +128,7 @@ function drawLineNames(context, { left, baselines }, lines) {
 
 function drawEventBars(context, { axis, left, right, top }) {
   const bars = [
-    { title: "Detected", spans: DETECTED, colour: COLOUR.event },
+    { title: "Detected", spans: detectedSpans(), colour: COLOUR.event },
     { title: "Labelled", spans: DATA.labels, colour: COLOUR.label },
   ];
   bars.forEach(({ title, spans, colour }, row) => {

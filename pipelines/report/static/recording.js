@@ -148,7 +148,7 @@ function start() {
   byId("scalogram").onclick = onScalogramClick;
 
   const recorded_s = DATA.segments.reduce((sum, [, duration_s]) => sum + duration_s, 0);
-  byId("length").textContent = `${formatDuration(recorded_s)}, ${formatPlural(DETECTED.length, "event")}`;
+  byId("length").textContent = `${formatDuration(recorded_s)}, ${formatPlural(detectedSpans().length, "event")}`;
   byId("legend").append(...timelineLegend());
   byId("events").append(...EVENTS.map(eventListItem));
 

@@ -4,7 +4,6 @@
 const TIMELINE_MARGIN = { left: 34, right: 10, top: 13, bottom: 26 };
 const DAY_S = 86400;
 const TICKS_S = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S];
-const GAPS = findGaps();
 
 // Gives the [onset_s, duration_s] of each time that was not recorded.
 function findGaps() {
@@ -22,7 +21,7 @@ function timeAtTimelineX(x) {
   return ((x - TIMELINE_MARGIN.left) / plotWidth) * DATA.end_s;
 }
 
-// `pageStart_s` is the start of the page to frame, or undefined for none.
+// `pageStart_s` is the start of the page to frame, or undefined for none. Gives the time axis.
 function drawTimeline(pageStart_s) {
   const { context, width, height } = prepareCanvas("timeline");
   const { left, top } = TIMELINE_MARGIN;
@@ -38,9 +37,9 @@ function drawTimeline(pageStart_s) {
     drawLine(context, lineAt(probability), COLOUR.rule);
     drawText(context, probability, left - 6, y(probability), { align: "right" });
   }
-  drawSpans(context, axis, GAPS, { colour: COLOUR.gap, top, height: bottom - top });
-  drawSpans(context, axis, DETECTED, { colour: `${COLOUR.event}22`, top, height: bottom - top });
-  drawSpans(context, axis, DETECTED, { colour: COLOUR.event, top: top - 11, height: 4 });
+  drawSpans(context, axis, findGaps(), { colour: COLOUR.gap, top, height: bottom - top });
+  drawSpans(context, axis, detectedSpans(), { colour: `${COLOUR.event}22`, top, height: bottom - top });
+  drawSpans(context, axis, detectedSpans(), { colour: COLOUR.event, top: top - 11, height: 4 });
   drawSpans(context, axis, DATA.labels, { colour: COLOUR.label, top: top - 6, height: 4 });
   drawProbability(context, x, y);
   if (DATA.threshold !== null) drawLine(context, lineAt(DATA.threshold), COLOUR.soft, { dash: [3, 4] });
@@ -54,6 +53,7 @@ function drawTimeline(pageStart_s) {
     context.lineWidth = 1.5;
     context.strokeRect(from - 1, top, to - from + 2, bottom - top);
   }
+  return axis;
 }
 
 // DATA.traces has, for each segment, its start and the highest probability in each bin.
@@ -92,7 +92,7 @@ function timelineLegend() {
     entries.push(legendEntry(text, COLOUR.label));
   }
   if (DATA.annotations.length) entries.push(legendEntry("Annotation", COLOUR.annotation));
-  if (GAPS.length) entries.push(legendEntry("Gap", COLOUR.gap));
+  if (findGaps().length) entries.push(legendEntry("Gap", COLOUR.gap));
   if (DATA.threshold !== null) {
     const dashes = `repeating-linear-gradient(90deg, ${COLOUR.soft} 0 3px, #fff 0 6px)`;
     const text = `Threshold ${DATA.threshold.toFixed(2)}`;
