@@ -3,17 +3,24 @@
 from jobs.flag_groups import ReferenceFlags
 
 
-def evaluate(results: str, *, reference: ReferenceFlags) -> None:
+def evaluate(results: str, *, reference: ReferenceFlags | None = None) -> None:
     """Compare results with labels, and write metrics.json and plots beside them.
+
+    Without --reference, give only the precision on the events that readers have reviewed.
 
     Args:
         results: The folder that `score` or `crossval` wrote.
     """
     from jobs.evaluation_output import show_evaluation
-    from pipelines.evaluation.run import METRICS, PLOTS, evaluate_results
+    from jobs.terminal import show, show_lines
+    from pipelines.evaluation.run import METRICS, PLOTS, evaluate_decisions, evaluate_results
     from pipelines.storage.location import Location
 
     folder = Location.parse(results)
+    if reference is None:
+        show_lines(evaluate_decisions(folder).describe())
+        show(f"Metrics: {folder / METRICS}")
+        return
     evaluation = evaluate_results(folder, reference.to_reference())
     show_evaluation(evaluation, f"Metrics: {folder / METRICS}; plots: {folder / PLOTS}")
 

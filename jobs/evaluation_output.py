@@ -9,5 +9,7 @@ from pipelines.evaluation.tables import describe
 def show_evaluation(evaluation: Evaluation, where_written: str) -> None:
     """Print the tables, then where the files are, and last the warnings."""
     show_lines(describe(evaluation))
+    if evaluation.reviewed:
+        show_lines(evaluation.reviewed.describe())
     show(where_written)
     log_evaluation_warnings(evaluation)

@@ -58,7 +58,9 @@ def parse_duration_s(text: str) -> float | None:
     return None
 
 
-def format_csv_bi(name: str, events: Sequence[Event], duration_s: float) -> str:
+def format_csv_bi(
+    name: str, events: Sequence[Event], duration_s: float, comments: Sequence[str] = ()
+) -> str:
     """Format a .csv_bi as the corpus does: the seizures alone, or else one row of background."""
     rows = []
     for event in events:
@@ -73,6 +75,7 @@ def format_csv_bi(name: str, events: Sequence[Event], duration_s: float) -> str:
         f"# bname = {' '.join(name.split())}",
         f"# duration = {duration_s:.4f} secs",
         "# montage_file = $NEDC_NFC/lib/nedc_eas_default_montage.txt",
+        *(f"# {comment}" for comment in comments),
         "#",
         ",".join([*_COLUMNS, "confidence"]),
     ]

@@ -47,12 +47,18 @@ def from_csv(data: bytes) -> list[dict[str, str]]:
     text = data.decode("utf-8-sig", "replace")
     records = []
     for record in csv.DictReader(io.StringIO(text, newline="")):
-        records.append({key: _unescaped(cell or "") for key, cell in record.items() if key})
+        records.append({key: unescaped(cell or "") for key, cell in record.items() if key})
     return records
 
 
-def _unescaped(text: str) -> str:
-    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA) else text
+def unescaped(text: str) -> str:
+    """Take away the apostrophe that kept a cell from being a formula."""
+    return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
+
+
+def _is_formula(text: str) -> bool:
+    """Some spreadsheets trim a cell before they look at it."""
+    return text.startswith(_FORMULA) or text.lstrip().startswith(_FORMULA)
 
 
 def _cells(column: Sequence[object], digits: int) -> Iterator[object]:
@@ -60,7 +66,7 @@ def _cells(column: Sequence[object], digits: int) -> Iterator[object]:
     for value in column:
         if isinstance(value, float):
             yield round(value, digits)
-        elif isinstance(value, str) and value.startswith(_FORMULA):
+        elif isinstance(value, str) and _is_formula(value):
             yield f"'{value}"
         else:
             yield value

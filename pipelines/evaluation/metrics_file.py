@@ -16,6 +16,7 @@ from eeg.metrics.recording import EvaluatedRecording, group_by_person
 from eeg.metrics.reliability import Reliability
 from eeg.metrics.seconds import CLASS_NAMES
 from pipelines.evaluation.comparison import Comparison
+from pipelines.evaluation.reviewed import Reviewed
 from pipelines.evaluation.sites import seizure_free_metrics, site_metrics
 from pipelines.evaluation.staleness import RESULTS_KEY, results_state
 from pipelines.results.store import ResultsStore
@@ -33,6 +34,7 @@ class Evaluation:
     people: Mapping[str, summary.Metrics]
     sites: Mapping[str, summary.Metrics]
     seizure_free: summary.Metrics | None  # of all people without a seizure, if there are any
+    reviewed: Reviewed | None = None  # if readers have made decisions
 
     @classmethod
     def of(
@@ -103,8 +105,15 @@ class Evaluation:
             "reliability": asdict(self.reliability),
             "not_scored": [asdict(item) for item in self.comparison.not_scored],
         }
-        text = json.dumps(_to_json_types(tree), indent=1, allow_nan=False)
-        return f"{text}\n".encode()
+        if self.reviewed:
+            tree["review"] = self.reviewed.as_metrics()
+        return encode_metrics(tree)
+
+
+def encode_metrics(tree: dict[str, Any]) -> bytes:
+    """Return the bytes of metrics.json."""
+    text = json.dumps(_to_json_types(tree), indent=1, allow_nan=False)
+    return f"{text}\n".encode()
 
 
 def flatten_metrics(tree: Mapping[str, Any]) -> dict[str, Any]:

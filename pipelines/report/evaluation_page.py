@@ -5,6 +5,7 @@ from typing import Any
 from models.folder import HISTORY
 from pipelines.common.plots import as_png, training_curves
 from pipelines.evaluation.metrics_file import flatten_metrics
+from pipelines.evaluation.reviewed import Reviewed
 from pipelines.evaluation.run import METRICS, PLOTS
 from pipelines.evaluation.site_table import SiteTable
 from pipelines.evaluation.tables import Tables
@@ -23,11 +24,21 @@ _MAX_FOLDS = 60
 
 
 def read_metrics(results: Location) -> dict[str, Any] | None:
-    """Return the content of metrics.json, or None if the results were never evaluated."""
-    return read_run_manifest(results / METRICS, "metrics")
+    """Return the content of metrics.json, or None if the results never met any labels."""
+    metrics = read_run_manifest(results / METRICS, "metrics")
+    if metrics is None or metrics.keys() == {"format", "review"}:
+        return None
+    return metrics
 
 
-def render_evaluation(results: Location, metrics: dict[str, Any], stale: str | None) -> bytes:
+def render_review(reviewed: Reviewed) -> bytes:
+    """Render the page for results that have decisions, but were not compared with labels."""
+    return render("reviewed.html", reviewed=reviewed)
+
+
+def render_evaluation(
+    results: Location, metrics: dict[str, Any], stale: str | None, reviewed: Reviewed | None = None
+) -> bytes:
     """Render the page. `stale` says why the metrics are out of date, if they are."""
     people = {person: flatten_metrics(own) for person, own in metrics["people"].items()}
     tables = Tables(flatten_metrics(metrics), flatten_metrics(metrics["intervals"]), people)
@@ -38,6 +49,7 @@ def render_evaluation(results: Location, metrics: dict[str, Any], stale: str | N
         tables=tables,
         sites=_site_table(metrics),
         stale=stale,
+        reviewed=reviewed,
         pictures=pictures,
     )
 

@@ -5,10 +5,12 @@ from collections.abc import Container, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from eeg.events import Event
 from pipelines.archive.left_out import LeftOut, find_reserved_folders
 from pipelines.report.recording_page import PageSummary
 from pipelines.report.rendering import render
 from pipelines.results.changes import read_changes
+from pipelines.results.decisions import VERDICTS, Decision, DecisionStore
 from pipelines.results.names import page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
@@ -24,6 +26,7 @@ def render_index(
     evaluated: bool,
     stale: str | None = None,
     copies: Container[str] = (),
+    decisions: DecisionStore | None = None,
 ) -> bytes:
     """Render the page. `pages` is by path, and `stale` says why the evaluation is out of date.
 
@@ -39,8 +42,11 @@ def render_index(
     vanished = read_changes(store, "vanished")
     records = []
     for row in rows:
-        record = _describe_row(row, pages.get(row.path))
-        record["appeared"] = appeared.get(row.path, [])
+        reviewed = decisions.by_event(row) if decisions else {}
+        record = _describe_row(row, pages.get(row.path), reviewed)
+        record["appeared"] = _not_reviewed(appeared.get(row.path, []), reviewed)
+        if decisions:
+            record |= _count_decisions(row, reviewed)
         record["vanished"] = len(vanished.get(row.path, ()))
         record["repeat"] = int(row.path in repeats)
         records.append(record)
@@ -70,6 +76,18 @@ def _to_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
     return {key: [record[key] for record in records] for key in records[0]}
 
 
+def _not_reviewed(onsets_s: Sequence[float], reviewed: Mapping[Event, Decision]) -> list[float]:
+    """`onsets_s` are rounded as changes.csv has them."""
+    reviewed_onsets_s = {round(event.onset_s, 4) for event in reviewed}
+    return [onset_s for onset_s in onsets_s if onset_s not in reviewed_onsets_s]
+
+
+def _count_decisions(row: RecordingRow, reviewed: Mapping[Event, Decision]) -> dict[str, int]:
+    counts = Counter(reviewed[event].verdict for event in row.events if event in reviewed)
+    by_verdict: dict[str, int] = {verdict: counts[verdict] for verdict in VERDICTS}
+    return by_verdict | {"added": len(reviewed) - counts.total()}
+
+
 def _count_sides(row: RecordingRow) -> str:
     """Say where the events start, the commonest side first: "left", or "2 left, 1 unclear"."""
     counts = Counter(event.side for event in row.events)
@@ -78,13 +96,18 @@ def _count_sides(row: RecordingRow) -> str:
     return ", ".join(f"{count} {side}" for side, count in counts.most_common())
 
 
-def _describe_row(row: RecordingRow, page: PageSummary | None) -> dict[str, Any]:
+def _describe_row(
+    row: RecordingRow, page: PageSummary | None, reviewed: Mapping[Event, Decision]
+) -> dict[str, Any]:
     end_s = row.end_s if row.segments else 1
     events = row.surest_events[:_MAX_MARKS]
-    marks = [  # in thousandths of the recording
+    marks: list[list[int | str]] = [  # in thousandths of the recording
         [round(1000 * event.onset_s / end_s), round(1000 * event.duration_s / end_s)]
         for event in events
     ]
+    for mark, event in zip(marks, events, strict=True):
+        if event in reviewed:
+            mark.append(reviewed[event].verdict)
     return {
         "path": row.path,
         "page": page_name(row.path) if page else "",

@@ -13,6 +13,7 @@ from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing, list_archive
 from pipelines.common.warnings import log_first_warnings
 from pipelines.report.recording_page import PageRequest
+from pipelines.results.decisions import DecisionStore
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.writer import with_aliases_of
@@ -45,6 +46,7 @@ def make_page_requests(
     listing: Listing,
     labelling: Labelling,
     postprocessing: Postprocessing,
+    decisions: DecisionStore,
 ) -> list[PageRequest]:
     """Return a request for each scored row, in the order of their paths."""
     files = {
@@ -62,9 +64,14 @@ def make_page_requests(
         if row.events_id == postprocessing_id:
             threshold = postprocessing.for_person(row.person).threshold
         file = files.get(path) or _find_unlisted(listing, row)
-        requests.append(
-            PageRequest(row=row, file=file, labels=labels.get(path), threshold=threshold)
+        request = PageRequest(
+            row=row,
+            file=file,
+            labels=labels.get(path),
+            threshold=threshold,
+            decisions=decisions.by_event(row),
         )
+        requests.append(request)
     return requests
 
 

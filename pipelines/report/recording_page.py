@@ -1,6 +1,6 @@
 """Draws one recording's page. It can run in any process."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.report import event_view
 from pipelines.report.rendering import render, to_base64
+from pipelines.results.decisions import Decision
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text, page_name
 from pipelines.results.schema import RecordingRow
@@ -37,6 +38,19 @@ class PageRequest:
     file: Entry | None  # None if the recording is out of reach
     labels: tuple[Event, ...] | None  # None if no label file speaks of it
     threshold: float | None
+    decisions: Mapping[Event, Decision]  # on its events, and on seizures that readers added
+
+    @property
+    def decision_ids(self) -> list[str]:
+        return [decision.id for decision in self.decisions.values()]
+
+    @property
+    def added(self) -> list[Event]:
+        """The seizures that readers added."""
+        return [event for event in self.decisions if event not in self.row.events]
+
+    def is_rejected(self, event: Event) -> bool:
+        return event in self.decisions and self.decisions[event].verdict == "rejected"
 
 
 class PageSummary(NamedTuple):
@@ -103,19 +117,21 @@ class PageRenderer:
         if file.size != row.size_bytes or (file.version != row.stamp and not self.moved):
             return "the file has changed since it was scored; run `ictal score` again"
         try:
-            self._read_recording(file, row, content)
+            self._read_recording(file, request, content)
         except UnsharedFolderError:
             raise
         except Exception as error:
             return file_error(self.archive, file, error).reason
         return None
 
-    def _read_recording(self, file: Entry, row: RecordingRow, content: _PageContent) -> None:
+    def _read_recording(self, file: Entry, request: PageRequest, content: _PageContent) -> None:
         source, header = self.archive.open(file)
         content.annotations = read_annotations(source, header)
         if content.labels is None:
             content.labels = _seizures_in(content.annotations, self.words)
-        events = row.surest_events + _missed_seizures(row, content.labels)
+        events = [*request.added, *request.row.surest_events]
+        events += _missed_seizures(request.row, content.labels)
+        events = sorted(dict.fromkeys(events), key=request.is_rejected)
         events = events[: self.max_events]
         if not events:
             return
@@ -148,18 +164,32 @@ def _missed_seizures(row: RecordingRow, labels: Sequence[Event] | None) -> list[
     return [label for label in labels if not any(map(label.overlaps, row.events))]
 
 
-def _describe_events(row: RecordingRow, content: _PageContent) -> list[dict[str, Any]]:
-    """List the detected events and the missed seizures together, in the order of time."""
+def _describe_events(request: PageRequest, content: _PageContent) -> list[dict[str, Any]]:
+    """List the detected events and the missed and added seizures, in the order of time."""
+    row = request.row
     labels = content.labels
-    events = [*row.events, *_missed_seizures(row, labels)]
+    events = dict.fromkeys([*row.events, *request.added, *_missed_seizures(row, labels)])
     records = []
     for event in sorted(events, key=lambda event: event.onset_s):
         record = asdict(event)
         record["detected"] = event in row.events
         record["labelled"] = None if labels is None else any(map(event.overlaps, labels))
         record["view"] = content.views.get(event)
+        if event in request.decisions:
+            record["decision"] = _describe_decision(request.decisions[event])
         records.append(record)
     return records
+
+
+def _describe_decision(decision: Decision) -> dict[str, Any]:
+    return {
+        "verdict": decision.verdict,
+        "onset_s": decision.onset_s,
+        "duration_s": decision.duration_s,
+        "reader": decision.reader,
+        "time": f"{decision.time.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
+        "note": decision.note,
+    }
 
 
 def _script_data(request: PageRequest, content: _PageContent) -> dict[str, Any]:
@@ -182,7 +212,7 @@ def _script_data(request: PageRequest, content: _PageContent) -> dict[str, Any]:
         "threshold": request.threshold,
         "labels": label_spans,
         "annotations": [[annotation.onset_s, annotation.text] for annotation in annotations],
-        "events": _describe_events(row, content),
+        "events": _describe_events(request, content),
         "page_s": display.PAGE_S,
         "step_uv": event_view.STEP_UV,
         "unrecorded": event_view.UNRECORDED,

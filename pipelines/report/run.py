@@ -16,14 +16,16 @@ from pipelines.cluster.connect import ray_cluster
 from pipelines.cluster.resources import Resources
 from pipelines.cluster.tasks import remote_map
 from pipelines.common.progress import Progress, no_progress
+from pipelines.evaluation.reviewed import Reviewed
 from pipelines.evaluation.staleness import stale_reason
-from pipelines.report.evaluation_page import read_metrics, render_evaluation
+from pipelines.report.evaluation_page import read_metrics, render_evaluation, render_review
 from pipelines.report.index_page import render_index
 from pipelines.report.page_cache import PageCache, PageInputs
 from pipelines.report.page_requests import find_archive, make_page_requests
 from pipelines.report.recording_page import PageRenderer, PageRequest, PageSummary
 from pipelines.report.rendering import STATIC, TEMPLATES
 from pipelines.report.sweep_page import render_sweep
+from pipelines.results.decisions import DecisionStore
 from pipelines.results.names import as_text, page_name
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
@@ -89,11 +91,12 @@ def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSumm
 
     store = ResultsStore(job.results)
     run = store.finished_run()
+    decisions = DecisionStore(job.results)
     with _open_report(job.folder) as output:
         postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
         listing = find_archive(run, job.moved_to, job.anonymous)
         labelling = Labelling(job.labels, words=job.words)
-        requests = make_page_requests(store.rows, listing, labelling, postprocessing)
+        requests = make_page_requests(store.rows, listing, labelling, postprocessing, decisions)
         renderer = PageRenderer(
             files=store.files,
             pages=job.folder / "pages",
@@ -105,7 +108,7 @@ def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSumm
         )
         pages, drawn = _update_pages(output, renderer, requests, progress)
         output.lock.check()
-        _write_overview(job.folder, store, pages, listing)
+        _write_overview(job.folder, store, decisions, pages, listing)
     return ReportSummary(
         index=index,
         drawn=len(drawn),
@@ -125,18 +128,29 @@ def _open_report(folder: Location) -> Iterator[OutputDir]:
 
 
 def _write_overview(
-    folder: Location, store: ResultsStore, pages: dict[str, PageSummary], listing: Listing
+    folder: Location,
+    store: ResultsStore,
+    decisions: DecisionStore,
+    pages: dict[str, PageSummary],
+    listing: Listing,
 ) -> None:
-    """Write the index, and the evaluation's page if there is an evaluation."""
+    """Write the index, and the evaluation's page if there is an evaluation or a decision."""
     metrics = read_metrics(store.folder)
+    reviewed = Reviewed.of(store.rows.values(), decisions)
+    page = folder / "evaluation.html"
     stale = None
-    if metrics is None:
-        (folder / "evaluation.html").remove()
-    else:
+    if metrics is not None:
         stale = stale_reason(store, metrics)
-        (folder / "evaluation.html").write(render_evaluation(store.folder, metrics, stale))
+        page.write(render_evaluation(store.folder, metrics, stale, reviewed))
+    elif reviewed is not None:
+        page.write(render_review(reviewed))
+    else:
+        page.remove()
+    evaluated = metrics is not None or reviewed is not None
     copies = {as_text(file.path) for file in listing.copies}
-    index = render_index(store, pages, evaluated=metrics is not None, stale=stale, copies=copies)
+    index = render_index(
+        store, pages, evaluated=evaluated, stale=stale, copies=copies, decisions=decisions
+    )
     (folder / "index.html").write(index)
 
 
@@ -183,6 +197,8 @@ def _fingerprint_inputs(
     row = request.row
     results = (row.size_bytes, row.stamp, row.model_id, row.events_id, row.warnings, row.events)
     results_id = fingerprint(template_id, repr(results))
+    if decision_ids := request.decision_ids:
+        results_id = fingerprint(results_id, *decision_ids)
     if request.file is None:
         return PageInputs(results_id, recording="")
     parts = [repr((request.file.size, request.labels, renderer.max_events))]

@@ -1,12 +1,14 @@
 """Which events appeared or vanished since the last run that finished."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import pyarrow as pa
 
 from eeg.errors import IctalError
+from eeg.events import Event
 from pipelines.common.text import columns_as_csv, from_csv
+from pipelines.results.decisions import Decision, DecisionStore
 from pipelines.results.schema import EVENTS, decode_events, encode_table, events_table
 from pipelines.results.store import ResultsStore
 
@@ -16,10 +18,11 @@ CHANGES = "changes.csv"
 _REPORTED = "runs/reported-events.parquet"
 
 
-def write_changes(store: ResultsStore) -> dict[str, int]:
-    """Write changes.csv, and count the events that `appeared` and `vanished`.
+def write_changes(store: ResultsStore) -> Counter[str]:
+    """Write changes.csv, and count its events by their change, and the `vanished_confirmed`.
 
-    An event that overlaps an earlier one has only moved, and is not listed.
+    An event that overlaps an earlier one has only moved, and is not listed. One that a reader
+    has rejected before has `returned`, and has not `appeared`.
     """
     before = _reported_events(store)
     now = events_table(store.rows.values())
@@ -29,8 +32,18 @@ def write_changes(store: ResultsStore) -> dict[str, int]:
         for change, events in changed.items()
     ]
     changes = pa.concat_tables(tables).sort_by([("path", "ascending"), ("onset_s", "ascending")])
-    (store.folder / CHANGES).write(columns_as_csv(changes.to_pydict(), digits=4))
-    return {change: len(events) for change, events in changed.items()}
+    columns = changes.to_pydict() | _decision_columns(_find_decisions(store, changes))
+    counts: Counter[str] = Counter()
+    for index, verdict in enumerate(columns["decision"]):
+        change = columns["change"][index]
+        if change == "appeared" and verdict == "rejected":
+            change = "returned"
+        if change == "vanished" and verdict == "confirmed":
+            counts["vanished_confirmed"] += 1
+        columns["change"][index] = change
+        counts[change] += 1
+    (store.folder / CHANGES).write(columns_as_csv(columns, digits=4))
+    return counts
 
 
 def read_changes(store: ResultsStore, change: str) -> dict[str, list[float]]:
@@ -53,6 +66,25 @@ def mark_reported(store: ResultsStore) -> None:
     """
     events = events_table(store.rows.values())
     (store.folder / _REPORTED).write(encode_table(events))
+
+
+def _find_decisions(store: ResultsStore, events: pa.Table) -> list[Decision | None]:
+    decisions = DecisionStore(store.folder)
+    if not decisions:
+        return [None] * len(events)
+    found = []
+    for path, onset_s, end_s in _spans(events):
+        row = store.rows.get(path)
+        found.append(decisions.for_event(row, Event(onset_s, end_s - onset_s)) if row else None)
+    return found
+
+
+def _decision_columns(decisions: list[Decision | None]) -> dict[str, list[str]]:
+    return {
+        "decision": [decision.verdict if decision else "" for decision in decisions],
+        "reader": [decision.reader if decision else "" for decision in decisions],
+        "note": [decision.note if decision else "" for decision in decisions],
+    }
 
 
 def _reported_events(store: ResultsStore) -> pa.Table:

@@ -9,19 +9,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Literal, get_args
+from typing import get_args
 
 from pydantic import AwareDatetime, TypeAdapter
 
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.formats import FORMATS, check_format
+from eeg.labels.table.decisions import Verdict
 from pipelines.common.threads import map_in_threads
 from pipelines.results.names import DECISIONS
 from pipelines.results.recording_identity import RecordingIdentity
 from pipelines.storage.location import Location
 
-Verdict = Literal["confirmed", "unsure", "rejected"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from eeg.errors import IctalError
 from eeg.events import Event
-from pipelines.results.decision_log import VERDICTS, Decision, DecisionLog, LogEntry, Undo, Verdict
+from eeg.labels.table.decisions import Verdict
+from pipelines.results.decision_log import VERDICTS, Decision, DecisionLog, LogEntry, Undo
 from pipelines.results.recording_identity import RecordingIdentity, identify
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.location import Location
@@ -30,8 +31,13 @@ def make_decision(
     reader: str,
     note: str = "",
     event: Event | None = None,
+    moved_to: Location | None = None,
+    anonymous: bool = False,
 ) -> Decision:
-    """Make a decision on a stretch of a recording. `event` is the detected one that it answers."""
+    """Make a decision on a stretch of a recording. `event` is the detected one that it answers.
+
+    `moved_to` and `anonymous` say how to reach the archive, which only an old row needs.
+    """
     if verdict not in VERDICTS:
         raise IctalError(f"the decision is {verdict!r}; give one of {', '.join(VERDICTS)}")
     if row.status != "scored":
@@ -49,7 +55,7 @@ def make_decision(
         )
     return Decision(
         id=uuid.uuid4().hex,
-        recording=identify(row),
+        recording=identify(row, moved_to, anonymous),
         onset_s=float(onset_s),
         duration_s=float(duration_s),
         verdict=verdict,
@@ -148,6 +154,18 @@ class DecisionStore:
         confirmed = [d for d in self.for_recording(row) if d.verdict == "confirmed"]
         added = [d for d in confirmed if not any(map(d.reach.overlaps, row.events))]
         return sorted(added, key=lambda decision: decision.onset_s)
+
+    def by_event(self, row: RecordingRow) -> dict[Event, Decision]:
+        """Return the decision on each reviewed event of the row, and on each added seizure."""
+        if not self.for_recording(row):
+            return {}
+        found = {}
+        for event in row.events:
+            if decision := self.for_event(row, event):
+                found[event] = decision
+        for decision in self.added_seizures(row):
+            found[Event(decision.onset_s, decision.duration_s)] = decision
+        return found
 
     def _take(self, entry: LogEntry) -> None:
         self._in_force.clear()

@@ -11,6 +11,7 @@ from eeg.events import Event
 from eeg.labels.tusz import format_csv_bi, parse_duration_s
 from eeg.text import decode_labels
 from pipelines.common.threads import map_in_threads
+from pipelines.results.decisions import Decision, DecisionStore
 from pipelines.results.names import annotation_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
@@ -38,10 +39,11 @@ def export_results(
         raise IctalError("--reference is for NEDC's lists; use it with --to csv_bi")
     rows = [store.rows[path] for path in sorted(store.rows)]
     scored = [row for row in rows if row.status == "scored"]
+    decisions = DecisionStore(results)
     encode = _encode_edf if to == "edf" else _encode_csv_bi
-    files = {_export_name(row.annotation, to): encode(row) for row in scored}
+    files = {_export_name(row.annotation, to): encode(row, decisions) for row in scored}
     if reference:
-        files |= _build_nedc_files(rows, reference, out)
+        files |= _build_nedc_files(rows, decisions, reference, out)
     unscored = [row for row in rows if row.status != "scored"]
     outdated = {_export_name(annotation_name(row.path, ()), to) for row in unscored}
     _replace_export(out, files, outdated | {_REFERENCE_LIST, _HYPOTHESIS_LIST})
@@ -75,28 +77,53 @@ def _export_name(annotation: str, to: str) -> str:
     return annotation.removesuffix("_events.tsv") + _SUFFIXES[to]
 
 
-def _encode_edf(row: RecordingRow) -> bytes:
-    annotations = [
-        Annotation(event.onset_s, event.duration_s, _annotation_text(event)) for event in row.events
-    ]
+def _encode_edf(row: RecordingRow, decisions: DecisionStore) -> bytes:
+    """Annotate each event, and each confirmed seizure that a reader gave other ends or added."""
+    annotations = []
+    for event in row.events:
+        text = _annotation_text(event, decisions.for_event(row, event))
+        annotations.append(Annotation(event.onset_s, event.duration_s, text))
+    detected = {(round(event.onset_s, 3), round(event.end_s, 3)) for event in row.events}
+    for decision in decisions.for_recording(row):
+        span_s = (round(decision.onset_s, 3), round(decision.end_s, 3))
+        if decision.verdict == "confirmed" and span_s not in detected:
+            text = f"seizure (marked {_reader_and_note(decision)})"
+            annotations.append(Annotation(decision.onset_s, decision.duration_s, text))
+    annotations.sort(key=lambda annotation: annotation.onset_s)
     return format_annotations(annotations, row.start)
 
 
-def _annotation_text(event: Event) -> str:
-    words = ["seizure"]
+def _annotation_text(event: Event, decision: Decision | None) -> str:
+    is_rejected = decision is not None and decision.verdict == "rejected"
+    words = ["false alarm" if is_rejected else "seizure"]
     if event.confidence is not None:
         words.append(f"p={event.confidence:.2f}")
     words += event.channels
+    if decision:
+        words.append(f"({decision.verdict} {_reader_and_note(decision)})")
     return " ".join(words)
 
 
-def _encode_csv_bi(row: RecordingRow, duration_s: float | None = None) -> bytes:
+def _reader_and_note(decision: Decision) -> str:
+    """Control characters separate annotations in EDF+, so they become spaces."""
+    text = f"by {decision.reader}: {decision.note}" if decision.note else f"by {decision.reader}"
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _encode_csv_bi(
+    row: RecordingRow, decisions: DecisionStore, duration_s: float | None = None
+) -> bytes:
+    """Decisions are comments, so that NEDC's scorer still measures the detector alone."""
+    comments = [
+        f"{decision.verdict} = {decision.onset_s:.4f} to {decision.end_s:.4f} secs"
+        for decision in sorted(decisions.for_recording(row), key=lambda item: item.onset_s)
+    ]
     name = posixpath.splitext(posixpath.basename(row.path))[0]
-    return format_csv_bi(name, row.events, duration_s or row.end_s).encode()
+    return format_csv_bi(name, row.events, duration_s or row.end_s, comments).encode()
 
 
 def _build_nedc_files(
-    rows: Sequence[RecordingRow], reference: Location, out: Location
+    rows: Sequence[RecordingRow], decisions: DecisionStore, reference: Location, out: Location
 ) -> dict[str, bytes]:
     """Return NEDC's two lists, and hypotheses with exactly the labels' durations, as it demands.
 
@@ -117,7 +144,7 @@ def _build_nedc_files(
             )
         annotation = row.annotation or annotation_name(row.path, taken=())
         name = _export_name(annotation, "csv_bi")
-        files[name] = _encode_csv_bi(row, duration_s)
+        files[name] = _encode_csv_bi(row, decisions, duration_s)
         reference_lines.append(f"{label_file}\n")
         hypothesis_lines.append(f"{out / name}\n")
     if not files:

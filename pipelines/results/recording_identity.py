@@ -2,17 +2,16 @@
 
 import hashlib
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Self
 
-from eeg.edf import ByteSource
+from eeg.edf import ByteSource, FileSource
 from eeg.errors import IctalError
-from pipelines.archive.listing import Archive
 from pipelines.common.threads import map_in_threads
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import storage_errors
-from pipelines.storage.location import Entry, Location
+from pipelines.storage.location import Location
 
 # Stored decisions hold digests of these places, so none of the numbers may change.
 _SAMPLE_BYTES = 4096
@@ -58,7 +57,7 @@ class RecordingIdentity:
         return same_size and self.path == other.path and self.stamp == other.stamp
 
 
-def sample_digests(source: ByteSource, threads: int) -> str:
+def digest_samples(source: ByteSource, threads: int) -> str:
     """Return digests of the samples at fixed places, as a comma list. Growth only adds to it."""
     offsets = []
     offset = _FIRST_OFFSET
@@ -75,24 +74,29 @@ def sample_digests(source: ByteSource, threads: int) -> str:
     return ",".join(map_in_threads(digest, offsets, threads))
 
 
-def identify(row: RecordingRow) -> RecordingIdentity:
-    """Return the row's identity. If the row has no digests, try to read them from its file."""
-    digests = row.sample_digests
-    if not digests and row.archive:
-        try:
-            digests = _read_digests(row.archive, Entry(row.path, row.size_bytes, row.stamp))
-        except IctalError:
-            digests = ""
-    return RecordingIdentity(row.path, row.size_bytes, row.stamp, row.content_id, digests)
+def identify(row: RecordingRow, moved_to: Location | None, anonymous: bool) -> RecordingIdentity:
+    """Return the row's identity. An earlier release's row has no digests, so its file is read."""
+    identity = RecordingIdentity.of(row)
+    if row.sample_digests or not (moved_to or row.archive):
+        return identity
+    root = moved_to or Location.parse(row.archive, anonymous=anonymous)
+    if root.name == row.path:  # one file was given as the archive
+        root = root.parent
+    try:
+        digests = _read_digests(root, identity, moved=moved_to is not None)
+    except IctalError:
+        return identity
+    return replace(identity, sample_digests=digests)
 
 
 @lru_cache(maxsize=1024)
-def _read_digests(archive: str, scored: Entry) -> str:
-    """Return "" if the file is no longer the one that was scored."""
-    root = Location.parse(archive)
+def _read_digests(root: Location, scored: RecordingIdentity, *, moved: bool) -> str:
+    """Return "" unless the file is the one that was scored. A moved one has a new version."""
     location = root / scored.path
     file = location.entry()
-    if file is None or file.size != scored.size or file.version != scored.version:
+    if file is None or file.size != scored.size_bytes:
+        return ""
+    if file.version != scored.stamp and not moved:
         return ""
     with storage_errors("read", location.url):
-        return sample_digests(Archive(root).source(scored), root.threads)
+        return digest_samples(FileSource(location.fs, location.path, file.size), root.threads)

@@ -2,14 +2,14 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from eeg.edf import ByteSource
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from pipelines.archive.listing import Archive, Listing
 from pipelines.results.names import as_text
-from pipelines.results.recording_identity import sample_digests
+from pipelines.results.recording_identity import digest_samples
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import StorageError, stops_all_reading, storage_errors
 from pipelines.storage.location import Entry, Location
@@ -21,18 +21,26 @@ _FILES_COMPARED = 5
 _Match = tuple[Entry, RecordingRow]  # a listed file, and the stored row with its path
 
 
-def content_digests(archive: Archive, file: Entry) -> tuple[str, str]:
-    """Return a row's `content_id` and `sample_digests`, which are empty if it cannot be read."""
+def content_id(archive: Archive, file: Entry) -> str:
+    """Return a digest of the samples in the middle of the file, or "" if they cannot be read."""
+    return _read_digest(archive, file, lambda source: _digest(source, file.size))
+
+
+def sample_digests(archive: Archive, file: Entry) -> str:
+    """Return the digests by which decisions find the file, or "" if it cannot be read."""
+    return _read_digest(archive, file, lambda source: digest_samples(source, archive.root.threads))
+
+
+def _read_digest(archive: Archive, file: Entry, digest: Callable[[ByteSource], str]) -> str:
     if segment_name(file.path):  # Bonn's text is converted whole at each opening
-        return "", ""
+        return ""
     try:
         with storage_errors("read", (archive.root / file.path).url):
-            source = archive.source(file)
-            return _digest(source, file.size), sample_digests(source, archive.root.threads)
+            return digest(archive.source(file))
     except IctalError as error:
         if stops_all_reading(error):
             raise
-        return "", ""
+        return ""
 
 
 def find_moved(listing: Listing, rows: Mapping[str, RecordingRow]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from pipelines.inference.assemble import ScoredRecording
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.writer import RecordingWriter
-from pipelines.scoring.identity import content_digests
+from pipelines.scoring.identity import content_id, sample_digests
 from pipelines.storage.errors import StorageError, stops_all_reading
 from pipelines.storage.location import Entry
 
@@ -71,7 +71,8 @@ class Publisher:
     ) -> RecordingRow | Retry | Deleted:
         archive = self.writer.archive
         file = scored.recording.file
-        content_id, sample_digests = content_digests(archive, file)
+        digest = content_id(archive, file)
+        digests = sample_digests(archive, file)
         current = archive.current(file)
         if current is None:
             return Deleted(as_text(file.path))
@@ -91,8 +92,8 @@ class Publisher:
             annotation=annotation,
             start=scored.recording.start,
             warnings=warnings,
-            content_id=content_id,
-            sample_digests=sample_digests,
+            content_id=digest,
+            sample_digests=digests,
         )
 
     def _publish_error(self, error: FileError) -> RecordingRow | Retry | Deleted:

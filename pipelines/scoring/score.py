@@ -137,6 +137,8 @@ def _summarise(
         events=sum(len(row.events) for row in scored),
         appeared=changes["appeared"],
         vanished=changes["vanished"],
+        returned=changes["returned"],
+        vanished_confirmed=changes["vanished_confirmed"],
         seconds=round(time.monotonic() - started_s, 2),
         skipped_by_reason=count_problems(rows, "skipped"),
         failed_by_reason=count_problems(rows, "failed"),

@@ -31,6 +31,8 @@ class RunSummary:
     events: int  # in those hours
     appeared: int
     vanished: int
+    returned: int  # not among those that appeared, since a reader has rejected them before
+    vanished_confirmed: int  # of the vanished, those that a reader has confirmed
     seconds: float
     skipped_by_reason: tuple[Cause, ...] = ()
     failed_by_reason: tuple[Cause, ...] = ()
@@ -72,6 +74,10 @@ def describe_run(run: RunSummary) -> Iterator[str]:
         yield f"{run.gone} recordings have left the archive, and keep their results."
     if run.vanished or run.appeared != run.events:
         yield f"{run.appeared} events appeared and {run.vanished} vanished; see changes.csv."
+    if run.returned:
+        yield f"{run.returned} events that a reader has rejected came back, and are not new."
+    if run.vanished_confirmed:
+        yield f"{run.vanished_confirmed} events that a reader has confirmed are no longer found."
 
 
 def describe_plan(plan: Plan) -> Iterator[str]:

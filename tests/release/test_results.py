@@ -58,7 +58,8 @@ def test_stored_events_gain_the_onset_columns_without_being_scored(
     for events in tables:
         assert set(events["side"].dropna()) == {"unclear"}
         assert set(events["onset_channels"].dropna()) == {""}
-    assert list(pd.read_csv(results / "changes.csv"))[-2:] == ["onset_channels", "side"]
+    added_columns = list(pd.read_csv(results / "changes.csv"))[6:]
+    assert added_columns == ["onset_channels", "side", "decision", "reader", "note"]
 
 
 def test_a_new_recording_is_scored_beside_the_stored_ones(

@@ -41,7 +41,7 @@ def match_rows(
     words: SiteWords = NO_WORDS,
 ) -> TableLabels:
     """Match each row to one of `recordings`, which are keyed by their paths below `root`."""
-    index = _PathIndex(recordings, root)
+    index = PathIndex(recordings, root)
     rows_by_path: dict[str, list[LabelRow]] = defaultdict(list)
     absent = []
     first_spellings: dict[str, str] = {}
@@ -70,7 +70,7 @@ def match_rows(
     return TableLabels(labels, unlabelled, people, tuple(absent))
 
 
-class _PathIndex:
+class PathIndex:
     """Finds a path that is typed in any case, with either slash, no suffix or other parents."""
 
     def __init__(self, paths: Iterable[str], root: str) -> None:
@@ -133,7 +133,7 @@ def _labels_of_rows(
     for row in rows:
         if row.seizure:
             with on_line(row.line):
-                seizures.append(_on_recording_clock(row, row.seizure, timing))
+                seizures.append(on_recording_clock(row, row.seizure, timing))
             if _could_be_clock(row, row.seizure, timing):
                 warnings.append(_CLOCK_WARNING)
     for row in rows:
@@ -159,7 +159,7 @@ def _labels_of_rows(
     return labels_from_rows(labels, words, has_background=has_background)
 
 
-def _on_recording_clock(row: LabelRow, seizure: Event, timing: Timing) -> Event:
+def on_recording_clock(row: LabelRow, seizure: Event, timing: Timing) -> Event:
     """Return the seizure timed from the first sample, where the row gives a time of day."""
     if not row.on_clock:
         if _could_be_clock(row, seizure, timing) and not timing.holds(seizure.onset_s):

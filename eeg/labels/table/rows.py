@@ -46,7 +46,7 @@ class LabelRow:
 def read_rows(data: bytes, words: SiteWords = NO_WORDS) -> list[LabelRow]:
     """Parse the bytes of a label table. An error names the line that caused it."""
     table = read_cells(decode_table(data), needs=("path", "onset"))
-    parser = _RowParser(table, words)
+    parser = RowParser(table, words)
     rows = []
     for row in table.rows:
         with on_line(row.line):
@@ -61,7 +61,7 @@ def read_rows(data: bytes, words: SiteWords = NO_WORDS) -> list[LabelRow]:
     return rows
 
 
-class _RowParser:
+class RowParser:
     """Parses rows with what the whole table shows: its columns, and how it writes numbers."""
 
     def __init__(self, table: CellTable, words: SiteWords) -> None:

@@ -10,6 +10,8 @@ const COLOUR = {
   event: "#c8442c",
   label: "#1c7c54",
   annotation: "#6b4aa0",
+  confirmed: "#1f5f8b",
+  rejected: "#9aa5b0",
   sides: { "-1": "#174ea6", 0: "#1b2530", 1: "#a31d1d" }, // left, midline and right
 };
 const FONT_FAMILY = 'system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
@@ -17,6 +19,12 @@ const FONT_FAMILY = 'system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
 // Gives the [onset_s, duration_s] of each detected event.
 function detectedSpans() {
   return DATA.events.filter((event) => event.detected).map((event) => [event.onset_s, event.duration_s]);
+}
+
+// Gives the [onset_s, duration_s] that readers marked with a verdict.
+function decidedSpans(verdict) {
+  const decisions = DATA.events.map((event) => event.decision).filter((item) => item?.verdict === verdict);
+  return decisions.map((decision) => [decision.onset_s, decision.duration_s]);
 }
 
 // Clears a canvas. Its context counts in CSS pixels and is sharp on any screen.

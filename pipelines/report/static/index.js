@@ -5,10 +5,18 @@
 const PAGE_SIZE = 100;
 const ALL_ROWS = DATA.path.map((_, row) => row);
 
+// DATA has the counts of decisions only if there are any.
+const HAS_DECISIONS = "confirmed" in DATA;
+const decided = (kind, row) => (HAS_DECISIONS ? DATA[kind][row] : 0);
+const VERDICTS = ["confirmed", "unsure", "rejected"];
+
 const FILTERS = {
   all: { title: "Recordings", test: () => true },
   new: { title: "With new events", test: (row) => !DATA.repeat[row] && DATA.appeared[row].length },
   events: { title: "With events", test: (row) => !DATA.repeat[row] && DATA.events[row] },
+  unreviewed: { title: "To review", test: (row) => HAS_DECISIONS && !DATA.repeat[row] && unreviewed(row) },
+  confirmed: { title: "With confirmed seizures", test: (row) => decided("confirmed", row) + decided("added", row) },
+  unsure: { title: "With unsure events", test: (row) => decided("unsure", row) },
   missed: { title: "With missed seizures", test: (row) => DATA.missed[row] },
   vanished: { title: "With events withdrawn", test: (row) => DATA.vanished[row] },
   failed: { title: "Failed", test: (row) => DATA.status[row] === "failed" },
@@ -20,7 +28,7 @@ const FILTERS = {
 const ALWAYS_OFFERED = ["all", "events", "failed", "skipped"];
 
 // A failed file is unread EEG, so it comes before events that earlier reports have shown.
-const URGENT_FIRST = ["new", "failed", "events", "missed", "skipped", "vanished", "warned", "all"];
+const URGENT_FIRST = ["new", "failed", "confirmed", "unreviewed", "unsure", "events", "missed", "skipped", "vanished", "warned", "all"];
 
 // A column is sorted by `key`, and shows `cell`, or its key if it has no cell.
 const COLUMNS = {
@@ -46,6 +54,10 @@ function isScored(row) {
   return DATA.status[row] === "scored";
 }
 
+function unreviewed(row) {
+  return VERDICTS.reduce((rest, verdict) => rest - decided(verdict, row), DATA.events[row]);
+}
+
 // Orders by the first filter that fits, and then by the time in seizure. Files that are gone are last.
 function urgency(row) {
   const rank = DATA.gone[row]
@@ -62,7 +74,10 @@ function attentionCell(row) {
   const cell = element("span");
   const add = (kind, text) => cell.append(badge(kind, text));
   if (DATA.appeared[row].length) add("new", `${DATA.appeared[row].length} new`);
-  else if (DATA.events[row]) add("events", "Events");
+  else if (unreviewed(row)) add("events", HAS_DECISIONS ? `${unreviewed(row)} to review` : "Events");
+  for (const kind of [...VERDICTS, "added"]) {
+    if (decided(kind, row)) add(kind, `${decided(kind, row)} ${kind}`);
+  }
   if (!isScored(row)) add(DATA.status[row], DATA.status[row] === "failed" ? "Failed" : "Skipped");
   if (DATA.missed[row]) add("labelled", `${DATA.missed[row]} of ${DATA.labelled[row]} missed`);
   if (DATA.vanished[row]) add("", `${DATA.vanished[row]} withdrawn`);
@@ -105,8 +120,8 @@ function confidenceCell(row) {
 // A mark's onset and duration are in thousandths of the recording.
 function timelineCell(row) {
   if (!isScored(row)) return "";
-  const marks = DATA.marks[row].map(([onset, duration]) => {
-    const mark = element("i");
+  const marks = DATA.marks[row].map(([onset, duration, verdict]) => {
+    const mark = element("i", verdict);
     mark.style.left = `min(${onset / 10}%, 100% - 2px)`;
     mark.style.width = `${duration / 10}%`;
     return mark;

@@ -13,6 +13,8 @@ const SIDE_TEXTS = {
   unclear: "Side unclear",
 };
 
+const DECISION_TEXTS = { confirmed: "Confirmed", unsure: "Unsure", rejected: "Rejected", added: "Added" };
+
 const KEYS = {
   ArrowLeft: () => turnPage(-1),
   ArrowRight: () => turnPage(1),
@@ -82,9 +84,8 @@ function draw() {
 }
 
 function showCaption(event) {
-  const title = event.detected
-    ? `Event ${position.event + 1} of ${EVENTS.length}`
-    : "Labelled seizure, not detected";
+  let title = `Event ${position.event + 1} of ${EVENTS.length}`;
+  if (!event.detected) title = `${event.decision ? "Added" : "Labelled"} seizure, not detected`;
   let times = `${formatClock(event.onset_s)} to ${formatClock(event.onset_s + event.duration_s)}`;
   if (DATA.start_ms !== null) times += `, ${formatElapsed(event.onset_s)} into the recording`;
   byId("caption").replaceChildren(title, element("span", "", times));
@@ -98,14 +99,33 @@ function eventListItem(event, index) {
     "",
     element("b", "", formatClock(event.onset_s)),
     isNew(event) && badge("new", "New"),
+    event.decision && decisionBadge(event),
     event.labelled && badge("labelled", event.detected ? "Labelled" : "Missed"),
     event.labelled === false && badge("", "Not labelled"),
     element("div", "soft", details),
     event.detected && element("div", "", SIDE_TEXTS[event.side]),
     event.detected && element("div", "soft", (event.onset_channels ?? []).join(", ")),
+    ...decisionLines(event),
   );
   button.onclick = () => goTo(index);
   return element("li", "", button);
+}
+
+function decisionBadge(event) {
+  const kind = event.detected ? event.decision.verdict : "added";
+  return badge(kind, DECISION_TEXTS[kind]);
+}
+
+// Says who decided and when, with the reader's own ends if they differ, and any note.
+function decisionLines({ decision, onset_s, duration_s }) {
+  if (!decision) return [];
+  const moved_s = Math.abs(decision.onset_s - onset_s) + Math.abs(decision.duration_s - duration_s);
+  const span = `${formatClock(decision.onset_s)} to ${formatClock(decision.onset_s + decision.duration_s)}`;
+  return [
+    moved_s > 0.01 && element("div", "", `Marked from ${span}`),
+    element("div", "soft decision", `${decision.reader}, ${decision.time}`),
+    decision.note && element("div", "decision note", decision.note),
+  ];
 }
 
 const indexOfMin = (values) => values.indexOf(Math.min(...values));

@@ -40,6 +40,9 @@ function drawTimeline(pageStart_s) {
   drawSpans(context, axis, findGaps(), { colour: COLOUR.gap, top, height: bottom - top });
   drawSpans(context, axis, detectedSpans(), { colour: `${COLOUR.event}22`, top, height: bottom - top });
   drawSpans(context, axis, detectedSpans(), { colour: COLOUR.event, top: top - 11, height: 4 });
+  for (const verdict of ["rejected", "confirmed"]) {
+    drawSpans(context, axis, decidedSpans(verdict), { colour: COLOUR[verdict], top: top - 11, height: 4 });
+  }
   drawSpans(context, axis, DATA.labels, { colour: COLOUR.label, top: top - 6, height: 4 });
   drawProbability(context, x, y);
   if (DATA.threshold !== null) drawLine(context, lineAt(DATA.threshold), COLOUR.soft, { dash: [3, 4] });
@@ -87,6 +90,8 @@ function drawTimeTicks(context, axis, { width, top, bottom }) {
 
 function timelineLegend() {
   const entries = [legendEntry("Detected", COLOUR.event)];
+  if (decidedSpans("confirmed").length) entries.push(legendEntry("Confirmed", COLOUR.confirmed));
+  if (decidedSpans("rejected").length) entries.push(legendEntry("Rejected", COLOUR.rejected));
   if (DATA.labels) {
     const text = DATA.labels.length ? "Labelled seizure" : "Labelled as free of seizures";
     entries.push(legendEntry(text, COLOUR.label));

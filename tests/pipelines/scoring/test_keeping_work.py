@@ -113,7 +113,9 @@ def test_a_copy_with_new_times_is_recognised_and_scored_again(score):
 
 def test_results_of_format_1_are_protected_too(score):
     score(write("alice/night.edf", ALICE))
-    table = pq.read_table("out/recordings.parquet").drop_columns(["archive", "content_id"])
+    table = pq.read_table("out/recordings.parquet").drop_columns(
+        ["archive", "content_id", "sample_digests"]
+    )
     pq.write_table(table.replace_schema_metadata({"ictal.format": "1"}), "out/recordings.parquet")
     assert score(write("bob/night.edf", BOB))[0] == 1
     shutil.move("alice", "moved")
