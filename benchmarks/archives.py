@@ -81,18 +81,18 @@ class ArchiveFactory:
         signal = self._hour[:, : seconds * RATE_HZ]
         write_edf(file, PAIRS, signal, RATE_HZ, start=datetime(2000, 1, 1), note="")
         if seconds > HOUR_S:
-            _repeat_hour(file, hours=seconds // HOUR_S)
+            repeat_recording(file, times=seconds // HOUR_S)
         return file
 
 
-def _repeat_hour(file: Path, hours: int) -> None:
-    """Repeat a file's hour, as plain EDF. The annotations are renamed, as their times repeat."""
+def repeat_recording(file: Path, times: int) -> None:
+    """Repeat a file's records, as plain EDF. The annotations are renamed, as their times repeat."""
     data = file.read_bytes()
     header_bytes = int(data[_HEADER_BYTES])
     header = bytearray(data[:header_bytes].replace(b"EDF Annotations", b"Unused".ljust(15)))
     header[_EDF_PLUS_MARK] = b" " * 5
-    header[_RECORD_COUNT] = str(HOUR_S * hours).ljust(8).encode()
+    header[_RECORD_COUNT] = str(int(data[_RECORD_COUNT]) * times).ljust(8).encode()
     with file.open("wb") as output:
         output.write(header)
-        for _ in range(hours):
+        for _ in range(times):
             output.write(data[header_bytes:])

@@ -17,6 +17,7 @@ from jobs.terminal import show_error, show_log
 _JOBS = {
     "score": "jobs.score_archive",
     "report": "jobs.write_report",
+    "review": "jobs.review_results",
     "export": "jobs.export_events",
     "detect": "jobs.detect_events",
     "inspect": "jobs.inspect_archive",

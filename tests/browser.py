@@ -1,4 +1,4 @@
-"""Headless Chromium, on pages from disk."""
+"""Headless Chromium, on pages from disk or from loopback."""
 
 import shutil
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
 
@@ -28,8 +28,12 @@ def chromium():
 
 
 @contextmanager
-def watched_page(browser):
-    """Yield a page that fails on a script's error, a dialog, or a request that leaves the disk."""
+def watched_page(browser, loopback=False):
+    """Yield a page that fails on a script's error, a dialog, or a request that leaves the disk.
+
+    With `loopback` it may ask servers on this machine, and they may refuse or be gone.
+    """
+    allowed = ("file:", "data:", "http://127.0.0.1:") if loopback else ("file:", "data:")
     errors = []
 
     def on_dialog(dialog):
@@ -37,11 +41,12 @@ def watched_page(browser):
         dialog.dismiss()
 
     def on_console(message):
-        if message.type == "error":
+        is_failed_request = loopback and message.text.startswith("Failed to load resource")
+        if message.type == "error" and not is_failed_request:
             errors.append(message.text)
 
     def on_request(request):
-        if not request.url.startswith(("file:", "data:")):
+        if not request.url.startswith(allowed):
             errors.append(request.url)
 
     page = browser.new_page(viewport={"width": 1400, "height": 900})

@@ -61,6 +61,7 @@ def write_night(archive, out, seizures):
             segments=tuple((series.start_s, series.duration_s) for series in probabilities),
             events=tuple(replace(event, **place) for event in events),
             events_id=fingerprint(POSTPROCESSING),
+            archive=listing.archive.root.url,
             annotation=store.annotation_for(file.path),
         )
         store.files.write(row, probabilities)

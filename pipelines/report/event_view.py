@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from eeg.arrays import Float32
 from eeg.channels.aliases import Aliases
 from eeg.channels.electrodes import head_position, side_of
 from eeg.channels.montage import ONE_CHANNEL
@@ -57,6 +58,12 @@ def build_event_view(
     return {"lines": lines, "pages": [_encode_page(page, top_db, probabilities) for page in pages]}
 
 
+def encode_samples(signal_uv: Float32) -> str:
+    """Encode (lines, samples) as 16-bit counts. NaN stands for what was not recorded."""
+    counts = np.rint(signal_uv / STEP_UV).clip(-_MAX_COUNT, _MAX_COUNT)
+    return to_base64(np.nan_to_num(counts, nan=UNRECORDED).astype("<i2"))
+
+
 def _describe_line(pair: str, event: Event) -> dict[str, Any]:
     positions = [head_position(electrode) for electrode in pair.split("-")]
     return {
@@ -72,13 +79,12 @@ def _describe_line(pair: str, event: Event) -> dict[str, Any]:
 def _encode_page(
     page: Page, top_db: float, probabilities: Sequence[ProbabilitySeries]
 ) -> dict[str, Any]:
-    counts = np.rint(page.signal_uv / STEP_UV).clip(-_MAX_COUNT, _MAX_COUNT)
     brightness = (1 + (page.power_db - top_db) / SCALOGRAM_DB).clip(0, 1)
     shades = 1 + 254 * brightness  # 0 is kept for what was not recorded
     midpoints_s = [page.start_s + second + 0.5 for second in range(PAGE_S)]
     return {
         "start_s": page.start_s,
-        "eeg": to_base64(np.nan_to_num(counts, nan=UNRECORDED).astype("<i2")),
+        "eeg": encode_samples(page.signal_uv),
         "power": to_base64(np.nan_to_num(shades).astype(np.uint8)),
         "amplitude_uv": [round(value, 1) for value in page.amplitude_uv.tolist()],
         "probability": [_probability_at(probabilities, time_s) for time_s in midpoints_s],

@@ -6,13 +6,13 @@ from typing import Any
 
 from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, merge_events
-from eeg.fingerprint import fingerprint
 from eeg.labels.base import Timing
 from pipelines.archive.channel_tables import attach_table
 from pipelines.archive.labelling import Labelling, search_labels
 from pipelines.archive.listing import Archive, Listing, list_archive
 from pipelines.common.warnings import log_first_warnings
 from pipelines.report.recording_page import PageRequest
+from pipelines.report.timeline import shown_threshold
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
@@ -54,15 +54,11 @@ def make_page_requests(
         for file in (*listing.recordings, *listing.reserved, *listing.copies)
     }
     labels = _find_labels(rows, listing, labelling) if files else {}
-    postprocessing_id = fingerprint(postprocessing)
     requests = []
     for path, row in sorted(rows.items()):
         if row.status != "scored":
             continue
-        # Folds fit thresholds of their own, and an earlier run may have had another one too.
-        threshold = None
-        if row.events_id == postprocessing_id:
-            threshold = postprocessing.for_person(row.person).threshold
+        threshold = shown_threshold(row, postprocessing)
         file = files.get(path) or _find_unlisted(listing, row)
         request = PageRequest(
             row=row,

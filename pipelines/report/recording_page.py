@@ -1,11 +1,8 @@
 """Draws one recording's page. It can run in any process."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from datetime import UTC
+from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from eeg import display
 from eeg.edf import Annotation, read_annotations, read_segments
@@ -17,7 +14,8 @@ from eeg.labels.words import SiteWords
 from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.report import event_view
-from pipelines.report.rendering import render, to_base64
+from pipelines.report.rendering import render
+from pipelines.report.timeline import smooth, timeline_data
 from pipelines.results.decisions import Decision
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text, page_name
@@ -26,7 +24,6 @@ from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
 from pipelines.storage.unshared import UnsharedFolderError
 
-_MAX_BINS = 2000  # of the probability over a whole recording; each shows its highest second
 _MAX_ANNOTATIONS = 2000
 
 
@@ -87,7 +84,8 @@ class PageRenderer:
         row = request.row
         content = _PageContent(request.labels)
         try:
-            content.probabilities = [self._smooth(part) for part in self.files.probabilities(row)]
+            stored = self.files.probabilities(row)
+            content.probabilities = [smooth(series, self.postprocessing) for series in stored]
         except StorageError:
             raise
         except IctalError as error:
@@ -103,10 +101,6 @@ class PageRenderer:
             labelled=None if content.labels is None else len(content.labels),
             missed=len(_missed_seizures(row, content.labels)),
         )
-
-    def _smooth(self, series: ProbabilitySeries) -> ProbabilitySeries:
-        smoothed = self.postprocessing.smooth(series.probability)
-        return replace(series, probability=smoothed.astype(np.float32))
 
     def _add_eeg(self, request: PageRequest, content: _PageContent) -> str | None:
         """Add what the recording itself holds to `content`, or return why that cannot be done."""
@@ -195,21 +189,12 @@ def _describe_decision(decision: Decision) -> dict[str, Any]:
 def _script_data(request: PageRequest, content: _PageContent) -> dict[str, Any]:
     """Return what the page's scripts know as DATA. Cached pages hold it, so its keys must stay."""
     row = request.row
-    bin_s = int(row.end_s // _MAX_BINS) + 1
-    start_ms = None
-    if row.start:
-        start_ms = 1000 * row.start.replace(tzinfo=UTC).timestamp()
     label_spans = None
     if content.labels is not None:
         label_spans = [[label.onset_s, label.duration_s] for label in content.labels]
     annotations = content.annotations[:_MAX_ANNOTATIONS]
     return {
-        "start_ms": start_ms,
-        "end_s": row.end_s,
-        "segments": row.segments,
-        "bin_s": bin_s,
-        "traces": [[part.start_s, _encode_peaks(part, bin_s)] for part in content.probabilities],
-        "threshold": request.threshold,
+        **timeline_data(row, content.probabilities, request.threshold),
         "labels": label_spans,
         "annotations": [[annotation.onset_s, annotation.text] for annotation in annotations],
         "events": _describe_events(request, content),
@@ -223,8 +208,3 @@ def _script_data(request: PageRequest, content: _PageContent) -> dict[str, Any]:
             "range_db": event_view.SCALOGRAM_DB,
         },
     }
-
-
-def _encode_peaks(series: ProbabilitySeries, bin_s: int) -> str:
-    peaks = np.maximum.reduceat(series.probability, range(0, len(series.probability), bin_s))
-    return to_base64(np.rint(255 * peaks).astype(np.uint8))

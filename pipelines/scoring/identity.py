@@ -74,7 +74,7 @@ def _check_same_recordings(archive: Archive, matches: Sequence[_Match]) -> None:
     for file, row in scored[::step][:_FILES_COMPARED]:
         try:
             with storage_errors("read", (archive.root / file.path).url):
-                is_same = _is_same_recording(archive, file, row)
+                is_same = is_same_recording(archive, file, row)
         except StorageError as error:
             if stops_all_reading(error):
                 raise
@@ -95,7 +95,8 @@ def _check_same_recordings(archive: Archive, matches: Sequence[_Match]) -> None:
         raise errors[0]
 
 
-def _is_same_recording(archive: Archive, file: Entry, row: RecordingRow) -> bool:
+def is_same_recording(archive: Archive, file: Entry, row: RecordingRow) -> bool:
+    """Whether `file`, wherever it lies, is the recording that `row` was scored from."""
     if file.size < row.size_bytes:  # a recording may have grown, but none shrinks
         return False
     try:

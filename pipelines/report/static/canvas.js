@@ -12,6 +12,7 @@ const COLOUR = {
   annotation: "#6b4aa0",
   confirmed: "#1f5f8b",
   rejected: "#9aa5b0",
+  unsure: "#d99a00",
   sides: { "-1": "#174ea6", 0: "#1b2530", 1: "#a31d1d" }, // left, midline and right
 };
 const FONT_FAMILY = 'system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
@@ -102,7 +103,10 @@ function makeImage(width, height, colourAt) {
 }
 
 function decodeBase64(text) {
-  return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index);
+  return bytes;
 }
 
 function formatElapsed(time_s) {

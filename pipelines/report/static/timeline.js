@@ -21,7 +21,7 @@ function timeAtTimelineX(x) {
   return ((x - TIMELINE_MARGIN.left) / plotWidth) * DATA.end_s;
 }
 
-// `pageStart_s` is the start of the page to frame, or undefined for none. Gives the time axis.
+// `pageStart_s` is the start of the page to frame, or undefined for none.
 function drawTimeline(pageStart_s) {
   const { context, width, height } = prepareCanvas("timeline");
   const { left, top } = TIMELINE_MARGIN;
@@ -40,7 +40,7 @@ function drawTimeline(pageStart_s) {
   drawSpans(context, axis, findGaps(), { colour: COLOUR.gap, top, height: bottom - top });
   drawSpans(context, axis, detectedSpans(), { colour: `${COLOUR.event}22`, top, height: bottom - top });
   drawSpans(context, axis, detectedSpans(), { colour: COLOUR.event, top: top - 11, height: 4 });
-  for (const verdict of ["rejected", "confirmed"]) {
+  for (const verdict of ["rejected", "unsure", "confirmed"]) {
     drawSpans(context, axis, decidedSpans(verdict), { colour: COLOUR[verdict], top: top - 11, height: 4 });
   }
   drawSpans(context, axis, DATA.labels, { colour: COLOUR.label, top: top - 6, height: 4 });
@@ -56,7 +56,6 @@ function drawTimeline(pageStart_s) {
     context.lineWidth = 1.5;
     context.strokeRect(from - 1, top, to - from + 2, bottom - top);
   }
-  return axis;
 }
 
 // DATA.traces has, for each segment, its start and the highest probability in each bin.
@@ -92,6 +91,7 @@ function timelineLegend() {
   const entries = [legendEntry("Detected", COLOUR.event)];
   if (decidedSpans("confirmed").length) entries.push(legendEntry("Confirmed", COLOUR.confirmed));
   if (decidedSpans("rejected").length) entries.push(legendEntry("Rejected", COLOUR.rejected));
+  if (decidedSpans("unsure").length) entries.push(legendEntry("Unsure", COLOUR.unsure));
   if (DATA.labels) {
     const text = DATA.labels.length ? "Labelled seizure" : "Labelled as free of seizures";
     entries.push(legendEntry(text, COLOUR.label));

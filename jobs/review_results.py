@@ -1,0 +1,59 @@
+"""`ictal review`, as a script."""
+
+import getpass
+from typing import Annotated
+
+from cyclopts import Parameter
+from cyclopts.validators import Number
+
+from eeg.errors import IctalError
+from jobs.flags import Anonymous
+from jobs.terminal import show, show_lines
+
+
+def review(
+    results: str,
+    *,
+    import_table: Annotated[str | None, Parameter(name="--import")] = None,
+    reader: str | None = None,
+    port: Annotated[int, Parameter(validator=Number(gte=0, lte=65535))] = 0,
+    moved_to: str | None = None,
+    anonymous: Anonymous = False,
+) -> None:
+    """Confirm or reject events in a browser on this machine, and keep each decision.
+
+    Args:
+        results: The folder that `score` wrote.
+        import_table: Take decisions from this CSV or TSV instead: path, onset_s, duration_s,
+            decision.
+        reader: The name that is stored with each decision; otherwise your login name.
+        port: The port on 127.0.0.1; 0 takes any that is free.
+        moved_to: Where the archive is now, if not where it was scored.
+    """
+    from pipelines.storage.location import Location
+
+    folder = Location.parse(results)
+    reader = (reader or "").strip() or _login_name()
+    if import_table is not None:
+        from pipelines.results.decision_import import import_decisions
+
+        show_lines(import_decisions(folder, Location.parse(import_table), reader))
+        return
+
+    from pipelines.review.server import ReviewJob, serve
+
+    archive = Location.optional(moved_to, anonymous=anonymous)
+    serve(ReviewJob(folder, reader, port=port, moved_to=archive, anonymous=anonymous), show)
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        raise IctalError("this account has no login name; give your name with --reader") from None
+
+
+if __name__ == "__main__":
+    from jobs.command import run_job
+
+    run_job(review)

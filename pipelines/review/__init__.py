@@ -1,0 +1,1 @@
+"""The server and the page with which a reader reviews events."""
