@@ -26,6 +26,7 @@ _JOBS = {
     "crossval": "jobs.cross_validate",
     "sweep": "jobs.sweep_recipes",
     "calibrate": "jobs.calibrate_model",
+    "adapt": "jobs.adapt_model",
     "explain": "jobs.explain_model",
     "simulate": "jobs.simulate_archive",
 }

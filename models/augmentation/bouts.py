@@ -72,6 +72,18 @@ def simulate_discharges(
     return bouts
 
 
+@lru_cache(maxsize=2)
+def simulate_backgrounds(features: FeatureSettings, count: int, seed: int) -> list[Tensor]:
+    """Simulate a whole window of waking EEG for each of `count` people."""
+    rate_hz = int(features.rate_hz)
+    windows = []
+    for number in range(count):
+        random = np.random.default_rng([seed, number, 2])
+        potentials = _simulate_waking_eeg(random, features.window_samples, rate_hz)
+        windows.append(_window_features(potentials, features))
+    return windows
+
+
 def _simulate_waking_eeg(random: np.random.Generator, samples: int, rate_hz: int) -> Float32:
     """Simulate another person's whole background, at a random amplitude."""
     person = draw_person(random)

@@ -80,14 +80,20 @@ class Discharges(DenseAugmentation):
             first = random_index(window_s - length_s + 1)
             seconds = slice(first, first + length_s)
             log_power = batch.features[window, ..., seconds_to_frames(seconds, batch)]
-            bout = _assign_random_pairs(bout[..., : log_power.shape[-1]], log_power)
-
-            background = log_power[:, valid_pairs].mean(dim=(1, 3), keepdim=True)
-            excess = (bout - background).amax(dim=(1, 2)).median()
-            wanted_excess = random_uniform(_MIN_EXCESS, _MAX_EXCESS)
-            add_power(log_power, bout - excess + wanted_excess)
+            add_bout(log_power, valid_pairs, bout, (_MIN_EXCESS, _MAX_EXCESS))
             batch.labels[window, seconds] = SEIZURE
         return batch
+
+
+def add_bout(
+    log_power: Tensor, valid_pairs: Tensor, bout: Tensor, excess_range: tuple[float, float]
+) -> None:
+    """Add a bout to (planes, pairs, rows, frames) in place, a random way above that background."""
+    bout = _assign_random_pairs(bout[..., : log_power.shape[-1]], log_power)
+    background = log_power[:, valid_pairs].mean(dim=(1, 3), keepdim=True)
+    excess = (bout - background).amax(dim=(1, 2)).median()
+    wanted_excess = random_uniform(*excess_range)
+    add_power(log_power, bout - excess + wanted_excess)
 
 
 def _assign_random_pairs(bout: Tensor, window: Tensor) -> Tensor:

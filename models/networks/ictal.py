@@ -5,6 +5,7 @@ of its features over the pairs that are valid in a second do not depend on their
 Dilated convolutions then read those over time.
 """
 
+from collections.abc import Iterator
 from typing import ClassVar, Literal
 
 import torch
@@ -54,10 +55,10 @@ class Ictal(Network):
             raise ValueError("features.window_s must be longer than the longest of the dilations")
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        return _Ensemble(self, shape)
+        return Ensemble(self, shape)
 
 
-class _Ensemble(nn.Module):
+class Ensemble(nn.Module):
     """Runs every member on the same descriptors, but hides the level from the gain-free ones.
 
     Amplitude tells seizures at a known site and misleads at a new one, so the members differ.
@@ -73,15 +74,35 @@ class _Ensemble(nn.Module):
         self.first_gain_free = settings.members - int(settings.gain_free * settings.members)
 
     def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
+        inputs = self._member_inputs(features, channel_mask)
+        logits = [member(descriptors, channel_mask) for member, descriptors in inputs]
+        return torch.stack(logits, dim=1)
+
+    def encode(self, features: Tensor, channel_mask: Tensor) -> Tensor:
+        """Run up to the pooling over pairs. The result is (windows, members, seconds, width)."""
+        inputs = self._member_inputs(features, channel_mask)
+        encoded = [member.encode(descriptors) for member, descriptors in inputs]
+        return torch.cat([_pool_over_pairs(pairs, channel_mask) for pairs in encoded], dim=1)
+
+    def classify(self, pooled: Tensor) -> Tensor:
+        """Go on from `encode` to the mean of the members' joint logits, (windows, seconds)."""
+        inputs = zip(self._members(), pooled.split(1, dim=1), strict=True)
+        logits = [member.classify(own) for member, own in inputs]
+        return torch.cat(logits, dim=1).mean(dim=1)
+
+    def _members(self) -> list["_Member"]:
+        return [member for member in self.members if isinstance(member, _Member)]
+
+    def _member_inputs(
+        self, features: Tensor, channel_mask: Tensor
+    ) -> Iterator[tuple["_Member", Tensor]]:
         descriptors = self.descriptors(features[:, 0], channel_mask)
         descriptors = self.norm(descriptors.permute(0, 3, 1, 2))
-        logits = []
-        for index, member in enumerate(self.members):
+        for index, member in enumerate(self._members()):
             if index == self.first_gain_free:
                 level_index = torch.tensor([LEVEL_INDEX], device=channel_mask.device)
                 descriptors = descriptors.index_fill(1, level_index, 0)
-            logits.append(member(descriptors, channel_mask))
-        return torch.stack(logits, dim=1)
+            yield member, descriptors
 
 
 class _Member(nn.Module):
@@ -107,14 +128,23 @@ class _Member(nn.Module):
         self.classifier = nn.Linear(width, 1)
 
     def forward(self, descriptors: Tensor, channel_mask: Tensor) -> Tensor:
-        encoded = self.encoder(descriptors).permute(0, 2, 3, 1)
+        encoded = self.encode(descriptors)
         pair_logits = self.pair_classifier(encoded)[..., 0]
         pair_logits = pair_logits.masked_fill(~channel_mask, _MASKED_LOGIT)
 
-        pooled = _pool_over_pairs(encoded, channel_mask)
-        in_context = self.context(pooled.permute(0, 3, 1, 2))
-        joint_logits = self.classifier(in_context.permute(0, 2, 3, 1))[..., 0]
+        joint_logits = self.classify(_pool_over_pairs(encoded, channel_mask))
         return torch.cat([joint_logits, pair_logits], dim=1)
+
+    def encode(self, descriptors: Tensor) -> Tensor:
+        """Read each pair by itself. The result is (windows, pairs, seconds, width)."""
+        encoded: Tensor = self.encoder(descriptors)
+        return encoded.permute(0, 2, 3, 1)
+
+    def classify(self, pooled: Tensor) -> Tensor:
+        """Turn (windows, 1, seconds, width) into logits, (windows, 1, seconds)."""
+        in_context = self.context(pooled.permute(0, 3, 1, 2))
+        logits: Tensor = self.classifier(in_context.permute(0, 2, 3, 1))
+        return logits[..., 0]
 
 
 def _pool_over_pairs(encoded: Tensor, channel_mask: Tensor) -> Tensor:

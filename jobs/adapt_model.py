@@ -1,0 +1,46 @@
+"""`ictal adapt`, as a script."""
+
+from jobs.flags import Anonymous, Verbose
+from jobs.terminal import progress, show, show_log
+
+
+def adapt(
+    results: str,
+    *,
+    out: str,
+    moved_to: str | None = None,
+    register: str | None = None,
+    overwrite: bool = False,
+    anonymous: Anonymous = False,
+    verbose: Verbose = False,
+) -> None:
+    """Teach the model that scored a site's false alarms, from the decisions of `ictal review`.
+
+    Args:
+        results: The folder that `score` wrote, with at least 20 rejected events.
+        out: The model folder to write, local or s3://.
+        moved_to: Where the archive is now, if not where it was scored.
+        register: Add the model to MLflow's registry as NAME, or as NAME@alias.
+        overwrite: Replace a model in the folder.
+    """
+    from pipelines.adaptation.run import AdaptationJob, adapt_model
+    from pipelines.registry.mlflow_registry import Registration
+    from pipelines.storage.location import Location
+
+    show_log(verbose=verbose)
+    job = AdaptationJob(
+        results=Location.parse(results),
+        out=Location.parse(out),
+        moved_to=Location.optional(moved_to, anonymous=anonymous),
+        anonymous=anonymous,
+        overwrite=overwrite,
+        register=Registration.parse(register) if register else None,
+    )
+    adapt_model(job, progress)
+    show(f"Model: {job.out}")
+
+
+if __name__ == "__main__":
+    from jobs.command import run_job
+
+    run_job(adapt)

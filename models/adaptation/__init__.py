@@ -1,0 +1,1 @@
+"""Teaching a trained network the false alarms of one site, without its training data."""

@@ -1,0 +1,1 @@
+"""From the decisions in a results folder to an adapted model."""
