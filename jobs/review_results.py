@@ -33,16 +33,17 @@ def review(
     from pipelines.storage.location import Location
 
     folder = Location.parse(results)
+    archive = Location.optional(moved_to, anonymous=anonymous)
     reader = (reader or "").strip() or _login_name()
     if import_table is not None:
         from pipelines.results.decision_import import import_decisions
 
-        show_lines(import_decisions(folder, Location.parse(import_table), reader))
+        table = Location.parse(import_table)
+        show_lines(import_decisions(folder, table, reader, moved_to=archive, anonymous=anonymous))
         return
 
     from pipelines.review.server import ReviewJob, serve
 
-    archive = Location.optional(moved_to, anonymous=anonymous)
     serve(ReviewJob(folder, reader, port=port, moved_to=archive, anonymous=anonymous), show)
 
 
