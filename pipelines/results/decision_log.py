@@ -86,6 +86,8 @@ class LogEntry:
 
 
 _ENTRY = TypeAdapter(LogEntry)
+# A writer lists the folder just before it writes, so its sequence is never this far behind.
+_RECENT_FILES = 500
 
 
 class DecisionLog:
@@ -98,7 +100,7 @@ class DecisionLog:
 
     def read_new(self) -> Iterator[LogEntry]:
         """Yield the entries that this log has neither read nor written yet."""
-        unread = set(self._folder.all_names()) - self._names_read
+        unread = set(self._list()) - self._names_read
         names = sorted(n for n in unread if n.endswith(".json") and not n.startswith("."))
         entries = map_in_threads(self._read, names, self._folder.threads)
         for name, entry in zip(names, entries, strict=True):
@@ -118,6 +120,12 @@ class DecisionLog:
         (self._folder / name).write(_ENTRY.dump_json(entry, indent=1) + b"\n", durable=True)
         self._note(name, entry)
         return entry
+
+    def _list(self) -> list[str]:
+        """S3 lists a thousand names at a time, so the old ones are not asked for again."""
+        if self._folder.is_local or self._last_sequence <= _RECENT_FILES:
+            return self._folder.all_names()
+        return self._folder.names_after(f"{self._last_sequence - _RECENT_FILES:08d}")
 
     def _note(self, name: str, entry: LogEntry) -> None:
         self._names_read.add(name)

@@ -1,5 +1,6 @@
 """A local path or an s3:// URL, with what it takes to open it on any node."""
 
+import errno
 import math
 import os
 import posixpath
@@ -211,6 +212,20 @@ class Location:
             return sorted(names - {""})
         return []
 
+    def names_after(self, start: str) -> list[str]:
+        """List the objects below this S3 prefix whose names sort after `start`."""
+        bucket, _, prefix = f"{self.path}/".partition("/")
+        names: list[str] = []
+        while True:
+            last = names[-1] if names else start
+            with storage_errors("list", self.url):
+                page = self.fs.call_s3(
+                    "list_objects_v2", Bucket=bucket, Prefix=prefix, StartAfter=prefix + last
+                )
+            names += [item["Key"].removeprefix(prefix) for item in page.get("Contents", ())]
+            if not page.get("IsTruncated"):
+                return names
+
     def entry(self) -> Entry | None:
         """This file as its folder would list it, or None if it is not a file."""
         self.require_marker()
@@ -260,6 +275,9 @@ def _flush(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno != errno.EINVAL or not path.is_dir():  # some shares cannot flush a folder
+            raise
     finally:
         os.close(descriptor)
 

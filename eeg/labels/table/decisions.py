@@ -1,5 +1,6 @@
 """Parse a table of readers' decisions. Its paths and times are written as in a label table."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -85,7 +86,8 @@ def _find_decision_column(columns: Sequence[Column]) -> Column:
 
 
 def _parse_verdict(cell: str) -> Verdict:
-    verdict = _VERDICT_BY_WORD.get(cell.casefold().strip("'. "))
+    word = unicodedata.normalize("NFKC", cell).casefold().strip("'. ")
+    verdict = _VERDICT_BY_WORD.get(word)
     if verdict is None:
         raise IctalError(
             f"{quoted(cell)} is not a decision; write confirmed, rejected or unsure, "

@@ -71,7 +71,7 @@ function burden(row) {
 }
 
 function attentionCell(row) {
-  const cell = element("span");
+  const cell = element("span", "badges");
   const add = (kind, text) => cell.append(badge(kind, text));
   if (DATA.appeared[row].length) add("new", `${DATA.appeared[row].length} new`);
   else if (unreviewed(row)) add("events", HAS_DECISIONS ? `${unreviewed(row)} to review` : "Events");

@@ -86,6 +86,7 @@ function draw() {
 function showCaption(event) {
   let title = `Event ${position.event + 1} of ${EVENTS.length}`;
   if (!event.detected) title = `${event.decision ? "Added" : "Labelled"} seizure, not detected`;
+  else if (event.decision) title += `, ${event.decision.verdict}`;
   let times = `${formatClock(event.onset_s)} to ${formatClock(event.onset_s + event.duration_s)}`;
   if (DATA.start_ms !== null) times += `, ${formatElapsed(event.onset_s)} into the recording`;
   byId("caption").replaceChildren(title, element("span", "", times));

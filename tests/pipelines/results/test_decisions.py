@@ -165,6 +165,17 @@ def test_tidying_and_overwriting_leave_decisions_alone(results):
 
 
 @pytest.mark.slow
+def test_a_reader_on_s3_sees_another_after_many_decisions(bucket):
+    results = Location.parse(f"{bucket.url}/out")
+    text = STORED.replace('"sequence": 1', '"sequence": 9000')
+    (results / "decisions/00009000-a.json").write(text.encode())
+    store = DecisionStore(results)
+    later = decide(results, 10, 20, "rejected")
+    store.refresh()
+    assert store.for_recording(ROW) == [later]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("storage", ["disk", "s3"])
 def test_writers_that_are_killed_lose_nothing_that_they_acknowledged(request, tmp_path, storage):
     url = request.getfixturevalue("bucket").url + "/out" if storage == "s3" else str(tmp_path)
