@@ -1,7 +1,7 @@
 """`ictal adapt`, as a script."""
 
 from jobs.flags import Anonymous, Verbose
-from jobs.terminal import progress, show, show_log
+from jobs.terminal import progress, show, show_lines, show_log
 
 
 def adapt(
@@ -36,7 +36,9 @@ def adapt(
         overwrite=overwrite,
         register=Registration.parse(register) if register else None,
     )
-    adapt_model(job, progress)
+    if check := adapt_model(job, progress).check:
+        show(f"Decisions that were held out of a trial fit, {check.held_out}:")
+        show_lines(check.table(by_person=True))
     show(f"Model: {job.out}")
 
 

@@ -22,7 +22,7 @@ from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.mirroring import leading_context_s, mirror_ends, padding_for
 from pipelines.inference.tiles import TileError, TileFeatures
 from pipelines.results.schema import RecordingRow
-from pipelines.scoring.identity import content_digests
+from pipelines.scoring.identity import is_same_recording
 from pipelines.storage.location import Location
 
 _WARNINGS_SHOWN = 3
@@ -98,14 +98,10 @@ def _open(archive: Archive, row: RecordingRow, recipe: Recipe) -> Recording | st
     if isinstance(recording, FileError):
         raise_if_fatal(archive, recording)
         return recording.reason
-
-    is_same = file.size >= row.size_bytes and len(recording.segments) >= len(row.segments)
-    if is_same and row.content_id:
-        content_id, _ = content_digests(archive, replace(file, size=row.size_bytes))
-        is_same = content_id == row.content_id
-    elif is_same:  # a row of format 1 has no digest
-        is_same = file.size == row.size_bytes and recording.start == row.start
-    return recording if is_same else f"{location} has changed since it was scored"
+    is_same = is_same_recording(archive, file, row, every_byte=False)
+    if not is_same or len(recording.segments) < len(row.segments):
+        return f"{location} has changed since it was scored"
+    return recording
 
 
 def _as_stretch(span: Span, tile: TileFeatures, recipe: Recipe) -> Stretch:

@@ -37,6 +37,7 @@ log = logging.getLogger(__name__)
 MIN_REJECTIONS = 20
 
 _SEED = 0
+_UNREADABLE = "the others cannot be read; if the archive has moved, give --moved-to"
 
 
 @dataclass(frozen=True)
@@ -51,46 +52,65 @@ class AdaptationJob:
     register: Registration | None = None
 
 
-def adapt_model(job: AdaptationJob, progress: Progress = no_progress) -> Model:
+@dataclass(frozen=True)
+class Adaptation:
+    """An adapted model, and its check if this run made the model."""
+
+    model: Model
+    check: Check | None = None
+
+
+def adapt_model(job: AdaptationJob, progress: Progress = no_progress) -> Adaptation:
     """Adapt the model that scored `job.results` into `job.out`, and register it if asked."""
     store = ResultsStore(job.results)
     settings = store.finished_run()["settings"]
     start = _load_starting_model(store, Postprocessing.model_validate(settings["postprocessing"]))
-    decided = decided_spans(store.rows.values(), DecisionStore(job.results))
-    _require_rejections(decided, f"reject more with `ictal review {job.results}`")
-
-    aliases = tuple((old, new) for old, new in settings.get("aliases", ()))
-    access = ArchiveAccess(job.moved_to, job.anonymous, aliases)
     if store.model_folder.holds(job.out):
         raise IctalError(f"--out {job.out} is where scoring keeps its model; choose another")
+    aliases = tuple((old, new) for old, new in settings.get("aliases", ()))
+    access = ArchiveAccess(job.moved_to, job.anonymous, aliases)
+    decided = _find_decided(store, job)
     check_output_dir(job.out, MODEL, archive=access.archive_of(decided[0].row).root)
+
     stretches = read_stretches(choose_spans(decided), access, start.recipe, progress)
     spans = list(stretches)
-    _require_rejections(spans, "the others cannot be read; if the archive moved, give --moved-to")
+    _require_rejections(spans, _UNREADABLE)
     log.info("Adapting %s to %s.", start.name, describe_spans(spans))
     if any(span not in stretches for span in decided):
-        log.info("They are a sample of %s.", describe_spans(decided))
+        log.info("They are some of the %s.", describe_spans(decided))
 
     training_id = fingerprint(start.id, start.postprocessing, *[span.key for span in spans])
     mlflow_run_id = None
     with open_output_dir(job.out, MODEL) as locked:
         output = ModelOutput(locked, RunDir(locked.lock.marked_folder, training_id))
-        model = output.start_or_resume(overwrite=job.overwrite)
-        if model is not None:
-            log.info("This model is already adapted to these decisions.")
+        if earlier := output.start_or_resume(overwrite=job.overwrite):
+            log.info("This model is already adapted to these decisions. Its card has the check.")
+            adaptation = Adaptation(earlier)
         else:
             with tracked("ictal-adapt", _adapted_name(start)) as run:
-                run.log_parameters({"starting_model": start.name, "training_id": training_id})
-                model = _adapt(start, stretches, training_id)
+                run.log_parameters({"starting_model": start.name, "starting_model_id": start.id})
+                adaptation = _adapt(start, stretches, training_id)
                 output.remove_earlier_model()
-                save_model(model, output.run_dir.folder)
+                save_model(adaptation.model, output.run_dir.folder)
                 output.run_dir.remove_unfinished()
-                run.log_metrics(model.manifest.metrics)
-                run.log_files(model.files(), MODEL_ARTIFACT)
+                run.log_metrics(adaptation.model.manifest.metrics)
+                run.log_files(adaptation.model.files(), MODEL_ARTIFACT)
             mlflow_run_id = run.id
     if job.register:
-        log.info("Registered as %s.", register_model(model, job.register, mlflow_run_id))
-    return model
+        registered_name = register_model(adaptation.model, job.register, mlflow_run_id)
+        log.info("Registered as %s.", registered_name)
+    return adaptation
+
+
+def _find_decided(store: ResultsStore, job: AdaptationJob) -> list[Span]:
+    """Return the decided spans. Those of deleted recordings would crowd out the others."""
+    decided = decided_spans(store.rows.values(), DecisionStore(job.results))
+    _require_rejections(decided, f"reject more with `ictal review {job.results}`")
+    present = [span for span in decided if job.moved_to or not span.row.gone]
+    if gone := len(decided) - len(present):
+        log.warning("%d decisions are left out, because their recordings are gone", gone)
+    _require_rejections(present, _UNREADABLE)
+    return present
 
 
 def _load_starting_model(store: ResultsStore, postprocessing: Postprocessing) -> Model:
@@ -118,7 +138,7 @@ def _require_rejections(spans: Sequence[Span], remedy: str) -> None:
         )
 
 
-def _adapt(start: Model, stretches: dict[Span, Stretch], training_id: str) -> Model:
+def _adapt(start: Model, stretches: dict[Span, Stretch], training_id: str) -> Adaptation:
     """Fit once without the held-out decisions, to check on them, and once with all."""
     spans = list(stretches)
     held_out = hold_out(spans)
@@ -142,7 +162,8 @@ def _adapt(start: Model, stretches: dict[Span, Stretch], training_id: str) -> Mo
             after = is_raised(trial, stretches[span], postprocessing)
             outcomes.append(Outcome(span, before, after))
     check = Check(held_out.description, tuple(outcomes))
-    _log_check(check)
+    for warning in check.warnings():
+        log.warning("%s", warning)
 
     model = Model(
         recipe=start.recipe.model_copy(update={"name": _adapted_name(start)}),
@@ -150,15 +171,8 @@ def _adapt(start: Model, stretches: dict[Span, Stretch], training_id: str) -> Mo
         manifest=_make_manifest(start, spans, check, training_id),
         card="",
     )
-    return replace(model, card=format_card(model, start, spans, check))
-
-
-def _log_check(check: Check) -> None:
-    log.info("Decisions that were held out of a trial fit, %s:", check.held_out)
-    for line in check.table(by_person=True):
-        log.info("%s", line)
-    for warning in check.warnings():
-        log.warning("%s", warning)
+    card = format_card(model, start, spans, check)
+    return Adaptation(replace(model, card=card), check)
 
 
 def _make_manifest(start: Model, spans: Sequence[Span], check: Check, training_id: str) -> Manifest:

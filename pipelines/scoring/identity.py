@@ -95,8 +95,13 @@ def _check_same_recordings(archive: Archive, matches: Sequence[_Match]) -> None:
         raise errors[0]
 
 
-def is_same_recording(archive: Archive, file: Entry, row: RecordingRow) -> bool:
-    """Whether `file`, wherever it lies, is the recording that `row` was scored from."""
+def is_same_recording(
+    archive: Archive, file: Entry, row: RecordingRow, *, every_byte: bool = True
+) -> bool:
+    """Whether `file`, wherever it lies, is the recording that `row` was scored from.
+
+    With `every_byte`, it is compared whole with the original, if that is still on this disk.
+    """
     if file.size < row.size_bytes:  # a recording may have grown, but none shrinks
         return False
     try:
@@ -105,7 +110,7 @@ def is_same_recording(archive: Archive, file: Entry, row: RecordingRow) -> bool:
         raise
     except IctalError:  # it has no sound header, and the one that was scored had
         return False
-    original = _unchanged_original(row)
+    original = _unchanged_original(row) if every_byte else None
     if original and file.size == row.size_bytes:
         return _have_equal_bytes(source, original)
     if row.content_id:
