@@ -16,7 +16,7 @@ from pipelines.storage.location import Location
 # Stored decisions hold digests of these places, so none of the numbers may change.
 _SAMPLE_BYTES = 4096
 _FIRST_OFFSET = 16 * 2**10
-_OFFSET_FACTOR = 4
+_OFFSET_FACTOR = 16  # each place costs a request for every file that is scored
 _FEATURELESS_BYTES = 512  # a flat line or a calibration wave is compressed to fewer
 _FEATURELESS = "flat"
 

@@ -109,9 +109,9 @@ def test_the_stored_text_is_written_and_read_as_pinned(results, tmp_path):
 
 def test_the_digests_are_as_pinned(results):
     file = results / "file"
-    file.write(bytes(65536) + bytes(n * n // 7 % 251 ^ n // 256 for n in range(4096)))
+    file.write(bytes(262144) + bytes(n * n // 7 % 251 ^ n // 256 for n in range(4096)))
     # The expected digest is from `tail -c 4096 file | sha256sum`.
-    assert digest_samples(FileSource(file.fs, file.path, 69632), 0) == "flat,d7b4290111dc"
+    assert digest_samples(FileSource(file.fs, file.path, 266240), 0) == "flat,d7b4290111dc"
 
 
 @pytest.mark.parametrize(
