@@ -42,7 +42,8 @@ def review(
         show_lines(import_decisions(folder, table, reader, moved_to=archive, anonymous=anonymous))
         return
 
-    from pipelines.review.server import ReviewJob, serve
+    from pipelines.review.job import ReviewJob
+    from pipelines.review.server import serve
 
     serve(ReviewJob(folder, reader, port=port, moved_to=archive, anonymous=anonymous), show)
 

@@ -128,6 +128,10 @@ class DecisionStore:
         """
         if not self._decisions or row.status != "scored":
             return []
+        # Most recordings of a large archive have none, and the review page asks for all of them.
+        digests = row.sample_digests.split(",")
+        if row.path not in self._by_path and self._by_digest.keys().isdisjoint(digests):
+            return []
         identity = RecordingIdentity.of(row)
         with self._lock:
             if identity not in self._in_force:

@@ -10,6 +10,7 @@ from eeg.errors import IctalError
 from eeg.viewer_montages import MontageName
 from eeg.viewer_pages import Filters, read_page
 from pipelines.results.decisions import Verdict, make_decision
+from pipelines.review.job import ReviewJob
 from pipelines.review.live_results import LiveResults
 from pipelines.review.page_data import (
     Json,
@@ -51,10 +52,10 @@ class NewDecision(BaseModel, frozen=True):
 class ReviewApi:
     """Answers the page's requests. A recording is named only by the id of a scored row."""
 
-    def __init__(self, results: LiveResults, recordings: Recordings, reader: str) -> None:
+    def __init__(self, job: ReviewJob, results: LiveResults) -> None:
+        self._job = job
         self._results = results
-        self._recordings = recordings
-        self._reader = reader
+        self._recordings = Recordings(job.moved_to, job.anonymous)
 
     def router(self) -> APIRouter:
         """Return the routes of all requests."""
@@ -83,7 +84,7 @@ class ReviewApi:
             "reviewed": len(allowed) - open_count,
             "people": sorted({item.row.person for item in items} - {""}),
             "nights": sorted({item.night for item in items}, reverse=True),
-            "reader": self._reader,
+            "reader": self._job.reader,
             "has_report": self._results.has_report,
         }
 
@@ -151,9 +152,11 @@ class ReviewApi:
             new.onset_s,
             new.duration_s,
             new.verdict,
-            reader=self._reader,
+            reader=self._job.reader,
             note=new.note,
             event=events[new.key] if new.key else None,
+            moved_to=self._job.moved_to,
+            anonymous=self._job.anonymous,
         )
         decisions.add([decision])
         keys = [item.key for item in items_of(row, decisions) if item.decision == decision]
@@ -161,5 +164,5 @@ class ReviewApi:
 
     def undo(self, decision_id: str) -> Json:
         """Withdraw a decision."""
-        self._results.decisions.undo(decision_id, self._reader)
+        self._results.decisions.undo(decision_id, self._job.reader)
         return {}

@@ -5,7 +5,6 @@ import secrets
 import socket
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 
 import uvicorn
 from fastapi import FastAPI, Request, Response
@@ -16,23 +15,11 @@ from pipelines.results.names import as_text
 from pipelines.review.api import ReviewApi
 from pipelines.review.files import file_router
 from pipelines.review.guards import Guard
+from pipelines.review.job import ReviewJob
 from pipelines.review.live_results import LiveResults
-from pipelines.review.recordings import Recordings
-from pipelines.storage.location import Location
 
 _LOOPBACK = "127.0.0.1"
 _STOP_TIMEOUT_S = 5
-
-
-@dataclass(frozen=True)
-class ReviewJob:
-    """The settings of `ictal review`."""
-
-    results: Location
-    reader: str
-    port: int = 0  # any that is free
-    moved_to: Location | None = None
-    anonymous: bool = False
 
 
 def serve(job: ReviewJob, show: Callable[[str], None]) -> None:
@@ -57,7 +44,7 @@ def serve(job: ReviewJob, show: Callable[[str], None]) -> None:
 
 def _build_app(job: ReviewJob, token: str) -> FastAPI:
     results = LiveResults(job.results)
-    api = ReviewApi(results, Recordings(job.moved_to, job.anonymous), job.reader)
+    api = ReviewApi(job, results)
     app = FastAPI(openapi_url=None)  # its pages of documentation load scripts from the network
     app.middleware("http")(Guard(token))
     app.add_exception_handler(IctalError, _explain)

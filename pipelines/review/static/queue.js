@@ -19,6 +19,7 @@ async function refresh() {
   try {
     await refreshQueue();
     await refreshRecording();
+    if (!byId("trouble").hidden && !viewer.page) reloadPage();
     byId("trouble").hidden = true;
   } catch (error) {
     byId("trouble").textContent = `This page is not up to date: ${error.message}. What was saved is safe.`;
@@ -44,8 +45,9 @@ async function refreshQueue() {
   setChoices(byId("night"), answer.nights);
 
   const entries = answer.items.map(queueEntry);
-  if (answer.unlisted) entries.push(listRemark(`${formatCount(answer.unlisted)} more are not listed yet.`));
-  if (!entries.length) entries.push(listRemark("There are no such events."));
+  if (answer.unlisted) entries.push(listRemark(`${formatCount(answer.unlisted)} more are not listed; the filters narrow the list.`));
+  const noneText = byId("show").value === "open" ? "Nothing is left to review here." : "There are no such events.";
+  if (!entries.length) entries.push(listRemark(noneText));
   byId("events").replaceChildren(...entries);
   if (!viewer.recording) byId("empty").textContent = "Choose an event, or open a recording.";
   markCurrentInQueue();

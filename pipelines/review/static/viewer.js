@@ -1,6 +1,8 @@
 // Pages through a recording. DATA describes the recording that is drawn.
 "use strict";
 
+const MAX_AUTO_SPACING_UV = 700; // or a large artefact would flatten the EEG around it
+
 const viewer = {
   recording: null, // this and `start_s` are what was last asked for
   start_s: 0,
@@ -56,7 +58,7 @@ function takePage(page) {
   byId("montage").value = page.montage;
   // A page in a gap has no amplitudes.
   if (viewer.needsAutoSpacing && page.amplitude_uv.length) {
-    viewer.autoSpacing_uv = defaultSpacing({ pages: [page] });
+    viewer.autoSpacing_uv = Math.min(defaultSpacing({ pages: [page] }), MAX_AUTO_SPACING_UV);
     viewer.needsAutoSpacing = false;
   }
   byId("gain").options[0].text = `Auto, ${viewer.autoSpacing_uv} µV`;
@@ -81,9 +83,11 @@ async function refreshRecording() {
   if (description?.recording !== DATA.recording) return;
   const isSame = (key) => JSON.stringify(description[key]) === JSON.stringify(DATA[key]);
   if (Object.keys(description).every(isSame)) return;
+  const wasScoredAgain = !isSame("traces");
   Object.assign(DATA, description);
   refreshSelection();
   draw();
+  if (wasScoredAgain) reloadPage();
 }
 
 function reloadPage() {
@@ -137,7 +141,8 @@ function draw() {
   if (isDescribed) drawOverview();
   if (!page) return;
 
-  const item = selectedItemIn(DATA.recording);
+  // The detector names longitudinal pairs. Marking the few that another montage shares would mislead.
+  const item = page.montage === "longitudinal" ? selectedItemIn(DATA.recording) : null;
   const lines = page.lines.map((line) => ({
     ...line,
     involved: item?.channels.includes(line.pair),

@@ -138,6 +138,19 @@ def test_another_origin_cannot_decide(ward, origin):
     assert ward.stored("a.edf") == []
 
 
+@pytest.mark.parametrize(
+    ("query", "count"),
+    [
+        ("person=P1&night=2020-03-01&min_confidence=0.8", 3),  # a morning ends the night before
+        ("person=P2", 0),
+        ("night=2020-03-02", 0),
+        ("min_confidence=0.95", 0),
+    ],
+)
+def test_filters_narrow_the_queue(ward, query, count):
+    assert len(json.loads(ward.ask(f"api/queue?{query}").text)["items"]) == count
+
+
 def test_the_report_is_served_but_no_link_out_of_it(ward):
     report = ward.out / "report"
     report.mkdir()
