@@ -19,6 +19,7 @@ _SLOW_FIXTURES = {"browser", "mlflow_server", "ray_head", "s3_server"}
 # These need no server, but run whole commands and draw their pictures.
 _SLOW_PATHS = (
     "tests/models/test_onset.py",
+    "tests/pipelines/adaptation/test_run.py",
     "tests/pipelines/evaluation/",
     "tests/pipelines/explain/",
     "tests/pipelines/report/",

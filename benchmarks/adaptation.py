@@ -1,0 +1,241 @@
+"""What `ictal adapt` does to the alarms of a site's other people, and to real seizures.
+
+    python -m benchmarks.adaptation ARCHIVE [--site S] [--models M ...] [--splits N]
+
+The site is a top folder of ARCHIVE without seizures, so its labels reject every alarm. Each split
+deals its people into two halves. The alarms of one half are rejected, those of the other half are
+counted, and then the halves change places. This prints a Markdown table of means over those runs.
+"""
+
+import argparse
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.detector.clips import Probabilities, score_clips, score_recordings
+from benchmarks.detector.folds import read_archive, site_name
+from benchmarks.detector.laid_in import lay_in_seizures
+from eeg.errors import IctalError
+from eeg.events import Event, Postprocessing, find_events
+from models.folder import Model
+from pipelines.adaptation.run import MIN_REJECTIONS, AdaptationJob, adapt_model
+from pipelines.archive.corpus import Corpus, LabelledRecording
+from pipelines.archive.reader import ExcerptReader
+from pipelines.registry.model_store import load_model
+from pipelines.results.decisions import DecisionStore, make_decision
+from pipelines.results.store import ResultsStore
+from pipelines.scoring.plan import Selection
+from pipelines.scoring.score import ScoringJob, score_archive
+from pipelines.storage.location import Location
+from pipelines.training.finalize import with_postprocessing
+
+_FEWEST_ALARMS = 2 * MIN_REJECTIONS + 2
+_THRESHOLD_STEP = 0.002
+_DEALS = 1000
+
+_HEADER = (
+    "| Starting model | Threshold | Rejections | Alarms of the other half | Seizures found "
+    "| Laid-in seizures found |\n|---|---|---|---|---|---|"
+)
+
+
+@dataclass(frozen=True)
+class Scored:
+    """The probabilities of some recordings, and the seizures in each."""
+
+    probabilities: Sequence[Probabilities]
+    seizures: Sequence[Sequence[Event]]
+
+    def found(self, settings: Postprocessing) -> int:
+        """Count the seizures that an event overlaps."""
+        count = 0
+        for probabilities, seizures in zip(self.probabilities, self.seizures, strict=True):
+            events = find_events(probabilities, settings)
+            count += sum(any(map(seizure.overlaps, events)) for seizure in seizures)
+        return count
+
+
+class Experiment:
+    """One starting model on one site."""
+
+    def __init__(
+        self, corpus: Corpus, model: Model, folder: Path, flags: argparse.Namespace
+    ) -> None:
+        self._corpus = corpus
+        self._folder = folder
+        self._site = [item for item in corpus.recordings if site_name(item) == flags.site]
+        self._site_before = self._score(self._site, model)
+        self.model = with_enough_alarms(model, self._site_before)
+
+        self._patients = choose_patients(corpus, model, flags.design)
+        measured = {item.person for item in self._patients}
+        others = [item for item in corpus.recordings if item.person not in measured]
+        self._confirmed = [item for item in others if item.seizures and flags.confirm]
+        reader = ExcerptReader(corpus.archive, model.recipe.features)
+        random = np.random.default_rng(0)
+        laid_in = list(lay_in_seizures(reader, self._patients, self._site, random))
+        hosts = score_clips([item.without_seizure for item in laid_in], model)
+        self._clips = []  # without those where a false alarm would count as the seizure
+        for item, host in zip(laid_in, hosts, strict=True):
+            if not Scored([host], [item.with_seizure.seizures]).found(self.model.postprocessing):
+                self._clips.append(item.with_seizure)
+        self.seizures_before = self._score_seizures(model)
+
+        self._results = Location.parse(str(folder / "scored"))
+        confirmed_paths = [item.recording.file.path for item in self._confirmed]
+        selection = Selection(include=(flags.site, *confirmed_paths))
+        job = ScoringJob(corpus.archive.root, self._results, self.model, selection=selection)
+        score_archive(job)
+
+    def halves(self, splits: int) -> Iterator[set[str]]:
+        """Yield both halves of each split. Each has enough alarms to adapt from."""
+        stored = ResultsStore(self._results).rows
+        rows = [stored[item.recording.file.path] for item in self._site]
+        people = sorted({row.person for row in rows})
+        alarms = [row.person for row in rows for _ in row.events]
+        for seed in range(splits):
+            random = np.random.default_rng(seed)
+            for _ in range(_DEALS):
+                half = set(random.permutation(people)[::2].tolist())
+                own = sum(person in half for person in alarms)
+                if min(own, len(alarms) - own) >= MIN_REJECTIONS:
+                    break
+            else:
+                raise IctalError("a few people raise most alarms of this site; choose another")
+            yield half
+            yield set(people) - half
+
+    def run(self, reviewed: set[str], most: int | None) -> list[int]:
+        """Count the rejections. Then count alarms, seizures and laid-in seizures three times each.
+
+        The three are before, adapted, and at a threshold that leaves as few alarms as adapting.
+        """
+        adapted, rejections = self._adapt(reviewed, most)
+        others = [item for item in self._site if item.person not in reviewed]
+        scored = zip(self._site, self._site_before, strict=True)
+        before = [series for item, series in scored if item.person not in reviewed]
+        settings = self.model.postprocessing
+        alarms_after = count_alarms(self._score(others, adapted), settings)
+        raised = settings
+        while count_alarms(before, raised) > alarms_after:
+            raised = raised.with_threshold(raised.threshold + _THRESHOLD_STEP)
+
+        counts = [rejections, count_alarms(before, settings), alarms_after]
+        counts.append(count_alarms(before, raised))
+        for old, new in zip(self.seizures_before, self._score_seizures(adapted), strict=True):
+            counts += [old.found(settings), new.found(settings), old.found(raised)]
+        return counts
+
+    def _adapt(self, reviewed: set[str], most: int | None) -> tuple[Model, int]:
+        with tempfile.TemporaryDirectory(dir=self._folder) as folder:
+            results = Location.parse(shutil.copytree(self._results.url, f"{folder}/results"))
+            rows = ResultsStore(results).rows
+            decisions = [
+                make_decision(row, event.onset_s, event.duration_s, "rejected", reader="labels")
+                for row in rows.values()
+                if row.person in reviewed
+                for event in row.events
+            ][:most]
+            rejections = len(decisions)
+            for item in self._confirmed:
+                row = rows[item.recording.file.path]
+                for seizure in item.seizures:
+                    span_s = (seizure.onset_s, seizure.duration_s)
+                    decisions.append(make_decision(row, *span_s, "confirmed", reader="labels"))
+            DecisionStore(results).add(decisions)
+            job = AdaptationJob(results, Location.parse(f"{folder}/model"))
+            return adapt_model(job).model, rejections
+
+    def _score(self, items: Sequence[LabelledRecording], model: Model) -> list[Probabilities]:
+        return score_recordings(self._corpus.archive, [item.recording for item in items], model)
+
+    def _score_seizures(self, model: Model) -> tuple[Scored, Scored]:
+        """Score the patients' own recordings, and their seizures in the site's background."""
+        own = self._score(self._patients, model)
+        laid_in = score_clips(self._clips, model)
+        return (
+            Scored(own, [item.seizures for item in self._patients]),
+            Scored(laid_in, [clip.seizures for clip in self._clips]),
+        )
+
+
+def count_alarms(recordings: Sequence[Probabilities], settings: Postprocessing) -> int:
+    return sum(len(find_events(probabilities, settings)) for probabilities in recordings)
+
+
+def with_enough_alarms(model: Model, site: Sequence[Probabilities]) -> Model:
+    """Lower the threshold, if need be, until both halves of the site can have enough alarms."""
+    settings = model.postprocessing
+    while count_alarms(site, settings) < _FEWEST_ALARMS:
+        if settings.threshold < _THRESHOLD_STEP:
+            raise IctalError("the site is too small to raise enough alarms; choose another")
+        settings = settings.with_threshold(settings.threshold - _THRESHOLD_STEP)
+    return with_postprocessing(model, settings)
+
+
+def choose_patients(corpus: Corpus, model: Model, design: bool) -> list[LabelledRecording]:
+    """Take every second patient: those that the method was designed on, or else the others.
+
+    A fold of a cross-validation is measured on the patients that it left out instead.
+    """
+    with_seizures = [item for item in corpus.recordings if item.seizures]
+    people = sorted({item.person for item in with_seizures})
+    seen = {*model.manifest.training_people, *model.manifest.validation_people}
+    chosen = [person for person in people if person not in seen]
+    if design or len(chosen) < len(people) / 5:
+        chosen = people[::2] if design else people[1::2]
+    return [item for item in with_seizures if item.person in chosen]
+
+
+def format_row(name: str, experiment: Experiment, runs: Sequence[list[int]]) -> str:
+    rejections, *means = [f"{mean:.1f}" for mean in np.mean(runs, axis=0)]
+    alarms, seizures, laid_in = [" / ".join(means[first : first + 3]) for first in (0, 3, 6)]
+    own_total, laid_in_total = [sum(map(len, s.seizures)) for s in experiment.seizures_before]
+    cells = [
+        name,
+        f"{experiment.model.postprocessing.threshold:.2f}",
+        rejections,
+        alarms,
+        f"{seizures} of {own_total}",
+        f"{laid_in} of {laid_in_total}",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def parse_flags() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("archive", type=Location.parse)
+    parser.add_argument("--site", default="bissau")
+    parser.add_argument("--models", nargs="+", default=["ictal-2"], help="the starting models")
+    parser.add_argument("--splits", type=int, default=3)
+    parser.add_argument("--rejections", type=int, help="use only this many in each run")
+    parser.add_argument("--confirm", action="store_true", help="add other patients' seizures")
+    parser.add_argument("--design", action="store_true", help="use the patients of the design")
+    return parser.parse_args()
+
+
+def main() -> None:
+    flags = parse_flags()
+    lines = [_HEADER]
+    for name in flags.models:
+        model = load_model(name)
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["MLFLOW_TRACKING_URI"] = f"sqlite:///{folder}/mlflow.db"
+            corpus = read_archive(flags.archive, model)
+            experiment = Experiment(corpus, model, Path(folder), flags)
+            runs = []
+            for reviewed in experiment.halves(flags.splits):
+                runs.append(experiment.run(reviewed, flags.rejections))
+                print(name, *runs[-1], flush=True)
+            lines.append(format_row(name, experiment, runs))
+    print("\nEach cell is before / adapted / with the threshold raised to as few alarms.\n")
+    print("\n".join(lines))
+
+
+if __name__ == "__main__":
+    main()
