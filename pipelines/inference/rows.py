@@ -14,15 +14,10 @@ import pyarrow as pa
 from eeg.onset.measures import OnsetMeasures
 from pipelines.archive.headers import FileError
 from pipelines.cluster.tensor_columns import from_tensor_column, tensor_type, to_tensor_column
-from pipelines.inference.chunks import Chunk, Tile, WindowRange
-from pipelines.inference.span_columns import SPAN_FIELDS, Row, span_from_row, span_to_row
+from pipelines.inference.chunks import Chunk, Tile
+from pipelines.inference.span_columns import WINDOW_FIELDS, Row, windows_from_row, windows_to_row
 from pipelines.inference.tiles import SignalQuality, TileError, TileFeatures, TileScores
 
-_WINDOW_FIELDS = [
-    *SPAN_FIELDS,
-    pa.field("first_window", pa.int64()),
-    pa.field("window_count", pa.int64()),
-]
 _ERROR = pa.struct(
     [
         ("status", pa.string()),
@@ -44,13 +39,13 @@ _QUALITY = pa.struct(
 )
 _TILE_SCHEMA = pa.schema(
     [
-        *_WINDOW_FIELDS,
+        *WINDOW_FIELDS,
         pa.field("error", _ERROR),
         pa.field("quality", _QUALITY),
         pa.field("spent_s", pa.map_(pa.string(), pa.float64())),
     ]
 )
-_TASK_SCHEMA = pa.schema([("chunks", pa.list_(pa.struct(_WINDOW_FIELDS)))])
+_TASK_SCHEMA = pa.schema([("chunks", pa.list_(pa.struct(WINDOW_FIELDS)))])
 
 # Only a dense network fills the columns after the first.
 _SCORE_TENSORS = {
@@ -64,14 +59,14 @@ _SCORE_TENSORS = {
 
 def tasks_to_table(tasks: Sequence[Sequence[Chunk]]) -> pa.Table:
     """Return a table with a row for each task."""
-    rows = [{"chunks": [_windows_to_row(chunk) for chunk in task]} for task in tasks]
+    rows = [{"chunks": [windows_to_row(chunk) for chunk in task]} for task in tasks]
     return pa.Table.from_pylist(rows, _TASK_SCHEMA)
 
 
 def chunks_from_table(tasks: pa.Table) -> list[Chunk]:
     """Return the chunks of all the tasks in a table."""
     rows = tasks["chunks"].combine_chunks().flatten().to_pylist()
-    return [Chunk(*span_from_row(row), _windows_from_row(row)) for row in rows]
+    return [windows_from_row(row, Chunk) for row in rows]
 
 
 def features_to_table(
@@ -96,7 +91,7 @@ def features_from_table(table: pa.Table) -> Iterator[TileFeatures | TileError]:
             yield _error_from_row(row)
             continue
         yield TileFeatures(
-            tile=_tile_from_row(row),
+            tile=windows_from_row(row, Tile),
             values=row["values"],
             channel_mask=row["channel_mask"],
             quality=_quality_from_row(row),
@@ -124,7 +119,7 @@ def scores_from_table(table: pa.Table) -> Iterator[TileScores | TileError]:
         if row["leading_pairs"] is not None:
             onset = OnsetMeasures._make(row[name] for name in OnsetMeasures._fields)
         yield TileScores(
-            tile=_tile_from_row(row),
+            tile=windows_from_row(row, Tile),
             probability=row["probability"],
             carriers=row["carriers"],
             onset=onset,
@@ -143,7 +138,7 @@ def _score_tensors(item: TileScores | TileError) -> dict[str, Any]:
 def _tiles_to_table(items: Sequence[TileFeatures | TileScores | TileError]) -> pa.Table:
     rows = []
     for item in items:
-        row = _windows_to_row(item.tile)
+        row = windows_to_row(item.tile)
         if isinstance(item, TileError):
             row["error"] = _error_to_value(item.error)
         else:
@@ -162,19 +157,6 @@ def _rows(table: pa.Table) -> list[Row]:
     return rows
 
 
-def _windows_to_row(span: WindowRange) -> Row:
-    row = span_to_row(span.file, span.segment)
-    return row | {"first_window": span.windows.start, "window_count": len(span.windows)}
-
-
-def _windows_from_row(row: Row) -> range:
-    return range(row["first_window"], row["first_window"] + row["window_count"])
-
-
-def _tile_from_row(row: Row) -> Tile:
-    return Tile(*span_from_row(row), _windows_from_row(row))
-
-
 def _error_to_value(error: FileError) -> Row:
     value = {field.name: getattr(error, field.name) for field in _ERROR}
     # A reason may quote a file's name, which need not be UTF-8.
@@ -183,7 +165,7 @@ def _error_to_value(error: FileError) -> Row:
 
 
 def _error_from_row(row: Row) -> TileError:
-    tile = _tile_from_row(row)
+    tile = windows_from_row(row, Tile)
     return TileError(tile, FileError(tile.file, **row["error"]))
 
 

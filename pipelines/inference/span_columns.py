@@ -2,14 +2,16 @@
 
 import os
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 
 from eeg.edf import Segment
+from pipelines.inference.chunks import WindowRange
 from pipelines.storage.location import Entry
 
 Row = dict[str, Any]
+Span = TypeVar("Span", bound=WindowRange)
 
 # The path is binary, since the name of a file need not be UTF-8.
 _ENTRY_FIELDS = [("path", pa.binary()), ("size", pa.int64()), ("version", pa.string())]
@@ -25,6 +27,11 @@ _SEGMENT = pa.struct(
 )
 
 SPAN_FIELDS = [pa.field("file", _FILE), pa.field("segment", _SEGMENT)]
+WINDOW_FIELDS = [
+    *SPAN_FIELDS,
+    pa.field("first_window", pa.int64()),
+    pa.field("stop_window", pa.int64()),
+]
 
 
 def span_to_row(file: Entry, segment: Segment) -> Row:
@@ -41,6 +48,18 @@ def span_from_row(row: Row) -> tuple[Entry, Segment]:
     if table := value["channel_table"]:
         file = replace(file, channel_table=_entry_from_row(table))
     return file, Segment(**row["segment"])
+
+
+def windows_to_row(span: WindowRange) -> Row:
+    """Return the values of `WINDOW_FIELDS` for a chunk or a tile."""
+    row = span_to_row(span.file, span.segment)
+    return row | {"first_window": span.windows.start, "stop_window": span.windows.stop}
+
+
+def windows_from_row(row: Row, kind: type[Span]) -> Span:
+    """Return the chunk or the tile of a row that has `WINDOW_FIELDS`."""
+    file, segment = span_from_row(row)
+    return kind(file, segment, range(row["first_window"], row["stop_window"]))
 
 
 def _entry_to_row(file: Entry) -> Row:

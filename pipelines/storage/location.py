@@ -1,7 +1,6 @@
 """A local path or an s3:// URL, with what it takes to open it on any node."""
 
 import errno
-import math
 import os
 import posixpath
 import shutil
@@ -17,22 +16,11 @@ import fsspec
 from eeg.errors import IctalError
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import StorageError, storage_errors
+from pipelines.storage.s3_options import LONGEST_TIMEOUT_S, read_s3_options
 from pipelines.storage.unshared import require_marker
 from pipelines.storage.walk import is_empty_folder, walk
 
 _S3 = "s3://"
-_TIMEOUT_VARIABLE = "ICTAL_STORE_TIMEOUT_S"
-_LONGEST_TIMEOUT_S = 120.0  # also the default; a lock must not expire while its run waits
-
-# The driver's settings travel with a location, since a cluster's nodes do not share its shell.
-_S3_OPTIONS = {
-    "key": ("AWS_ACCESS_KEY_ID",),
-    "secret": ("AWS_SECRET_ACCESS_KEY",),
-    "token": ("AWS_SESSION_TOKEN",),
-    "endpoint_url": ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL"),
-    "region_name": ("AWS_REGION", "AWS_DEFAULT_REGION"),
-    "checksums": ("AWS_REQUEST_CHECKSUM_CALCULATION",),
-}
 
 
 @dataclass(frozen=True)
@@ -61,7 +49,7 @@ class Location:
         if text.startswith(_S3):
             if not text.removeprefix(_S3).strip("/"):
                 raise IctalError(f"{text} names no bucket; write s3://bucket/prefix")
-            return cls(text.rstrip("/"), _s3_options(anonymous))
+            return cls(text.rstrip("/"), read_s3_options(anonymous))
         text = text.removeprefix("file://")
         if "://" in text or not text:
             raise IctalError(f"cannot open {text!r}; give a local path or an s3:// URL")
@@ -108,7 +96,7 @@ class Location:
     @property
     def timeout_s(self) -> float:
         """How long a request to S3 may make no progress before it is given up."""
-        return float(dict(self.options).get("timeout_s", _LONGEST_TIMEOUT_S))
+        return float(dict(self.options).get("timeout_s", LONGEST_TIMEOUT_S))
 
     @property
     def threads(self) -> int:
@@ -280,33 +268,6 @@ def _flush(path: Path) -> None:
             raise
     finally:
         os.close(descriptor)
-
-
-def _s3_options(anonymous: bool) -> tuple[tuple[str, str | float], ...]:
-    options: dict[str, str | float] = {"anon": anonymous, "timeout_s": _timeout_s()}
-    for option, variables in _S3_OPTIONS.items():
-        if anonymous and option in ("key", "secret", "token"):
-            continue
-        values = [os.environ[name] for name in variables if os.environ.get(name)]
-        if values:
-            options[option] = values[0]
-    return tuple(options.items())
-
-
-def _timeout_s() -> float:
-    text = os.environ.get(_TIMEOUT_VARIABLE)
-    if not text:
-        return _LONGEST_TIMEOUT_S
-    try:
-        timeout_s = float(text)
-    except ValueError:
-        timeout_s = math.nan
-    if not 1 <= timeout_s <= _LONGEST_TIMEOUT_S:
-        raise IctalError(
-            f"{_TIMEOUT_VARIABLE} is {text!r}; set it to a number of seconds from 1 to "
-            f"{_LONGEST_TIMEOUT_S:g}"
-        )
-    return timeout_s
 
 
 def _s3_entry(path: str, info: dict[str, Any]) -> Entry:

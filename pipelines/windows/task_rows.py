@@ -7,14 +7,12 @@ import pyarrow as pa
 
 from eeg.events import Event
 from pipelines.inference.chunks import Chunk
-from pipelines.inference.span_columns import SPAN_FIELDS, Row, span_from_row, span_to_row
+from pipelines.inference.span_columns import WINDOW_FIELDS, Row, windows_from_row, windows_to_row
 
 _SEIZURE = pa.struct([("onset_s", pa.float64()), ("duration_s", pa.float64())])
 _SCHEMA = pa.schema(
     [
-        *SPAN_FIELDS,
-        pa.field("first_window", pa.int64()),
-        pa.field("stop_window", pa.int64()),
+        *WINDOW_FIELDS,
         pa.field("person", pa.string()),
         pa.field("seizures", pa.list_(_SEIZURE)),
         pa.field("background_label", pa.int64()),
@@ -44,9 +42,7 @@ def task_from_table(table: pa.Table) -> list[LabelledChunk]:
 
 def _to_row(item: LabelledChunk) -> Row:
     seizures = [{"onset_s": one.onset_s, "duration_s": one.duration_s} for one in item.seizures]
-    return span_to_row(item.chunk.file, item.chunk.segment) | {
-        "first_window": item.chunk.windows.start,
-        "stop_window": item.chunk.windows.stop,
+    return windows_to_row(item.chunk) | {
         "person": item.person,
         "seizures": seizures,
         "background_label": item.background_label,
@@ -54,9 +50,8 @@ def _to_row(item: LabelledChunk) -> Row:
 
 
 def _from_row(row: Row) -> LabelledChunk:
-    file, segment = span_from_row(row)
     return LabelledChunk(
-        chunk=Chunk(file, segment, range(row["first_window"], row["stop_window"])),
+        chunk=windows_from_row(row, Chunk),
         person=row["person"],
         seizures=tuple(Event(**seizure) for seizure in row["seizures"]),
         background_label=row["background_label"],
