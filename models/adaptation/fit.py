@@ -24,7 +24,7 @@ _WINDOWS_PER_STEP: dict[Kind, int] = {
 _WEIGHTS: dict[Kind, float] = {"rejected": 1, "confirmed": 1, "background": 0.3, "simulated": 4}
 
 # In log odds.
-_REJECTED_MARGIN = 2.0  # how far below the threshold a rejected second is wanted
+_REJECTED_MARGIN = 0.5  # how far below the threshold a rejected second is wanted
 _CONFIRMED_MARGIN = 1.0  # how far above it a confirmed one is wanted, at least
 _NEAR_THRESHOLD = 2.0
 
