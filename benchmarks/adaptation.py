@@ -8,6 +8,7 @@ counted, and then the halves change places. This prints a Markdown table of mean
 """
 
 import argparse
+import logging
 import os
 import shutil
 import tempfile
@@ -221,6 +222,7 @@ def parse_flags() -> argparse.Namespace:
 
 def main() -> None:
     flags = parse_flags()
+    logging.disable(logging.WARNING)  # each run would warn that it has no confirmed seizure
     lines = [_HEADER]
     for name in flags.models:
         model = load_model(name)

@@ -20,7 +20,7 @@ def format_card(model: Model, start: Model, spans: Sequence[Span], check: Check)
     """Describe in Markdown what the model learned from, and what its limits are."""
     limits = [f"{warning[0].upper()}{warning[1:]}." for warning in check.warnings()]
     limits += [
-        "The check covers reviewed events only. It counts no new alarm elsewhere, and no seizure "
+        "The table covers reviewed events only. It counts no new alarm elsewhere, and no seizure "
         "that nobody marked.",
         f"The figures and operating points of `{start.name}` do not hold for this model. Its "
         "confidence is an event's peak probability. `ictal calibrate` fits both on labels.",
@@ -35,7 +35,8 @@ def format_card(model: Model, start: Model, spans: Sequence[Span], check: Check)
         "A seizure detector for scalp EEG. Research software, not a medical device.",
         "",
         f"`ictal adapt` made it from the model `{start.name}` and from {describe_spans(spans)}. "
-        "The card of that model names its training data and their licences.",
+        f"The id of that model is {start.id}. "
+        "Its card names its training data and their licences.",
         "",
         "## Check",
         "",

@@ -15,7 +15,7 @@ _PEOPLE_SHOWN = 12
 
 @dataclass(frozen=True)
 class Outcome:
-    """Whether each model raises an alarm on one held-out decision."""
+    """Whether each model raises an alarm on one held-out span."""
 
     span: Span
     before: bool
@@ -24,7 +24,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """The outcomes of all held-out decisions."""
+    """The outcomes of all held-out spans: the decisions, and some background."""
 
     held_out: str  # completes the words "held out ..."
     outcomes: tuple[Outcome, ...]
@@ -42,8 +42,9 @@ class Check:
     def table(self, *, by_person: bool) -> list[str]:
         """Lay the counts out as lines: those of the people with the most, and those of all."""
         groups: dict[str, list[Outcome]] = {}
-        for outcome in self.outcomes if by_person else ():
-            groups.setdefault(outcome.span.row.person, []).append(outcome)
+        for outcome in self.outcomes:
+            if by_person and outcome.span.kind != "background":
+                groups.setdefault(outcome.span.row.person, []).append(outcome)
         people = sorted(groups, key=lambda person: (-len(groups[person]), person))
         rows = [["", "Rejected", "raised before", "after", "Confirmed", "found before", "after"]]
         rows += [_row(person, groups[person]) for person in people[:_PEOPLE_SHOWN]]
@@ -62,6 +63,13 @@ class Check:
                 f"the adapted model is no better: it raises {alarms_after} of the held-out "
                 f"rejections, and the starting model {alarms_before}; keep the starting model, "
                 "and review more events"
+            )
+        stretches, background_before, background_after = _count(self.outcomes, "background")
+        if background_after > background_before:
+            warnings.append(
+                f"the adapted model raises alarms in {background_after} of {stretches} held-out "
+                f"stretches that nobody reviewed, and the starting model in {background_before}; "
+                "review its new events before you rely on it"
             )
         seizures = [outcome for outcome in self.outcomes if outcome.span.kind == "confirmed"]
         if lost := sum(outcome.before and not outcome.after for outcome in seizures):

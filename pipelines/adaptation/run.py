@@ -156,11 +156,10 @@ def _adapt(start: Model, stretches: dict[Span, Stretch], training_id: str) -> Ad
     outcomes = []
     for position in sorted(held_out.positions):
         span = spans[position]
-        if span.kind != "background":
-            postprocessing = start.postprocessing.for_person(span.row.person)
-            before = is_raised(detector, stretches[span], postprocessing)
-            after = is_raised(trial, stretches[span], postprocessing)
-            outcomes.append(Outcome(span, before, after))
+        postprocessing = start.postprocessing.for_person(span.row.person)
+        before = is_raised(detector, stretches[span], postprocessing)
+        after = is_raised(trial, stretches[span], postprocessing)
+        outcomes.append(Outcome(span, before, after))
     check = Check(held_out.description, tuple(outcomes))
     for warning in check.warnings():
         log.warning("%s", warning)

@@ -47,9 +47,12 @@ class HeldOut:
 
 
 def decided_spans(rows: Iterable[RecordingRow], decisions: DecisionStore) -> list[Span]:
-    """Return a span for each confirmed seizure, and for each rejection that nobody contradicts."""
-    spans = {}
-    for row in rows:
+    """Return a span for each confirmed seizure, and for each rejection that nobody contradicts.
+
+    A recording that was renamed or copied has several rows, and its decisions count once.
+    """
+    spans: dict[str, Span] = {}
+    for row in sorted(rows, key=lambda row: (row.gone, row.path)):
         in_force = decisions.for_recording(row)
         maybe_seizures = [other.reach for other in in_force if other.verdict != "rejected"]
         for decision in in_force:
@@ -60,15 +63,16 @@ def decided_spans(rows: Iterable[RecordingRow], decisions: DecisionStore) -> lis
             if decision.verdict == "rejected" and not any(map(event.overlaps, maybe_seizures)):
                 span = _span_of("rejected", row, event)
             if span:
-                spans[span.key] = span
-    return list(spans.values())
+                spans.setdefault(decision.id, span)
+    return list(dict.fromkeys(spans.values()))
 
 
 def choose_spans(decided: Sequence[Span]) -> list[Span]:
     """Take as many decided spans as the limits allow, and some background from their recordings."""
     rejected = _take_by_turns(decided, "rejected")
     confirmed = _take_by_turns(decided, "confirmed")
-    background = _take_by_turns([_draw_background(span) for span in rejected], "background")
+    drawn = {_draw_background(span) for span in rejected}
+    background = _take_by_turns(drawn, "background")
     return [*rejected, *confirmed, *background]
 
 
@@ -112,7 +116,7 @@ def _draw_background(beside: Span) -> Span:
     return Span("background", beside.row, beside.segment, seconds[first : first + _BACKGROUND_S])
 
 
-def _take_by_turns(spans: Sequence[Span], kind: Kind) -> list[Span]:
+def _take_by_turns(spans: Iterable[Span], kind: Kind) -> list[Span]:
     """Take one span of each person in turn, so that nobody's many crowd out the others."""
     by_person = defaultdict(list)
     for span in sorted(spans, key=lambda span: span.key):

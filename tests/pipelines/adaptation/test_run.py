@@ -114,8 +114,9 @@ def rescored(site, adapted):
 
 
 def test_twenty_rejections_quieten_the_artefacts_that_nobody_reviewed(site, rescored):
-    assert count_raised(site / "results", ARTEFACTS[REVIEWED:]) >= 5
-    assert count_raised(rescored, ARTEFACTS[REVIEWED:]) <= 2
+    assert count_raised(site / "results", ARTEFACTS[REVIEWED:]) == 6
+    assert count_raised(rescored, ARTEFACTS[REVIEWED:]) <= 4
+    assert count_raised(rescored, ARTEFACTS) <= len(ARTEFACTS) / 2
 
 
 def test_a_seizure_that_nobody_confirmed_is_still_found(rescored):

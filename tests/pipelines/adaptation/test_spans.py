@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 from eeg.events import Event
 from pipelines.adaptation.check import Check, Outcome
@@ -43,6 +44,14 @@ def test_times_after_a_gap_count_from_their_segment_and_long_spans_are_cut(tmp_p
     assert spans_after(tmp_path, row, verdicts) == [("rejected", 1, range(20, 164))]
 
 
+def test_the_decisions_on_a_renamed_recording_count_once(tmp_path):
+    old = replace(make_row("a.edf"), sample_digests="0123456789ab", gone=True)
+    new = replace(old, path="b.edf", gone=False)
+    store = DecisionStore(Location.parse(str(tmp_path)))
+    store.add([make_decision(old, 10, 5, "rejected", reader="")])
+    assert [span.row.path for span in decided_spans([old, new], store)] == ["b.edf"]
+
+
 def test_the_work_is_bounded_and_one_person_does_not_crowd_out_another():
     decided = rejections(make_row(), 2000) + rejections(make_row("b.edf", "bob"), 10)
     chosen = choose_spans(decided)
@@ -70,9 +79,11 @@ def test_recordings_are_held_out_where_there_is_one_person():
     assert held_out.positions == set(range(12, 20))
 
 
-def test_a_check_warns_of_as_many_alarms_and_of_a_lost_seizure():
+def test_a_check_warns_of_as_many_alarms_of_new_ones_and_of_a_lost_seizure():
     alarm = Outcome(Span("rejected", make_row(), 0, range(5)), before=True, after=True)
     seizure = Outcome(Span("confirmed", make_row(), 0, range(50, 60)), before=True, after=False)
-    no_better, lost = Check("by time", (alarm, seizure)).warnings()
+    quiet = Outcome(Span("background", make_row(), 0, range(90, 99)), before=False, after=True)
+    no_better, new, lost = Check("by time", (alarm, seizure, quiet)).warnings()
+    assert "alarms in 1 of 1 held-out stretches" in new
     assert "is no better" in no_better
     assert "misses 1 of the held-out seizures" in lost
