@@ -12,7 +12,6 @@ from models.recipe import Recipe
 from pipelines.adaptation.spans import Span
 from pipelines.archive.channel_tables import attach_table
 from pipelines.archive.headers import FileError, Recording, raise_if_fatal, read_recording
-from pipelines.archive.left_out import is_recording
 from pipelines.archive.listing import Archive
 from pipelines.common.progress import Progress
 from pipelines.common.threads import map_in_threads
@@ -21,6 +20,7 @@ from pipelines.inference.chunks import Chunk
 from pipelines.inference.feature_step import FeatureStep
 from pipelines.inference.mirroring import leading_context_s, mirror_ends, padding_for
 from pipelines.inference.tiles import TileError, TileFeatures
+from pipelines.results.archive_root import archive_root
 from pipelines.results.schema import RecordingRow
 from pipelines.scoring.identity import is_same_recording
 from pipelines.storage.location import Location
@@ -37,9 +37,7 @@ class ArchiveAccess:
     aliases: Aliases
 
     def archive_of(self, row: RecordingRow) -> Archive:
-        root = self.moved_to or Location.parse(row.archive, anonymous=self.anonymous)
-        if self.moved_to and is_recording(root.name):
-            root = root.parent
+        root = archive_root(row, self.moved_to, self.anonymous)
         return Archive(root, aliases=self.aliases)
 
 

@@ -9,6 +9,7 @@ from typing import Self
 from eeg.edf import ByteSource, FileSource
 from eeg.errors import IctalError
 from pipelines.common.threads import map_in_threads
+from pipelines.results.archive_root import archive_root
 from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import storage_errors
 from pipelines.storage.location import Location
@@ -79,9 +80,7 @@ def identify(row: RecordingRow, moved_to: Location | None, anonymous: bool) -> R
     identity = RecordingIdentity.of(row)
     if row.sample_digests or not (moved_to or row.archive):
         return identity
-    root = moved_to or Location.parse(row.archive, anonymous=anonymous)
-    if root.name == row.path:  # one file was given as the archive
-        root = root.parent
+    root = archive_root(row, moved_to, anonymous)
     try:
         digests = _read_digests(root, identity, moved=moved_to is not None)
     except IctalError:

@@ -11,8 +11,8 @@ from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
 from eeg.viewer_montages import Line, MontageName, find_montages
 from pipelines.archive.channel_tables import attach_table
-from pipelines.archive.left_out import is_recording
 from pipelines.archive.listing import Archive, Listing, list_archive
+from pipelines.results.archive_root import archive_root
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.scoring.identity import is_same_recording
@@ -37,8 +37,6 @@ class Recordings:
     """Finds each row's file without listing the archive, and keeps the latest headers."""
 
     def __init__(self, moved_to: Location | None, anonymous: bool) -> None:
-        if moved_to and is_recording(moved_to.name):
-            moved_to = moved_to.parent
         self._moved_to = moved_to
         self._anonymous = anonymous
         self._cached_open = lru_cache(maxsize=_OPEN_FILES)(self._open)
@@ -47,7 +45,7 @@ class Recordings:
     @contextmanager
     def reading(self, row: RecordingRow, aliases: Aliases) -> Iterator[OpenRecording]:
         """Yield the row's recording. Whatever goes wrong with its storage is an IctalError."""
-        root = self._moved_to or Location.parse(row.archive, anonymous=self._anonymous)
+        root = archive_root(row, self._moved_to, self._anonymous)
         url = (root / row.path).url
         with storage_errors("read", url):
             archive, file = self._find(root, row.path)
@@ -74,7 +72,7 @@ class Recordings:
     def _open(
         self, archive: Archive, file: Entry, row: RecordingRow, aliases: Aliases
     ) -> OpenRecording:
-        if self._moved_to and not is_same_recording(archive, file, row):
+        if self._moved_to and not is_same_recording(archive, file, row, every_byte=False):
             raise IctalError(_CHANGED.format(archive.root / row.path))
         source, header = archive.open(attach_table(archive.root, file))
         segments = read_segments(source, header)
