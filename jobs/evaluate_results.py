@@ -1,9 +1,11 @@
 """`ictal evaluate`, as a script."""
 
-from jobs.flag_groups import ReferenceFlags
+from cyclopts import CycloptsError
+
+from jobs.flag_groups import OptionalReferenceFlags
 
 
-def evaluate(results: str, *, reference: ReferenceFlags | None = None) -> None:
+def evaluate(results: str, *, reference: OptionalReferenceFlags = OptionalReferenceFlags()) -> None:
     """Compare results with labels, and write metrics.json and plots beside them.
 
     Without --reference, give only the precision on the events that readers have reviewed.
@@ -17,7 +19,9 @@ def evaluate(results: str, *, reference: ReferenceFlags | None = None) -> None:
     from pipelines.storage.location import Location
 
     folder = Location.parse(results)
-    if reference is None:
+    if not reference.reference:
+        if reference.people or reference.part or reference.labelling.labels:
+            raise CycloptsError(msg="--people, --part and --labels need --reference.")
         show_lines(evaluate_decisions(folder).describe())
         show(f"Metrics: {folder / METRICS}")
         return

@@ -128,6 +128,19 @@ class ReferenceFlags:
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
+class OptionalReferenceFlags(ReferenceFlags):
+    """The same, for a command that also works without labels.
+
+    Args:
+        reference: The archive that was scored, with its labels.
+        part: Use this part of TUSZ alone.
+    """
+
+    reference: Annotated[str, Parameter(show_default=False)] = ""
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
 class SplitFlags:
     """Who is used for training, validation and testing.
 

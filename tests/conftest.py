@@ -23,9 +23,15 @@ _SLOW_PATHS = (
     "tests/pipelines/evaluation/",
     "tests/pipelines/explain/",
     "tests/pipelines/report/",
+    "tests/pipelines/results/test_export.py",
+    "tests/pipelines/scoring/test_changed_default.py",
+    "tests/pipelines/scoring/test_keeping_work.py",
     "tests/pipelines/scoring/test_sensitivity.py",
+    "tests/pipelines/training/test_model_output.py",
     "tests/release/",
+    "tests/test_api.py",
     "tests/tune/calibration/test_run.py",
+    "tests/tune/sweep/test_run.py",
 )
 _S3_CACHE_S = 0.1
 

@@ -118,6 +118,7 @@ def test_a_seed_gives_the_same_simulated_archive(ictal, tmp_path):
     assert "already holds other files" in refusal(ictal("simulate", "a"))
 
 
+@pytest.mark.slow
 def test_one_file_outside_a_cluster_is_scored_without_ray(ictal, simulated, monkeypatch):
     monkeypatch.delenv("RAY_ADDRESS", raising=False)
     monkeypatch.setattr("ray.is_initialized", lambda: False)
@@ -132,3 +133,12 @@ def test_windows_is_told_to_use_wsl(ictal, monkeypatch):
     status, _, error = ictal("score", "eeg", "--out", "out")
     assert status == 1
     assert "WSL" in error
+
+
+def test_evaluate_reads_its_reference_from_the_file_and_can_do_without(tmp_path):
+    (tmp_path / "ictal.toml").write_text('[evaluate]\nreference = "eeg"\npart = "dev"')
+    reference = parse(["evaluate", "results"])[1].arguments["reference"]
+    assert reference.reference == "eeg"
+    assert reference.part == "dev"
+    (tmp_path / "ictal.toml").write_text('seizure_words = "Anfall"')
+    assert parse(["evaluate", "results"])[1].arguments["reference"].reference == ""
