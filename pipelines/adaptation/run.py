@@ -22,7 +22,7 @@ from pipelines.adaptation.spans import Span, choose_spans, decided_spans, hold_o
 from pipelines.common.progress import Progress, no_progress
 from pipelines.registry.mlflow_registry import Registration, register_model
 from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, tracked
-from pipelines.registry.model_store import load_model, save_model
+from pipelines.registry.model_store import load_model, save_model, with_present_name
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
@@ -117,7 +117,7 @@ def _load_starting_model(store: ResultsStore, postprocessing: Postprocessing) ->
     """Return the model that scored, as it was before any adaptation, at the run's threshold."""
     if store.manifest() is None:
         raise IctalError(f"{store.folder} holds no model; give the --out of `ictal score`")
-    model = load_model(store.model_folder.url)
+    model = with_present_name(load_model(store.model_folder.url))
     if not isinstance(model.recipe.network, Ictal):
         raise IctalError(
             f"model {model.name} cannot be adapted, because its network is "

@@ -1,9 +1,12 @@
 """Finding a model by what the user calls it, and saving one."""
 
+from dataclasses import replace
+
 from eeg.errors import IctalError
 from eeg.settings import unknown
 from models.folder import (
     DEFAULT_MODEL,
+    EARLIER_DEFAULT_MODELS,
     HISTORY,
     MANIFEST,
     PICTURES,
@@ -29,6 +32,14 @@ def load_model(name: str | None) -> Model:
             f"{unknown('model', name, shipped_models())}, a model folder, or models:/NAME@alias"
         )
     return read_model(lambda file: (folder / file).read(), name)
+
+
+def with_present_name(model: Model) -> Model:
+    """Rename an earlier default to its shipped name. Its recipe still has the default's name."""
+    for name in EARLIER_DEFAULT_MODELS:
+        if model.name == DEFAULT_MODEL and model.id == load_model(name).id:
+            return replace(model, recipe=model.recipe.model_copy(update={"name": name}))
+    return model
 
 
 def load_history(name: str | None) -> bytes | None:

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from pipelines.registry.mlflow_runs import mlflow_client
-from pipelines.registry.model_store import load_model, save_model
+from pipelines.registry.model_store import load_model, save_model, with_present_name
 from pipelines.results.decisions import DecisionStore, make_decision
 from pipelines.storage.location import Location
 from tests.commands import exit_status
@@ -138,3 +138,8 @@ def test_a_network_of_another_kind_is_refused(ictal, site, tmp_path):
     status, _, errors = ictal("adapt", results, "--out", tmp_path / "model")
     assert status == 1
     assert "cnn-vit cannot be adapted" in errors
+
+
+@pytest.mark.parametrize("name", ["ictal", "ictal-2"])
+def test_an_earlier_default_is_not_called_by_the_present_defaults_name(name):
+    assert with_present_name(load_model(name)).name == name
