@@ -63,3 +63,10 @@ def only_row(results):
 def count_raised(results, events):
     alarms = only_row(results).events
     return sum(any(map(event.overlaps, alarms)) for event in events)
+
+
+def false_alarm_s(results):
+    """Sum the length of all events but the seizure. A count would hinge on the weakest ones."""
+    return sum(
+        event.duration_s for event in only_row(results).events if not event.overlaps(SEIZURE)
+    )

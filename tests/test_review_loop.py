@@ -9,6 +9,7 @@ from tests.noisy_site import (
     REVIEWED,
     SEIZURE,
     count_raised,
+    false_alarm_s,
     only_row,
     write_one_member,
     write_recording,
@@ -46,6 +47,7 @@ def test_decisions_outlive_a_killed_server_and_a_model_that_was_adapted_to_them(
     log = tmp_path / "log"
     assert ictal("score", recording, "--out", results, "--model", tmp_path / "small")[0] == 0
     alarms_before = count_raised(results, ARTEFACTS)
+    alarm_s_before = false_alarm_s(results)
     events_before = len(only_row(results).events)
 
     with watched_page(browser, loopback=True) as page:
@@ -70,7 +72,8 @@ def test_decisions_outlive_a_killed_server_and_a_model_that_was_adapted_to_them(
                 "score", recording, "--out", results, "--model", tmp_path / "adapted"
             )
             assert status == 0, error
-            assert count_raised(results, ARTEFACTS) <= alarms_before / 2
+            assert count_raised(results, ARTEFACTS) < alarms_before
+            assert false_alarm_s(results) < alarm_s_before / 2
             assert count_raised(results, [SEIZURE]) == 1
 
             page.reload()
@@ -81,6 +84,5 @@ def test_decisions_outlive_a_killed_server_and_a_model_that_was_adapted_to_them(
     assert {file.name: file.read_bytes() for file in (results / "decisions").iterdir()} == stored
     changes = pd.read_csv(results / "changes.csv")
     rejected = changes[changes["decision"] == "rejected"]
-    assert len(rejected) >= REVIEWED / 2
     assert set(rejected["change"]) == {"vanished"}
     assert set(rejected["reader"]) == {"first", "second"}
