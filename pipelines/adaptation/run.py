@@ -25,6 +25,7 @@ from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, tracked
 from pipelines.registry.model_store import load_model, save_model, with_present_name
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import aliases_of
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import MODEL
@@ -63,12 +64,12 @@ class Adaptation:
 def adapt_model(job: AdaptationJob, progress: Progress = no_progress) -> Adaptation:
     """Adapt the model that scored `job.results` into `job.out`, and register it if asked."""
     store = ResultsStore(job.results)
-    settings = store.finished_run()["settings"]
-    start = _load_starting_model(store, Postprocessing.model_validate(settings["postprocessing"]))
+    scoring_run = store.finished_run()
+    postprocessing = Postprocessing.model_validate(scoring_run["settings"]["postprocessing"])
+    start = _load_starting_model(store, postprocessing)
     if store.model_folder.holds(job.out):
         raise IctalError(f"--out {job.out} is where scoring keeps its model; choose another")
-    aliases = tuple((old, new) for old, new in settings.get("aliases", ()))
-    access = ArchiveAccess(job.moved_to, job.anonymous, aliases)
+    access = ArchiveAccess(job.moved_to, job.anonymous, aliases_of(scoring_run))
     decided = _find_decided(store, job)
     check_output_dir(job.out, MODEL, archive=access.archive_of(decided[0].row).root)
 

@@ -130,7 +130,11 @@ def describe_setup(
     return {"model": {"name": model_name, "id": model_id}, "settings": settings}
 
 
+def aliases_of(run: Mapping[str, Any]) -> Aliases:
+    """Return the aliases that `run`, the content of a run.json, was scored with."""
+    return tuple((old, new) for old, new in run["settings"].get("aliases", ()))
+
+
 def with_aliases_of(run: Mapping[str, Any], listing: Listing) -> Listing:
-    """Return `listing` with the aliases that `run`, the content of a run.json, was scored with."""
-    aliases = tuple((old, new) for old, new in run["settings"].get("aliases", ()))
-    return replace(listing, archive=replace(listing.archive, aliases=aliases))
+    """Return `listing` with the aliases of `run`."""
+    return replace(listing, archive=replace(listing.archive, aliases=aliases_of(run)))

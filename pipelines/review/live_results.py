@@ -10,6 +10,7 @@ from pipelines.results.decisions import DecisionStore
 from pipelines.results.names import page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import aliases_of
 from pipelines.storage.location import Entry, Location
 
 _WATCHED_FILES = ("run.json", "recordings.parquet")
@@ -61,10 +62,10 @@ class LiveResults:
 
 def _read_scored(folder: Location) -> Scored:
     store = ResultsStore(folder)
-    settings = store.finished_run()["settings"]
+    run = store.finished_run()
     rows = [row for _, row in sorted(store.rows.items()) if row.status == "scored"]
     return Scored(
         rows={page_name(row.path): row for row in rows},
-        postprocessing=Postprocessing.model_validate(settings["postprocessing"]),
-        aliases=tuple((old, new) for old, new in settings.get("aliases", ())),
+        postprocessing=Postprocessing.model_validate(run["settings"]["postprocessing"]),
+        aliases=aliases_of(run),
     )
