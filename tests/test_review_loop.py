@@ -54,8 +54,8 @@ def test_decisions_outlive_a_killed_server_and_a_model_that_was_adapted_to_them(
         with review_server(results, log, "--reader", "first") as server:
             page.goto(server.url)
             onsets_s = review(page, 10)
+            wait_until_decidable(page)  # the next event's EEG still has to come from the server
             server.kill()
-            wait_until_decidable(page)
             page.keyboard.press("r")
             page.get_by_text("Not saved").wait_for()
 
