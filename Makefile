@@ -1,4 +1,4 @@
-# make score                     score a simulated archive
+# make score                     score a simulated archive, on Ray
 # make score ARCHIVE=/data/eeg   score your own; OUT=... and MODEL=... are optional
 # make test                      all tests; test-quick leaves out Ray, servers and the other slow ones
 
@@ -10,12 +10,14 @@ READY := $(VENV)/.ready
 SIMULATED := out/simulated
 ARCHIVE ?= $(SIMULATED)
 OUT ?= $(if $(filter $(SIMULATED),$(ARCHIVE)),out/simulated-results,out/results)
+# The simulated archive is too small to need Ray. A layout flag starts it all the same.
+LAYOUT := $(if $(filter $(SIMULATED),$(ARCHIVE)),--actors 2)
 
 .PHONY: score setup test test-quick check wheel constraints
 
 score: $(READY)
 	$(if $(filter $(SIMULATED),$(ARCHIVE)),test -d $(SIMULATED) || $(BIN)/ictal simulate $(SIMULATED))
-	$(BIN)/ictal score "$(ARCHIVE)" --out "$(OUT)" $(if $(MODEL),--model "$(MODEL)")
+	$(BIN)/ictal score "$(ARCHIVE)" --out "$(OUT)" $(LAYOUT) $(if $(MODEL),--model "$(MODEL)")
 
 setup: $(READY)
 

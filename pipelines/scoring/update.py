@@ -1,23 +1,19 @@
 """Carrying out a plan. After every step the results folder can be read, and the run resumed."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 from eeg.errors import IctalError
 from models.folder import Model
 from pipelines.archive.headers import FileError, Recording, raise_if_fatal, read_recording
 from pipelines.archive.listing import Listing
-from pipelines.archive.shared_disk import SharedDisk, check_shared_disk
-from pipelines.cluster.choice import needs_ray
-from pipelines.cluster.connect import ray_cluster
-from pipelines.cluster.resources import Resources
-from pipelines.cluster.tasks import remote_map
+from pipelines.cluster.choice import scoring_needs_ray
 from pipelines.common.progress import Progress
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.common.threads import PeriodicThread, map_in_threads
-from pipelines.inference.chunks import estimated_work_s
 from pipelines.inference.execution import Execution
 from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text
@@ -29,6 +25,13 @@ from pipelines.scoring.publisher import Deleted, FileResult, Publisher, Retry
 from pipelines.scoring.waiting import reporting_waits
 from pipelines.storage.location import Entry
 from pipelines.storage.lock import RunLock
+
+# Modules that load Ray are imported where they are used, since a small run does without it.
+if TYPE_CHECKING:
+    from pipelines.archive.shared_disk import SharedDisk
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 _TRIES = 3  # for a file that changes while it is read, or meets an error that may pass
 _JOURNAL_INTERVAL_S = 1.0
@@ -154,10 +157,16 @@ class ResultsUpdate:
 
         if not self._helpers:
             return map_in_threads(publish_here, results, self._threads)
-        outcomes = remote_map(
-            publisher.publish, results, self._threads, self._helpers, node_ids=self._helper_nodes
-        )
+        outcomes = self._map(publisher.publish, results, self._threads)
         return map(self._record_outcome, outcomes)
+
+    def _map(self, function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
+        """Call `function` on each item: in the helpers if there are any, or in this process."""
+        if not self._helpers:
+            return map_in_threads(function, items, threads)
+        from pipelines.cluster.tasks import remote_map
+
+        return remote_map(function, items, threads, self._helpers, node_ids=self._helper_nodes)
 
     def _record_outcome(self, outcome: RecordingRow | Retry | Deleted) -> Entry | None:
         if isinstance(outcome, Retry):
@@ -183,8 +192,7 @@ class ResultsUpdate:
     def _read_headers(self, files: Sequence[Entry]) -> _Headers:
         read = partial(read_recording, self._archive, self._model.recipe.features)
         headers: _Headers = []
-        threads = self._archive.root.threads
-        items = remote_map(read, files, threads, self._helpers, node_ids=self._helper_nodes)
+        items = self._map(read, files, self._archive.root.threads)
         with self.driver_time.timing("survey"):
             for item in items:
                 raise_if_fatal(self._archive, item)
@@ -234,14 +242,14 @@ class ResultsUpdate:
         return [self._store.rows[path] for path in paths if path in self._store.rows]
 
     def _needs_ray(self, headers: _Headers) -> bool:
-        """Only one file that was given by itself, with no layout asked for, may do without Ray."""
         durations_s = [item.duration_s for item in headers if isinstance(item, Recording)]
         if not durations_s:
             return False
-        if self._listing.whole or self._execution != Execution():
+        if self._execution != Execution():
             return True
-        work_s = estimated_work_s(sum(durations_s), self._model.recipe.features)
-        return needs_ray(work_s, prefer_cluster=True)
+        if self._lock.after_crash and self._listing.whole:
+            return True  # a file may have killed the last run, and Ray's actors isolate such a file
+        return scoring_needs_ray(sum(durations_s), dense=self._model.recipe.features.dense)
 
     def _plan_helpers(self) -> None:
         """A driver alone could not read headers and publish as fast as a large cluster scores."""
@@ -251,15 +259,20 @@ class ResultsUpdate:
             return
         if wanted is None and files < _FILES_WORTH_HELPERS:
             return
+        from pipelines.cluster.resources import Resources
+
         shared_disk = self._connect()
         helpers = wanted or int(Resources.of_cluster().cpus) // _CORES_PER_HELPER
         self._helpers = shared_disk.limit_helpers(helpers)
         self._helper_nodes = shared_disk.node_ids
 
-    def _connect(self) -> SharedDisk:
+    def _connect(self) -> "SharedDisk":
         """Connect once. Every node must see the archive, but only helpers write results."""
         if self._shared_disk is None:
             with self.driver_time.timing("start_ray"):
+                from pipelines.archive.shared_disk import check_shared_disk
+                from pipelines.cluster.connect import ray_cluster
+
                 self._ray_connection.enter_context(ray_cluster())
                 self._shared_disk = check_shared_disk(
                     self._archive, self._listing.recordings, self._lock.marked_folder
