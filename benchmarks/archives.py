@@ -1,23 +1,22 @@
-"""Archives of any size from real signal. Hard links keep them small on disk."""
+"""Archives of any size from one hour of EEG. Hard links keep them small on disk."""
 
+import argparse
 import os
+import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
-import pyedflib
-
-from eeg.arrays import Float32
-from eeg.channels.montage import MONTAGES
+from benchmarks.sample_eeg import PAIRS, RATE_HZ, add_archive_flag, sample_eeg
 from eeg.edf.writer import write_edf
+from pipelines.archive.simulate import Simulation, simulate_archive
+from pipelines.storage.location import Location
 
-RATE_HZ = 256
-PAIRS = MONTAGES["banana-18"]
 HOUR_S = 3600
 _FILES_PER_FOLDER = 100
+_SIMULATED_WARD = Simulation(people=5, recordings=2, duration_s=900, seizures=2, seed=0, ward=True)
 
 # Fields of an EDF header.
 _HEADER_BYTES = slice(184, 192)
@@ -33,29 +32,21 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
-def read_pairs(file: Path) -> Float32:
-    """Read the first channels of a file with pyedflib: (pairs, samples)."""
-    with pyedflib.EdfReader(str(file)) as edf:
-        return np.array([edf.readSignal(channel) for channel in range(len(PAIRS))], np.float32)
-
-
-def real_signal(clips: Path, seconds: int) -> Float32:
-    """Join the CHB-MIT clips, one after another, into (pairs, samples)."""
-    samples = seconds * RATE_HZ
-    parts: list[Float32] = []
-    for file in sorted((clips / "chbmit").rglob("*.edf")):
-        parts.append(read_pairs(file))
-        if sum(part.shape[1] for part in parts) >= samples:
-            break
-    return np.hstack(parts)[:, :samples]
+def labelled_archive(real_archive: Path | None, scratch: Path) -> Path:
+    """Return `real_archive`, or simulate an archive with seizures and artefacts in `scratch`."""
+    if real_archive is not None:
+        return real_archive.absolute()
+    print("The labelled archive is simulated.")
+    simulate_archive(Location.parse(str(scratch / "simulated")), _SIMULATED_WARD)
+    return scratch / "simulated"
 
 
 class ArchiveFactory:
-    """Makes archives under `folder` from one hour of the clips."""
+    """Makes archives under `folder` from an hour of `real_archive`, or of simulated EEG."""
 
-    def __init__(self, clips: Path, folder: Path) -> None:
+    def __init__(self, real_archive: Path | None, folder: Path) -> None:
         self.folder = folder
-        self._hour = real_signal(clips, HOUR_S)
+        self._hour = sample_eeg(real_archive, HOUR_S)
 
     def make(self, files: int, seconds: int) -> Path:
         """Return an archive of `files` recordings of `seconds` each, and make it if it is new."""
@@ -96,3 +87,25 @@ def repeat_recording(file: Path, times: int) -> None:
         output.write(header)
         for _ in range(times):
             output.write(data[header_bytes:])
+
+
+def parse_parts(parser: argparse.ArgumentParser, names: list[str]) -> argparse.Namespace:
+    """Parse a benchmark's command line, which may choose its `parts` and a real `archive`."""
+    listed = ", ".join(names)
+    parser.add_argument("parts", nargs="*", default=names, help=f"of {listed} (default: all)")
+    add_archive_flag(parser)
+    flags = parser.parse_args()
+    for name in flags.parts:
+        if name not in names:
+            parser.error(f"there is no part {name}; choose from {listed}")
+    return flags
+
+
+def run_parts(description: str, parts: Mapping[str, Callable[[ArchiveFactory], None]]) -> None:
+    """Run the parts of a benchmark that its command line names."""
+    flags = parse_parts(argparse.ArgumentParser(description=description), list(parts))
+    with scratch_folder() as folder:
+        archives = ArchiveFactory(flags.archive, folder)
+        for name in flags.parts:
+            parts[name](archives)
+            sys.stdout.flush()

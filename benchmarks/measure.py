@@ -1,4 +1,4 @@
-"""Running `ictal score` as a user would, and measuring its time and memory."""
+"""Running `ictal` as a user would, and measuring its time and memory."""
 
 import json
 import os
@@ -6,23 +6,29 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
-_INTERVAL_S = 0.5
+CHECKOUT = Path(__file__).parents[1]
+CORES = len(os.sched_getaffinity(0))
+
+_INTERVAL_S = 0.25
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The state of a run at one moment."""
+    """The memory of a run at one moment."""
 
-    elapsed_s: float
-    published: int
+    time_s: float  # as `time.time` gives it
     driver_mb: float
+    largest_mb: float  # of any one process
+    total_mb: float  # of all processes, without the pages that they share
 
 
 @dataclass(frozen=True)
@@ -30,24 +36,28 @@ class Measurement:
     """The time and the memory that one run took."""
 
     seconds: float
-    peak_mb: float  # Of any one process.
-    run: dict[str, Any]  # The content of run.json.
     snapshots: list[Snapshot]
+    run: dict[str, Any] = field(default_factory=dict)  # the content of run.json
+    published_s: Sequence[float] = ()  # when each recording's scores were written, ascending
+
+    @property
+    def peak_mb(self) -> float:
+        return max(snapshot.largest_mb for snapshot in self.snapshots)
+
+    @property
+    def total_mb(self) -> float:
+        return max(snapshot.total_mb for snapshot in self.snapshots)
 
     def steady_rate(self) -> float:
-        """Return the recordings a second, between a fifth and nine tenths of them."""
-        total = self.run["scored"]
-        first = self.first_reaching(0.2 * total)
-        last = self.first_reaching(0.9 * total)
-        return recordings_per_second(first, last)
-
-    def first_reaching(self, published: float) -> Snapshot:
-        """Return the first snapshot with that many recordings published."""
-        return next(snapshot for snapshot in self.snapshots if snapshot.published >= published)
+        return steady_rate_of(self.published_s)
 
 
-def recordings_per_second(first: Snapshot, last: Snapshot) -> float:
-    return (last.published - first.published) / (last.elapsed_s - first.elapsed_s)
+def steady_rate_of(finished_s: Sequence[float]) -> float:
+    """Return the recordings a second, between a fifth and nine tenths of those that finished."""
+    count = len(finished_s)
+    steady_s = np.sort(finished_s)[count // 5 : count * 9 // 10]
+    seconds_each, _ = np.polyfit(np.arange(len(steady_s)), steady_s - steady_s[0], deg=1)
+    return float(1 / seconds_each)
 
 
 def score_command(archive: Path | str, out: Path | str) -> list[str]:
@@ -55,39 +65,50 @@ def score_command(archive: Path | str, out: Path | str) -> list[str]:
     return [sys.executable, "-m", "ictal", "score", str(archive), "--out", str(out)]
 
 
-def measure_score(archive: Path | str, *flags: str) -> Measurement:
-    """Score `archive` into a temporary folder, in a new process. Exit if that fails."""
+def measure_score(archive: Path | str, *flags: str, code: Path = CHECKOUT) -> Measurement:
+    """Score `archive` into a temporary folder, with the source tree `code`."""
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "out")
-        command = score_command(archive, out) + list(flags)
-        snapshots = []
-        peak_mb = 0.0
-        started = time.perf_counter()
-        with subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        ) as process:
-            driver = psutil.Process(process.pid)
-            while _still_running(process):
-                with suppress(psutil.Error):  # A process may end while it is measured.
-                    driver_mb = _resident_mb(driver)
-                    children_mb = [_resident_mb(child) for child in driver.children(recursive=True)]
-                    published = _count_files(out / "scores")
-                    elapsed_s = time.perf_counter() - started
-                    snapshots.append(Snapshot(elapsed_s, published, driver_mb))
-                    peak_mb = max(peak_mb, driver_mb, max(children_mb, default=0))
-        seconds = time.perf_counter() - started
-        if process.returncode:
-            sys.exit(f"{' '.join(command)} exited with {process.returncode}")
+        measured = _measure(score_command(archive, out) + list(flags), code)
         run = json.loads((out / "run.json").read_text())
-        return Measurement(seconds=seconds, peak_mb=peak_mb, run=run, snapshots=snapshots)
+        published_s = sorted(file.stat().st_mtime for file in (out / "scores").iterdir())
+        return replace(measured, run=run, published_s=published_s)
 
 
-def _resident_mb(process: psutil.Process) -> float:
-    return float(process.memory_info().rss / 1e6)
+def measure_detect(recording: Path, *, code: Path = CHECKOUT) -> Measurement:
+    """Run `ictal detect` on one file, with the source tree `code`."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = f"{folder}/events.tsv"
+        command = [sys.executable, "-m", "ictal", "detect", str(recording), "--out", out]
+        return _measure(command, code)
 
 
-def _count_files(folder: Path) -> int:
-    return len(os.listdir(folder)) if folder.exists() else 0  # noqa: PTH208
+def _measure(command: list[str], code: Path) -> Measurement:
+    """Run a command in a new process, and exit if it fails."""
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    snapshots = []
+    started = time.perf_counter()
+    with subprocess.Popen(
+        command, cwd=code, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        driver = psutil.Process(process.pid)
+        while _still_running(process):
+            with suppress(psutil.Error):  # a process may end while it is measured
+                snapshots.append(_take_snapshot(driver))
+    seconds = time.perf_counter() - started
+    if process.returncode:
+        sys.exit(f"{' '.join(command)} exited with {process.returncode}")
+    return Measurement(seconds, snapshots)
+
+
+def _take_snapshot(driver: psutil.Process) -> Snapshot:
+    memory = [process.memory_info() for process in (driver, *driver.children(recursive=True))]
+    return Snapshot(
+        time_s=time.time(),
+        driver_mb=memory[0].rss / 1e6,
+        largest_mb=max(usage.rss for usage in memory) / 1e6,
+        total_mb=sum(usage.rss - usage.shared for usage in memory) / 1e6,
+    )
 
 
 def _still_running(process: subprocess.Popen[bytes]) -> bool:

@@ -1,14 +1,17 @@
 """What rounding the features to float16 costs the default detector.
 
-python -m benchmarks.precision CLIPS
+python -m benchmarks.precision [--archive DIR]
 """
 
-import sys
+import argparse
+from pathlib import Path
 
 import numpy as np
 import torch
 from sklearn.metrics import roc_auc_score
 
+from benchmarks.archives import labelled_archive, scratch_folder
+from benchmarks.sample_eeg import add_archive_flag
 from eeg.arrays import Float32
 from eeg.classes import SEIZURE
 from eeg.events import covered
@@ -47,11 +50,11 @@ def predict_in_both_precisions(
     return probabilities[:, mirrored_s : mirrored_s + len(seconds), SEIZURE].numpy()
 
 
-def main(clips: str) -> None:
+def compare_precisions(archive: Path) -> None:
     model = load_model("ictal")
     detector = model.detector()
     features = model.recipe.features
-    corpus = read_corpus(list_archive(Location.parse(clips)), features, Labelling())
+    corpus = read_corpus(list_archive(Location.parse(str(archive))), features, Labelling())
     reader = ExcerptReader(corpus.archive, features)
     predictions = []
     labels = []
@@ -69,5 +72,13 @@ def main(clips: str) -> None:
     print(f"The largest change of a probability: {largest_change:.4f}")
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_archive_flag(parser)
+    flags = parser.parse_args()
+    with scratch_folder() as folder:
+        compare_precisions(labelled_archive(flags.archive, folder))
+
+
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main()

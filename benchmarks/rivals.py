@@ -1,18 +1,17 @@
-"""Both kinds of features against other CWT libraries, on one core and real signal.
+"""Both kinds of features against other CWT libraries, on one core and from the same input.
 
-    OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 python -m benchmarks.rivals CLIPS
+    OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 python -m benchmarks.rivals [--archive DIR]
 
 Those of ssqueezepy, fcwt, ptwt and mne that import take part. Each gets float32 where it takes it,
 the best of several batch sizes, and the detector's signal already resampled to 96 Hz.
 """
 
+import argparse
 import os
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,16 +19,15 @@ import pywt
 import soxr
 import torch
 
-from benchmarks.archives import HOUR_S, PAIRS, RATE_HZ, real_signal
+from benchmarks.archives import HOUR_S
 from benchmarks.cwt import mean_of_frames, pooled_log_power, pywt_name
-from benchmarks.plain_loop import pywt_power
+from benchmarks.sample_eeg import PAIRS, RATE_HZ, add_archive_flag, sample_eeg
 from eeg.arrays import Float32
 from eeg.features.transforms.cwt import Cwt
 from models.recipe_files import load_recipe
 
 _SECONDS = 840  # whole blocks of every length that is tried
 _TRIAL_S = 0.5
-_ROUNDS = 10
 _BATCH_SIZES = (2, 16)
 
 # Turns (signals, samples) into coefficients.
@@ -158,23 +156,6 @@ def _resample(signals: Float32, rate_hz: int) -> Float32:
     return np.ascontiguousarray(soxr.resample(signals.T, RATE_HZ, rate_hz).T)
 
 
-def _time_from_recorded_rate(cwt: Cwt, signal: Float32, detector_hz: int) -> tuple[float, float]:
-    """Time ictal, with its resampling, and PyWavelets at the recorded rate, taking turns."""
-
-    def our_features(signals: Float32) -> Float32:
-        return cwt.apply(_resample(signals, detector_hz)[None], detector_hz)
-
-    their_features = partial(pywt_power, transform=cwt, rate_hz=RATE_HZ, pool=RATE_HZ // 4)
-    ours_s = []
-    theirs_s = []
-    for _ in range(_ROUNDS):
-        ours_s.append(cpu_seconds_per_hour(our_features, signal, RATE_HZ))
-        for count in (1, 4):
-            block = signal[:count, : 64 * RATE_HZ]
-            theirs_s.append(cpu_seconds_per_hour(their_features, block, RATE_HZ))
-    return min(ours_s), min(theirs_s)
-
-
 def _print_timings(title: str, timings_s: dict[str, float]) -> None:
     cells = [
         f"{name} {seconds:.2f} ({seconds / timings_s['ictal']:.1f}x)"
@@ -183,19 +164,19 @@ def _print_timings(title: str, timings_s: dict[str, float]) -> None:
     print(f"{title}: {', '.join(cells)}", flush=True)
 
 
-def main(clips: Path) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_archive_flag(parser)
+    flags = parser.parse_args()
     os.environ["SSQ_PARALLEL"] = "0"
     torch.set_num_threads(1)
-    signal = real_signal(clips, _SECONDS)
+    signal = sample_eeg(flags.archive, _SECONDS)
     features = load_recipe("ictal").features
     cwt = features.transform
     assert isinstance(cwt, Cwt)
     detector_hz = int(features.rate_hz)
 
-    ours, theirs = _time_from_recorded_rate(cwt, signal, detector_hz)
     print("CPU seconds for an hour of 18 pairs")
-    print(f"The detector's from 256 Hz: ictal {ours:.2f}, pywt {theirs:.2f} ({theirs / ours:.1f}x)")
-
     resampled = _resample(signal, detector_hz)
     timings_s = time_libraries(cwt, resampled, rate_hz=detector_hz, lengths_s=(42, 168, 840))
     _print_timings("The detector's from 96 Hz", timings_s)
@@ -205,4 +186,4 @@ def main(clips: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

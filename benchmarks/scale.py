@@ -1,24 +1,21 @@
 """All of TUSZ's size on two nodes of one core, and the most that a driver can plan and publish.
 
-python -m benchmarks.scale CLIPS [tusz driver]
+python -m benchmarks.scale [tusz] [driver] [--archive DIR]
 """
 
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import torch
 
-from benchmarks.archives import HOUR_S, ArchiveFactory, scratch_folder
+from benchmarks.archives import HOUR_S, ArchiveFactory, run_parts
 from benchmarks.local_cluster import local_cluster
-from benchmarks.measure import measure_score, recordings_per_second
+from benchmarks.measure import measure_score
 from models.folder import Model
 from pipelines.archive.headers import Recording, read_recording
 from pipelines.archive.listing import Archive, list_archive
@@ -55,14 +52,11 @@ def measure_tusz(archives: ArchiveFactory) -> None:
         cluster.add_node()
         measured = measure_score(archive)
     print(f"2 nodes: {measured.run['hours']:,.0f} h in {measured.seconds:.0f} s")
-    snapshots = [measured.first_reaching(fifth * TUSZ_FILES // 5 + 1) for fifth in range(5)]
-    snapshots.append(measured.first_reaching(0.99 * TUSZ_FILES))
-    for first, last in pairwise(snapshots):
-        speed = recordings_per_second(first, last) * TUSZ_FILE_S
-        print(
-            f"  up to file {last.published:,}: {speed:,.0f}x real time, "
-            f"the driver at {last.driver_mb:.0f} MB"
-        )
+    for number, times_s in enumerate(np.array_split(measured.published_s, 5), start=1):
+        speed = len(times_s) * TUSZ_FILE_S / (times_s[-1] - times_s[0])
+        so_far = [snapshot for snapshot in measured.snapshots if snapshot.time_s <= times_s[-1]]
+        driver_mb = so_far[-1].driver_mb
+        print(f"  fifth {number}: {speed:,.0f}x real time, the driver at {driver_mb:.0f} MB")
 
 
 def measure_driver(archives: ArchiveFactory) -> None:
@@ -150,15 +144,5 @@ def _score_tables(
     return tables
 
 
-BENCHMARKS = {"tusz": measure_tusz, "driver": measure_driver}
-
-
-def main(clips: str, names: list[str]) -> None:
-    with scratch_folder() as folder:
-        archives = ArchiveFactory(Path(clips), folder)
-        for name in names:
-            BENCHMARKS[name](archives)
-
-
 if __name__ == "__main__":
-    main(clips=sys.argv[1], names=sys.argv[2:] or list(BENCHMARKS))
+    run_parts(__doc__, {"tusz": measure_tusz, "driver": measure_driver})
