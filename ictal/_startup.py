@@ -1,7 +1,11 @@
-"""What the `ictal` command and each of its Ray workers do before anything else."""
+"""What the `ictal` command and its Ray workers do first, and how the command ends."""
 
+import atexit
 import gc
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from ictal._imports import install_import_hook
 
@@ -13,6 +17,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 def prepare_process() -> None:
     install_import_hook()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # OpenMP's threads otherwise spin while they wait for one that another program has displaced.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 
 def prepare_worker() -> None:
@@ -20,8 +26,30 @@ def prepare_worker() -> None:
     import ray
 
     prepare_process()
-    # OpenMP's threads otherwise spin while they wait for one that another program has displaced.
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     if ray.is_initialized():
         # Or Ray Train would ask the Ray that was started last on this machine about its actors.
         os.environ["RAY_ADDRESS"] = ray.get_runtime_context().gcs_address
+
+
+@contextmanager
+def quick_exit() -> Iterator[None]:
+    """If the block calls `sys.exit`, spare Python the second that it takes to free its modules.
+
+    Threads are still waited for, and the exit handlers that the block registers still run.
+    """
+    status = None
+
+    def exit_at_once() -> None:
+        if not isinstance(status, int):
+            return
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(AttributeError, OSError, ValueError):  # it is absent or closed
+                stream.flush()
+        os._exit(status)
+
+    atexit.register(exit_at_once)  # the first to be registered is the last to run
+    try:
+        yield
+    except SystemExit as stop:
+        status = stop.code
+        raise

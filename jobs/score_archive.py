@@ -50,29 +50,32 @@ def score(
         cwt_on_gpu: Leave the wavelet transform to the network's device.
         helpers: Processes that read headers and publish; otherwise one for every 32 cores.
     """
-    from pipelines.inference.execution import Execution
-    from pipelines.registry.model_store import load_model
-    from pipelines.scoring.plan import Selection
-    from pipelines.scoring.score import ScoringJob, plan_scoring, score_archive
-    from pipelines.scoring.summary import describe_plan, describe_run
-    from pipelines.storage.location import Location
+    from pipelines.registry.mlflow_process import start_tracker
 
     show_log(verbose=verbose)
-    site_words = words.to_words()  # for the report, but checked before any work
-    job = ScoringJob(
-        archive=reading.locate(archive),
-        out=Location.parse(out),
-        model=load_model(model).at_sensitivity(sensitivity),
-        execution=Execution(placement, chunk_s, actors, actors_per_gpu, cwt_on_gpu, helpers),
-        selection=Selection(tuple(include or ()), tuple(exclude or ()), retry_failed),
-        aliases=reading.locate_aliases(),
-        model_is_default=not model,
-    )
-    if dry_run:
-        for line in describe_plan(plan_scoring(job)):
-            show(line)
-        return 0
-    run = score_archive(job, progress)
+    with start_tracker() as tracker:  # first, so that MLflow loads while the rest does
+        from pipelines.inference.execution import Execution
+        from pipelines.registry.model_store import load_model
+        from pipelines.scoring.plan import Selection
+        from pipelines.scoring.score import ScoringJob, plan_scoring, score_archive
+        from pipelines.scoring.summary import describe_plan, describe_run
+        from pipelines.storage.location import Location
+
+        site_words = words.to_words()  # for the report, but checked before any work
+        job = ScoringJob(
+            archive=reading.locate(archive),
+            out=Location.parse(out),
+            model=load_model(model).at_sensitivity(sensitivity),
+            execution=Execution(placement, chunk_s, actors, actors_per_gpu, cwt_on_gpu, helpers),
+            selection=Selection(tuple(include or ()), tuple(exclude or ()), retry_failed),
+            aliases=reading.locate_aliases(),
+            model_is_default=not model,
+        )
+        if dry_run:
+            for line in describe_plan(plan_scoring(job)):
+                show(line)
+            return 0
+        run = score_archive(job, progress, tracker)
     for line in describe_run(run):
         show(line)
     if points := job.model.operating_points:

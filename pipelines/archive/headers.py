@@ -19,10 +19,10 @@ from pipelines.archive.listing import Archive
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import (
     ARCHIVED,
-    STORAGE_ERRORS,
     StorageError,
     describe_storage_error,
     stops_all_reading,
+    storage_error_types,
 )
 from pipelines.storage.location import Entry
 from pipelines.storage.unshared import UnsharedFolderError
@@ -105,7 +105,7 @@ def file_error(archive: Archive, file: Entry, error: Exception) -> FileError:
         return FileError(file, "failed", str(error), transient=True, fatal=True)
     if isinstance(error, StorageError):  # from its sidecar, which the message names
         reason = str(error)
-    elif isinstance(error, STORAGE_ERRORS):
+    elif isinstance(error, storage_error_types()):
         reason = f"cannot read the file: {describe_storage_error(error, archive.root.url)}"
     else:
         reason = f"unexpected {type(error).__name__}, please report it: {error}"

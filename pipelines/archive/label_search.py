@@ -18,11 +18,11 @@ from pipelines.common.text import some_of
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import (
     ARCHIVED,
-    STORAGE_ERRORS,
     StorageError,
     describe_storage_error,
     is_archived,
     stops_all_reading,
+    storage_error_types,
     storage_errors,
 )
 from pipelines.storage.location import Entry
@@ -186,7 +186,7 @@ class LabelSearch:
                 raise
             except IctalError as error:
                 return error
-            except STORAGE_ERRORS as error:
+            except storage_error_types() as error:
                 cause = describe_storage_error(error, self._root.url)
                 if stops_all_reading(error):
                     raise StorageError(f"cannot read {self._root}: {cause}") from error

@@ -8,9 +8,10 @@ import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from platformdirs import user_data_path
 
@@ -44,11 +45,17 @@ class DeletedExperimentError(IctalError):
     """MLflow keeps a deleted experiment's name, and starts no run in it."""
 
 
-def mlflow_client() -> "MlflowClient":
-    """Connect to the store that MLFLOW_TRACKING_URI names, or the one in the user's data folder."""
+def import_mlflow() -> None:
+    """Load MLflow with our defaults, which it reads as it loads."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
-    from mlflow import MlflowClient  # only now: it reads the settings above as it loads
+    import_module("mlflow")
+
+
+def mlflow_client() -> "MlflowClient":
+    """Connect to the store that MLFLOW_TRACKING_URI names, or the one in the user's data folder."""
+    import_mlflow()
+    from mlflow import MlflowClient
 
     _configure_boto3()
     uri = os.environ.get("MLFLOW_TRACKING_URI")
@@ -172,10 +179,23 @@ class MlflowRun:
         self.id = None
 
 
+def tracked(
+    experiment: str, name: str, resume: str | None = None
+) -> AbstractContextManager[MlflowRun]:
+    """Open an MLflow run, for a `with` block."""
+    return ending(MlflowRun(experiment, name, resume=resume))
+
+
+class _Endable(Protocol):
+    def end(self, status: str) -> None: ...
+
+
+_Run = TypeVar("_Run", bound=_Endable)
+
+
 @contextmanager
-def tracked(experiment: str, name: str, resume: str | None = None) -> Iterator[MlflowRun]:
-    """Open an MLflow run, and end it with a status that says how the block ended."""
-    run = MlflowRun(experiment, name, resume=resume)
+def ending(run: _Run) -> Iterator[_Run]:
+    """Yield `run`, and end it with a status that says how the block ended."""
     status = "FAILED"
     try:
         yield run

@@ -12,6 +12,7 @@ from pipelines.common.gc_threshold import raised_gc_threshold
 from pipelines.common.progress import Progress, no_progress
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.inference.execution import Execution
+from pipelines.registry.mlflow_process import Tracker
 from pipelines.registry.mlflow_runs import tracked
 from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.names import as_text
@@ -49,7 +50,9 @@ def plan_scoring(job: ScoringJob) -> Plan:
     return _plan(job, listing, ResultsStore(job.out))
 
 
-def score_archive(job: ScoringJob, progress: Progress = no_progress) -> RunSummary:
+def score_archive(
+    job: ScoringJob, progress: Progress = no_progress, tracker: Tracker = tracked
+) -> RunSummary:
     """Score what is new or changed, and return a summary."""
     started = datetime.now(UTC)
     started_s = time.monotonic()
@@ -64,7 +67,7 @@ def score_archive(job: ScoringJob, progress: Progress = no_progress) -> RunSumma
                 store.remove_strays()
         for notice in plan.notices:
             log.warning("%s", notice)
-        with tracked("ictal-score", job.model.name) as mlflow_run:
+        with tracker("ictal-score", job.model.name) as mlflow_run:
             update = ResultsUpdate(
                 plan,
                 listing=listing,

@@ -1,32 +1,32 @@
 """Storage errors: telling their kinds apart, and naming the cause and remedy of each."""
 
 import errno
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
-
-import aiohttp
-from botocore import exceptions as aws
-from botocore.parsers import ResponseParserError
 
 from eeg.errors import IctalError
 
-STORAGE_ERRORS = (
-    OSError,
-    aws.BotoCoreError,
-    aws.ClientError,
-    aiohttp.ClientError,
-    ResponseParserError,
-)
 ARCHIVED = "it is archived in a cold storage class such as Glacier; restore it, and run again"
 
+# The S3 libraries are slow to import, so their errors are given by name.
+_AWS = "botocore.exceptions"
+_BROKEN_ANSWER = "botocore.parsers.ResponseParserError"  # a busy store may answer with broken XML
+_LIBRARY_ERRORS = (
+    f"{_AWS}.BotoCoreError",
+    f"{_AWS}.ClientError",
+    "aiohttp.ClientError",
+    _BROKEN_ANSWER,
+)
 _NO_ANSWER = (
-    aws.ConnectionError,
-    aws.HTTPClientError,
-    aws.IncompleteReadError,
-    aiohttp.ClientError,
-    ConnectionError,
-    TimeoutError,
+    f"{_AWS}.ConnectionError",
+    f"{_AWS}.HTTPClientError",
+    f"{_AWS}.IncompleteReadError",
+    "aiohttp.ClientError",
+    "builtins.ConnectionError",
+    "builtins.TimeoutError",
 )
 _INVALID_CREDENTIALS = ("Token", "InvalidAccessKeyId", "SignatureDoesNotMatch")
 _WORTH_REPEATING = ("RequestTimeout", "SlowDown", "Throttl", "XAmzContentSHA256Mismatch")
@@ -36,12 +36,17 @@ class StorageError(IctalError):
     """A location could not be listed, read or written."""
 
 
+def storage_error_types() -> tuple[type[Exception], ...]:
+    """Return the errors that a disk or S3 may raise, for an `except` clause."""
+    return (OSError, *_loaded(*_LIBRARY_ERRORS))
+
+
 @contextmanager
 def storage_errors(action: str, url: str) -> Iterator[None]:
     """Turn any storage library's error into a StorageError: "cannot `action` `url`: ..."."""
     try:
         yield
-    except STORAGE_ERRORS as error:
+    except storage_error_types() as error:
         raise StorageError(
             f"cannot {action} {url}: {describe_storage_error(error, url)}"
         ) from error
@@ -51,14 +56,14 @@ def is_transient(error: BaseException) -> bool:
     """Whether the same request may succeed a little later."""
     if _is_overload(error) or _is_unanswered(error):
         return True
-    if isinstance(error, ResponseParserError):  # a busy store may answer with broken XML
+    if isinstance(error, _loaded(_BROKEN_ANSWER)):
         return True
     return _code(error).startswith(_WORTH_REPEATING)
 
 
 def is_unreachable(error: BaseException) -> bool:
     """Whether no connection could be made, as at a wrong address."""
-    return isinstance(error, aws.ConnectionError)
+    return isinstance(error, _loaded(f"{_AWS}.ConnectionError"))
 
 
 def is_archived(error: BaseException) -> bool:
@@ -79,7 +84,7 @@ def describe_storage_error(error: BaseException, url: str) -> str:
     """Name the cause and the remedy. An S3 server's answer can hold the key, and is not quoted."""
     on_s3 = url.startswith("s3://")
     code = _code(error)
-    if isinstance(error, aws.NoCredentialsError | aws.PartialCredentialsError):
+    if isinstance(error, _loaded(f"{_AWS}.NoCredentialsError", f"{_AWS}.PartialCredentialsError")):
         return (
             "no S3 credentials were found; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
             "or pass --anonymous for a public archive"
@@ -88,7 +93,7 @@ def describe_storage_error(error: BaseException, url: str) -> str:
         return ARCHIVED
     if on_s3 and _is_unanswered(error):
         return "the S3 server does not answer; check AWS_ENDPOINT_URL and the network"
-    if isinstance(error, aws.ParamValidationError):
+    if isinstance(error, _loaded(f"{_AWS}.ParamValidationError")):
         return "that is not a valid bucket name; write s3://bucket/prefix"
     if isinstance(error, FileNotFoundError):
         return "it does not exist; check the " + ("bucket and prefix" if on_s3 else "path")
@@ -110,6 +115,14 @@ def describe_storage_error(error: BaseException, url: str) -> str:
     return getattr(error, "strerror", None) or str(error)
 
 
+def _loaded(*names: str) -> tuple[type[Exception], ...]:
+    """Return the classes with these full names. A library that is not loaded has raised none."""
+    parts = [name.rpartition(".") for name in names]
+    return tuple(
+        getattr(import_module(module), name) for module, _, name in parts if module in sys.modules
+    )
+
+
 def _original(error: BaseException) -> BaseException:
     """Return the storage library's own error."""
     if isinstance(error, StorageError) and error.__cause__:
@@ -119,7 +132,7 @@ def _original(error: BaseException) -> BaseException:
 
 def _has_invalid_credentials(error: BaseException) -> bool:
     invalid = any(sign in _code(error) for sign in _INVALID_CREDENTIALS)
-    return invalid or isinstance(error, aws.NoCredentialsError)
+    return invalid or isinstance(error, _loaded(f"{_AWS}.NoCredentialsError"))
 
 
 def _is_overload(error: BaseException) -> bool:
@@ -128,12 +141,14 @@ def _is_overload(error: BaseException) -> bool:
 
 
 def _is_unanswered(error: BaseException) -> bool:
-    return isinstance(error, _NO_ANSWER) or isinstance(error.__cause__, _NO_ANSWER)
+    no_answer = _loaded(*_NO_ANSWER)
+    return isinstance(error, no_answer) or isinstance(error.__cause__, no_answer)
 
 
 def _response(error: BaseException) -> dict[str, Any]:
-    answer = error if isinstance(error, aws.ClientError) else error.__cause__
-    return dict(answer.response) if isinstance(answer, aws.ClientError) else {}
+    client_error = _loaded(f"{_AWS}.ClientError")
+    answer = error if isinstance(error, client_error) else error.__cause__
+    return dict(getattr(answer, "response", {})) if isinstance(answer, client_error) else {}
 
 
 def _code(error: BaseException) -> str:

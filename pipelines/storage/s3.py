@@ -17,7 +17,12 @@ from typing import Any
 from fsspec.asyn import sync_wrapper
 from s3fs import S3FileSystem
 
-from pipelines.storage.errors import STORAGE_ERRORS, is_transient, is_unreachable, stops_all_reading
+from pipelines.storage.errors import (
+    is_transient,
+    is_unreachable,
+    stops_all_reading,
+    storage_error_types,
+)
 
 log = logging.getLogger(__name__)
 
@@ -88,7 +93,7 @@ class RetryingS3FileSystem(S3FileSystem):  # type: ignore[misc]
             tried_at = time.monotonic()
             try:
                 return await self._try_once(method, defaults, request)
-            except STORAGE_ERRORS as error:
+            except storage_error_types() as error:
                 now = time.monotonic()
                 if waiting_since is None:  # a long transfer made progress until its last silence
                     waiting_since = max(tried_at, now - self._silence_s)

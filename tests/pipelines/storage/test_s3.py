@@ -10,7 +10,7 @@ from jobs.stopping import stoppable
 from pipelines.archive.corpus import read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
-from pipelines.storage.errors import STORAGE_ERRORS, StorageError
+from pipelines.storage.errors import StorageError, storage_error_types
 from pipelines.storage.location import Location
 from pipelines.storage.lock import RunLock
 from pipelines.training.s3_checkpoints import checkpoint_filesystem
@@ -55,7 +55,7 @@ def test_a_stalled_request_is_given_up(proxy, file, method, fault, action):
 
 def test_after_a_stalled_checkpoint_a_request_gets_one_try_until_the_store_is_back(proxy, file):
     proxy.fault = lambda method, *_: "stall" if method in ("PUT", "DELETE") else None
-    with pytest.raises(STORAGE_ERRORS):
+    with pytest.raises(storage_error_types()):
         write_checkpoint(file)
     with pytest.raises(StorageError, match="does not answer"):
         file.remove()
