@@ -3,13 +3,11 @@
 Left to itself, LLVM will not vectorise an FFT butterfly, whose loads and stores might overlap.
 These vectors become one AVX-512 register, or several narrower ones on other processors. No
 operation mixes lanes, so a signal's result cannot depend on its neighbours.
-
-Numba's cache watches only the file of the compiled function: after an edit here, delete
-`__pycache__`.
 """
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,6 +17,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from eeg.arrays import Float32
+from eeg.wavelets.kernel_cache import KernelCache
 
 LANES = 16
 _CACHE_LINE_BYTES = 64
@@ -33,10 +32,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def compiled(function: _Function) -> _Function:
     """Compile on first use, and keep the code on disk if there is anywhere to write it."""
-    try:
-        return cast(_Function, numba.njit(function, nogil=True, cache=True))
-    except RuntimeError:  # Both the package and the user's cache folder are read-only.
-        return cast(_Function, numba.njit(function, nogil=True))
+    kernel = numba.njit(function, nogil=True, no_cfunc_wrapper=True)
+    with suppress(RuntimeError):  # Both the package and the user's cache folder are read-only.
+        kernel._cache = KernelCache(function)
+    return cast(_Function, kernel)
 
 
 def zeros(points: int) -> Float32:
