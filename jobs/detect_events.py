@@ -3,6 +3,7 @@
 from jobs.flag_groups import ArchiveFlags
 from jobs.flags import ModelName, Sensitivity
 from jobs.terminal import show
+from pipelines.common.gc_threshold import importing_torch
 
 
 def detect(
@@ -19,9 +20,10 @@ def detect(
         recording: An EDF or BDF file.
         out: The TSV to write.
     """
-    from pipelines.registry.model_store import load_model
-    from pipelines.scoring.single import detect_into
-    from pipelines.storage.location import Location
+    with importing_torch():
+        from pipelines.registry.model_store import load_model
+        from pipelines.scoring.single import detect_into
+        from pipelines.storage.location import Location
 
     file, table = reading.locate(recording), Location.parse(out)
     detector = load_model(model).at_sensitivity(sensitivity)

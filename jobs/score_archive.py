@@ -5,6 +5,7 @@ from typing import Literal
 from jobs.flag_groups import ArchiveFlags, WordFlags
 from jobs.flags import Count, CountFromZero, ModelName, Seconds, Sensitivity, Share, Verbose
 from jobs.terminal import progress, show, show_log
+from pipelines.common.gc_threshold import importing_torch
 
 
 def score(
@@ -54,12 +55,13 @@ def score(
 
     show_log(verbose=verbose)
     with start_tracker() as tracker:  # first, so that MLflow loads while the rest does
-        from pipelines.inference.execution import Execution
-        from pipelines.registry.model_store import load_model
-        from pipelines.scoring.plan import Selection
-        from pipelines.scoring.score import ScoringJob, plan_scoring, score_archive
-        from pipelines.scoring.summary import describe_plan, describe_run
-        from pipelines.storage.location import Location
+        with importing_torch():
+            from pipelines.inference.execution import Execution
+            from pipelines.registry.model_store import load_model
+            from pipelines.scoring.plan import Selection
+            from pipelines.scoring.score import ScoringJob, plan_scoring, score_archive
+            from pipelines.scoring.summary import describe_plan, describe_run
+            from pipelines.storage.location import Location
 
         site_words = words.to_words()  # for the report, but checked before any work
         job = ScoringJob(

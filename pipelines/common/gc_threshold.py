@@ -1,6 +1,7 @@
 """Keeping Python's garbage collector from setting the pace of a driver."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,3 +20,17 @@ def raised_gc_threshold() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+@contextmanager
+def importing_torch() -> Iterator[None]:
+    """Collect nothing within the block, and never search what it made: modules last for ever."""
+    if "torch" in sys.modules:  # this process has been at work, and may hold garbage
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
