@@ -98,12 +98,13 @@ def transform_signal(signal: FilteredSignal, settings: FeatureSettings) -> Float
     """Compute the features, (windows, planes, pairs, rows, frames)."""
     if settings.dense:
         return transform_dense(signal.samples[0], settings)[None]
+    present = signal.channel_mask.any(axis=0)
+    if present.all():
+        return to_float16(settings.transform.apply(signal.samples, settings.rate_hz))
     values = np.zeros((len(signal.samples), *settings.shape.dimensions), np.float16)
-    channel_mask = signal.channel_mask.any(axis=0)
-    if channel_mask.any():
-        pairs = slice(None) if channel_mask.all() else channel_mask  # a slice makes no copy
-        transformed = settings.transform.apply(signal.samples[:, pairs], settings.rate_hz)
-        values[:, :, pairs] = to_float16(transformed)
+    if present.any():
+        transformed = settings.transform.apply(signal.samples[:, present], settings.rate_hz)
+        values[:, :, present] = to_float16(transformed)
     return values
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from eeg.arrays import Complex64
 from eeg.wavelets.morlet import Morlet
+from eeg.wavelets.sizes import next_fast_size, next_product
 
 # A wavelet's spectrum is cut where its power is exp(-3.5^2) = 5e-6 of the peak.
 _CUTOFF_STDS = 3.5
@@ -25,7 +25,7 @@ class Band:
 
 def count_fft_frames(samples: int, pool: int) -> int:
     """Count the frames of the shortest fast FFT that holds `samples` samples."""
-    return int(fft.next_fast_len(math.ceil(samples / pool), real=True))
+    return next_fast_size(math.ceil(samples / pool))
 
 
 @lru_cache(maxsize=64)
@@ -39,7 +39,7 @@ def plan_bands(morlet: Morlet, frames: int, pool: int) -> tuple[Band, ...]:
         last = min(fft_size // 2, math.floor((morlet.centre + half_width) / scale * fft_size))
         stop = last + 1
         bins_per_frame = math.ceil((stop - first) / frames)
-        points = fft.next_fast_len(max(1, bins_per_frame), real=True)
+        points = next_product(bins_per_frame, (2, 3, 5))
         cycles_per_sample = np.arange(first, stop) / fft_size
         detuning = scale * cycles_per_sample - morlet.centre
         gains = np.exp(-(math.pi**2) * morlet.bandwidth * detuning**2)

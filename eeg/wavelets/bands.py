@@ -5,45 +5,47 @@ their power. That is some tenth of the work of computing every sample.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from eeg.arrays import Float32
 from eeg.wavelets.band_plan import count_fft_frames, plan_bands
+from eeg.wavelets.filter_bank import FilterBank, Output, RowFilter
 from eeg.wavelets.morlet import Morlet, count_frames
 
-_MIN_BLOCK_FRAMES = 512  # So that 16 blocks stay in the cache.
+_MIN_BLOCK_FRAMES = 512  # So that the work stays in the cache.
 
 
-def band_power(signals: Float32, morlet: Morlet, pool: int) -> Float32:
+def band_power(
+    signals: Float32, morlet: Morlet, pool: int, *, log_floor: float | None = None
+) -> Float32:
     """Turn (signals, samples) into the mean of |W|^2 in each frame: (signals, rows, frames).
 
-    Frames within three widths of a wavelet from either end are not valid.
+    Frames within three widths of a wavelet from either end are not valid. With `log_floor`,
+    the result is log(mean + log_floor).
     """
-    overlap = math.ceil(3 * math.sqrt(morlet.bandwidth) * max(morlet.scales) / pool)
-    block_frames = max(_MIN_BLOCK_FRAMES, 2 ** math.ceil(math.log2(24 * overlap)))
-    if count_frames(signals.shape[1], pool) <= 2 * block_frames:
-        return _power_in_one_fft(signals, morlet, pool)
-    from eeg.wavelets.band_blocks import power_in_blocks  # Numba is slow to import.
-
-    return power_in_blocks(signals, morlet, pool, block_frames=block_frames, overlap=overlap)
-
-
-def _power_in_one_fft(signals: Float32, morlet: Morlet, pool: int) -> Float32:
-    """Compute `band_power` from one FFT of each whole signal, which wraps round at the ends."""
     count, samples = signals.shape
     frames = count_frames(samples, pool)
-    fft_frames = count_fft_frames(samples, pool)
-    spectrum = fft.rfft(signals, fft_frames * pool)
-    power = np.empty((count, len(morlet.scales), frames), np.float32)
-    for row, band in enumerate(plan_bands(morlet, fft_frames, pool)):
-        filtered = np.zeros((count, band.points * fft_frames), np.complex64)
-        np.multiply(spectrum[:, band.bins], band.gains, out=filtered[:, : len(band.gains)])
-        # The real and imaginary parts of W, side by side.
-        parts = fft.ifft(filtered, norm="forward", overwrite_x=True).view(np.float32)
-        np.square(parts, out=parts)
-        parts_per_frame = 2 * band.points
-        sums = parts.reshape(-1, parts_per_frame) @ np.ones(parts_per_frame, np.float32)
-        power[:, row] = sums.reshape(count, fft_frames)[:, :frames]
-    return power
+    overlap = math.ceil(3 * math.sqrt(morlet.bandwidth) * max(morlet.scales) / pool)
+    block_frames = max(_MIN_BLOCK_FRAMES, 2 ** math.ceil(math.log2(24 * overlap)))
+    if frames <= 2 * block_frames:
+        block_frames = count_fft_frames(samples, pool)
+        starts = [0]
+    else:
+        last_start = frames - block_frames
+        starts = [*range(0, last_start, block_frames - 2 * overlap), last_start]
+    power = np.empty((1, 1, count, len(morlet.scales), frames), np.float32)
+    bank = _plan_filters(morlet, block_frames, pool)
+    bank.apply(signals, Output.POWER, power, log_floor=log_floor, starts=starts, overlap=overlap)
+    return power.reshape(count, len(morlet.scales), frames)
+
+
+@lru_cache(maxsize=16)
+def _plan_filters(morlet: Morlet, frames: int, pool: int) -> FilterBank:
+    filters = []
+    for row, band in enumerate(plan_bands(morlet, frames, pool)):
+        gains = np.zeros(band.points * frames, np.complex64)
+        gains[: len(band.gains)] = band.gains
+        filters.append(RowFilter(row, band.bins.start, gains, band.points))
+    return FilterBank(frames * pool, pool, filters)

@@ -9,10 +9,10 @@ import numpy as np
 
 from eeg.arrays import Float32, Float64
 from eeg.wavelets.morlet import Morlet
+from eeg.wavelets.sizes import next_fast_size
 
 # Wavelets are cut where their envelope is exp(-4^2) = 1e-7, which float32 no longer resolves.
 _CUTOFF_IN_WIDTHS = 4
-MAX_BLOCKS = 8
 
 
 @dataclass(frozen=True)
@@ -36,22 +36,12 @@ def plan_banks(morlet: Morlet, samples: int) -> tuple[Bank, ...]:
     rows_by_size = defaultdict(list)
     for row, scale in enumerate(morlet.scales):
         needed = samples + _longest_lag(morlet, scale, samples)
-        block = block_size(needed)
-        size = block * math.ceil(needed / block)
-        rows_by_size[size].append(row)
+        rows_by_size[next_fast_size(needed)].append(row)
     banks = []
     for size, rows in rows_by_size.items():
         gains = [_spectrum(morlet, morlet.scales[row], samples, size) for row in rows]
         banks.append(Bank(size, tuple(rows), np.array(gains, np.float32)))
     return tuple(banks)
-
-
-def block_size(size: int) -> int:
-    """Return the least of 4, 16, 64, ... that covers `size` points in `MAX_BLOCKS` blocks."""
-    block = 4
-    while block * MAX_BLOCKS < size:
-        block *= 4
-    return block
 
 
 def _longest_lag(morlet: Morlet, scale: float, samples: int) -> int:

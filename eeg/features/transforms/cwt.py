@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-import numpy as np
 from pydantic import PositiveFloat
 
 from eeg.arrays import Float32
@@ -37,11 +36,8 @@ class Cwt(Spectrogram):
         from eeg.wavelets.cpu import pooled
 
         self.shape(rate_hz, windows.shape[-1])  # Raises if the windows do not suit.
-        features = pooled(windows, self.morlet(rate_hz), self.pool, phase=self.phase)
-        for power in features[:, 0]:
-            power += POWER_FLOOR
-            np.log(power, out=power)
-        return features
+        morlet = self.morlet(rate_hz)
+        return pooled(windows, morlet, self.pool, phase=self.phase, log_floor=POWER_FLOOR)
 
     def apply_on_device(self, windows: "Tensor", rate_hz: float) -> "Tensor":
         from eeg.wavelets.tensors import pooled

@@ -3,7 +3,6 @@
 import math
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-import numpy as np
 from pydantic import PositiveFloat
 
 from eeg.arrays import Float32
@@ -29,12 +28,11 @@ class CwtPower(Cwt):
         return math.ceil(3 * math.sqrt(self.bandwidth) * self.centre / self.low_hz)
 
     def apply(self, windows: Float32, rate_hz: float) -> Float32:
-        from eeg.wavelets.bands import band_power  # SciPy is slow to import
+        from eeg.wavelets.bands import band_power  # Numba is slow to import
 
         count, pairs, samples = windows.shape
-        power = band_power(windows.reshape(-1, samples), self.morlet(rate_hz), self.pool)
-        power += POWER_FLOOR
-        np.log(power, out=power)
+        signals = windows.reshape(-1, samples)
+        power = band_power(signals, self.morlet(rate_hz), self.pool, log_floor=POWER_FLOOR)
         _, rows, frames = power.shape
         return power.reshape(count, 1, pairs, rows, frames)
 

@@ -43,7 +43,7 @@ class Stockwell(Spectrogram):
 def _mean_phase(windows: Float32, morlet: Morlet, pool: int) -> Float32:
     """Turn (windows, pairs, samples) into the pooled angle of S, (windows, pairs, rows, frames)."""
     from eeg.wavelets.cpu import coefficients
-    from eeg.wavelets.simd import LANES
+    from eeg.wavelets.simd import SIGNALS
 
     count, pairs, samples = windows.shape
     signals = windows.reshape(-1, samples)
@@ -51,8 +51,8 @@ def _mean_phase(windows: Float32, morlet: Morlet, pool: int) -> Float32:
     carrier = np.exp(-2j * np.pi * cycles).astype(np.complex64)
     frames = samples // pool
     out = np.empty((len(signals), len(carrier), frames), np.float32)
-    for first in range(0, len(signals), LANES):
-        group = coefficients(signals[first : first + LANES], morlet)
+    for first in range(0, len(signals), SIGNALS):
+        group = coefficients(signals[first : first + SIGNALS], morlet)
         for index, values in enumerate(group, start=first):
             values *= carrier
             # Adding zero turns -0 into 0, so that silence has phase 0 and not pi.

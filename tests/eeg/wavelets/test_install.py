@@ -11,11 +11,12 @@ import eeg
 SCRIPT = """
 import sys
 import numpy as np
-from eeg.wavelets import cpu, fft
+from eeg.wavelets import cpu, filter_bank
 from eeg.wavelets.morlet import Morlet
 
 power = cpu.pooled(np.ones((1, 1, 1), np.float32), Morlet(1, 1, (1,)), 1)[0, 0].item()
-print(round(power * np.pi, 3), fft.inverse.stats.cache_path, "torch" in sys.modules)
+cache_path = filter_bank._filter_blocks.stats.cache_path
+print(round(power * np.pi, 3), cache_path, "torch" in sys.modules)
 """
 
 
