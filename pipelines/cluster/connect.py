@@ -10,8 +10,8 @@ import socket
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,14 @@ import ray
 
 from eeg.errors import IctalError
 from pipelines.cluster.autoscaling import grow_to, wait_for_a_core, wanted_size
-from pipelines.cluster.ray_internals import loopback_only, session_logs_dir
+from pipelines.cluster.fork_server import SCRIPT, WorkerSetup, fork_server
+from pipelines.cluster.ray_internals import (
+    NO_MONITORING,
+    WORKER_SCRIPT,
+    essential_processes_only,
+    loopback_only,
+    session_logs_dir,
+)
 from pipelines.cluster.ray_logging import is_verbose, redirect_native_stderr, silence_ray_logs
 
 log = logging.getLogger(__name__)
@@ -27,6 +34,9 @@ log = logging.getLogger(__name__)
 # Ray puts the driver's folder first on each worker's path, where a user's `models.py` would hide
 # ours. Workers run this before anything else.
 _WORKER_SETUP = "ictal._startup.prepare_worker"
+
+# Ray imports these in a worker only once it has work.
+_IMPORTED_BY_RAYS_WORKERS = ("pydantic.v1.fields", "ray.util.state", "starlette.datastructures")
 
 # Left alone, glibc returns each large array to the system, and the next batch faults it in again.
 KEEP_FREED_MEMORY = {
@@ -41,19 +51,19 @@ _program_connection = ExitStack()  # of `connect_program`
 
 
 @contextmanager
-def ray_cluster() -> Iterator[None]:
+def ray_cluster(preload: Sequence[str] = ()) -> Iterator[None]:
     """Connect to Ray within the block, once the cluster has a core.
 
-    An existing connection is used, and is left open.
+    An existing connection is used, and is left open. `preload` names the modules that the job's
+    workers import, and makes a private Ray start in half the time. It is only for a job whose
+    workers use one core each.
     """
-    silence_ray_logs()
-    address = os.environ.get("RAY_ADDRESS") or "local"
     with ExitStack() as stack:
         if not ray.is_initialized():
-            connection = _start_private_ray() if address == "local" else _join_cluster(address)
-            stack.enter_context(connection)
+            stack.enter_context(_connection(preload))
             log_file = session_logs_dir() / f"ictal-{os.getpid()}.err"
             stack.enter_context(redirect_native_stderr(log_file))
+        silence_ray_logs()
         wait_for_a_core()
         yield
 
@@ -74,6 +84,13 @@ def connect_program() -> None:
     atexit.register(_program_connection.close)
 
 
+def _connection(preload: Sequence[str]) -> AbstractContextManager[None]:
+    address = os.environ.get("RAY_ADDRESS") or "local"
+    if address != "local":
+        return _join_cluster(address)
+    return _start_forking_ray(preload) if preload else _start_private_ray()
+
+
 @contextmanager
 def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
     if address.startswith(("ray://", "http://", "https://")):
@@ -83,7 +100,7 @@ def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
         )
     wanted = wanted_size()
     try:
-        context = _init_ray(address, worker_variables={}, for_user=for_user)
+        context = _init_ray(address, _runtime_env({}, for_user), for_user)
     except (ConnectionError, ValueError, ray.exceptions.AuthenticationError) as error:
         reason = str(error).splitlines()[0].rstrip(".")
         raise IctalError(
@@ -106,9 +123,31 @@ def _start_private_ray(*, for_user: bool = False) -> Iterator[None]:
         port = _free_port()
         dashboard = {"include_dashboard": True, "dashboard_port": port}
         worker_variables["RAY_API_SERVER_ADDRESS"] = f"http://127.0.0.1:{port}"
+    runtime_env = _runtime_env(worker_variables, for_user)
     with private_ray_environment() as home:
         with environment({"HOME": home}):
-            context = _init_ray("local", worker_variables, for_user, **dashboard)
+            context = _init_ray("local", runtime_env, for_user, **dashboard)
+        with context:
+            yield
+
+
+@contextmanager
+def _start_forking_ray(preload: Sequence[str]) -> Iterator[None]:
+    """Start a private Ray with few processes, whose workers are forked with `preload` imported."""
+    log.info("Starting Ray on this machine.")
+    worker_variables = KEEP_FREED_MEMORY | {
+        "HOME": str(Path.home()),  # workers need ~/.aws
+        # Ray sets this in each worker, but by then the libraries that read it are loaded.
+        "OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1"),
+    }
+    modules = [*preload, *_IMPORTED_BY_RAYS_WORKERS]
+    setup = WorkerSetup(WORKER_SCRIPT, sys.path, worker_variables, _WORKER_SETUP, modules)
+    with private_ray_environment() as home, fork_server(setup) as server_variables:
+        with (
+            environment({"HOME": home} | server_variables | NO_MONITORING),
+            essential_processes_only(SCRIPT, forward_logs=is_verbose()),
+        ):
+            context = _init_ray("local", runtime_env=None, for_user=False, include_dashboard=False)
         with context:
             yield
 
@@ -140,15 +179,21 @@ def _free_port() -> int:
     return port
 
 
-def _init_ray(
-    address: str, worker_variables: Mapping[str, str], for_user: bool, **options: Any
-) -> Any:
+def _runtime_env(worker_variables: Mapping[str, str], for_user: bool) -> dict[str, Any]:
     runtime_env = {
         "worker_process_setup_hook": _WORKER_SETUP,
         "env_vars": KEEP_FREED_MEMORY | dict(worker_variables),
     }
     if for_user:
         del runtime_env["worker_process_setup_hook"]
+    return runtime_env
+
+
+def _init_ray(
+    address: str, runtime_env: dict[str, Any] | None, for_user: bool, **options: Any
+) -> Any:
+    if not for_user:
+        silence_ray_logs()
     sigterm_handler = signal.getsignal(signal.SIGTERM)
     context = ray.init(
         address,

@@ -1,17 +1,40 @@
 """Every use of Ray's private modules. Check this file when Ray is upgraded."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
+import ray._private.node
 import ray._private.state
 import ray._private.worker
-import ray.data
 import ray.experimental
-from ray._private import ray_constants
+from ray import _raylet
+from ray._private import ray_constants, services
 from ray.core.generated import gcs_pb2
+
+if TYPE_CHECKING:  # it takes a second to import, in which Ray can be starting
+    from ray.data import Dataset
+
+WORKER_SCRIPT = str(Path(ray._private.node.__file__).parent / "workers" / "default_worker.py")
+
+# Settings of Ray's C++, for a cluster that has no dashboard to show what they would collect.
+NO_MONITORING = {
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+}
+
+# The raylet must have an agent. This one ends when the raylet does, which closes its input.
+_IDLE_AGENT = [sys.executable, "-S", "-c", "import sys; sys.stdin.read()"]
+_AGENT_PORTS = (
+    _raylet.DASHBOARD_AGENT_LISTEN_PORT_NAME,
+    _raylet.METRICS_AGENT_PORT_NAME,
+    _raylet.METRICS_EXPORT_PORT_NAME,
+)
+_NO_PORT = -1
 
 
 def session_logs_dir() -> Path:
@@ -34,21 +57,63 @@ def loopback_only() -> Iterator[None]:
 
     The environment variable for this is not enough: this process read it when it imported Ray.
     """
-    before = ray_constants.ENABLE_RAY_CLUSTER
-    ray_constants.ENABLE_RAY_CLUSTER = False
+    with _replaced(ray_constants, "ENABLE_RAY_CLUSTER", False):
+        yield
+
+
+@contextmanager
+def essential_processes_only(worker_script: str, *, forward_logs: bool) -> Iterator[None]:
+    """Make a Ray that is started within the block leave out what one machine does not need.
+
+    That is the autoscaler, and the dashboard's server and agent. Its workers run `worker_script`.
+    `ray.init` has an option for none of this.
+    """
+    python_command = services._build_python_executable_command_memory_profileable
+
+    def python_or_idle_command(component: str, *arguments: Any, **options: Any) -> Any:
+        if component == ray_constants.PROCESS_TYPE_DASHBOARD_AGENT:
+            return _IDLE_AGENT
+        return python_command(component, *arguments, **options)
+
+    class EssentialNode(ray._private.node.Node):
+        def __init__(self, ray_params: Any, **options: Any) -> None:
+            ray_params.update(
+                no_monitor=True, include_log_monitor=forward_logs, worker_path=worker_script
+            )
+            super().__init__(ray_params, **options)
+
+        def start_api_server(self, *arguments: Any, **options: Any) -> None:
+            pass
+
+        def start_raylet(self, *arguments: Any, **options: Any) -> None:
+            for name in _AGENT_PORTS:  # the raylet waits until the agent has noted each
+                _raylet.persist_port(self.get_session_dir_path(), self.node_id, name, _NO_PORT)
+            super().start_raylet(*arguments, **options)
+
+    with (
+        _replaced(ray._private.node, "Node", EssentialNode),
+        _replaced(services, python_command.__name__, python_or_idle_command),
+    ):
+        yield
+
+
+@contextmanager
+def _replaced(module: ModuleType, name: str, value: object) -> Iterator[None]:
+    before = getattr(module, name)
+    setattr(module, name, value)
     try:
         yield
     finally:
-        ray_constants.ENABLE_RAY_CLUSTER = before
+        setattr(module, name, before)
 
 
-def iter_block_references(dataset: ray.data.Dataset) -> Iterator[Any]:
+def iter_block_references(dataset: "Dataset") -> Iterator[Any]:
     """Run `dataset`, and yield a reference to each block as it is made, without fetching it."""
     for bundle in dataset.iter_internal_ref_bundles():
         yield from bundle.block_refs
 
 
-def stop_dataset(dataset: ray.data.Dataset) -> None:
+def stop_dataset(dataset: "Dataset") -> None:
     """End the iteration over `dataset` that another thread is in, as if no block were left."""
     executor: Any = dataset._current_executor
     if executor is not None:

@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
-import ray.data
-
 from pipelines.cluster.ray_internals import silence_raylet_messages
 
 log = logging.getLogger(__name__)
@@ -25,6 +23,8 @@ def silence_ray_logs() -> None:
     """Keep Ray's Python logs and progress bars off the terminal."""
     if is_verbose():
         return
+    import ray.data  # not at the top: it takes a second, in which the fork server can be starting
+
     silence_raylet_messages()
     context = ray.data.DataContext.get_current()
     context.enable_progress_bars = False

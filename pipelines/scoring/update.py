@@ -37,6 +37,7 @@ _TRIES = 3  # for a file that changes while it is read, or meets an error that m
 _JOURNAL_INTERVAL_S = 1.0
 _CORES_PER_HELPER = 32
 _FILES_WORTH_HELPERS = 1000
+_WORKER_MODULES = ("pipelines.inference.actors",)
 _EARLIER_RESULTS = "these are an earlier run's results: "
 
 _Headers = list[Recording | FileError]
@@ -259,9 +260,9 @@ class ResultsUpdate:
             return
         if wanted is None and files < _FILES_WORTH_HELPERS:
             return
+        shared_disk = self._connect()
         from pipelines.cluster.resources import Resources
 
-        shared_disk = self._connect()
         helpers = wanted or int(Resources.of_cluster().cpus) // _CORES_PER_HELPER
         self._helpers = shared_disk.limit_helpers(helpers)
         self._helper_nodes = shared_disk.node_ids
@@ -273,7 +274,7 @@ class ResultsUpdate:
                 from pipelines.archive.shared_disk import check_shared_disk
                 from pipelines.cluster.connect import ray_cluster
 
-                self._ray_connection.enter_context(ray_cluster())
+                self._ray_connection.enter_context(ray_cluster(preload=_WORKER_MODULES))
                 self._shared_disk = check_shared_disk(
                     self._archive, self._listing.recordings, self._lock.marked_folder
                 )

@@ -2,8 +2,10 @@
 
 import inspect
 import re
+from pathlib import Path
 
 import ray
+import ray._private.node
 import ray._private.services
 import ray._private.worker
 import ray.data
@@ -31,6 +33,18 @@ def test_the_raylets_messages_still_go_through_the_function_that_is_replaced():
 def test_one_constant_still_keeps_ray_on_loopback():
     source = inspect.getsource(ray._private.services.get_node_ip_address)
     assert "ray_constants.ENABLE_RAY_CLUSTER" in source, CHANGED
+
+
+def test_a_node_still_starts_its_processes_through_what_is_replaced():
+    assert "ray._private.node.Node(" in inspect.getsource(ray.init), CHANGED
+    node = inspect.getsource(ray._private.node)
+    for use in ("no_monitor", "include_log_monitor", "worker_path"):
+        assert f"self._ray_params.{use}" in node, CHANGED
+    assert "self.start_api_server(" in node, CHANGED
+    raylet = inspect.getsource(ray._private.services.start_raylet)
+    agent = r"_memory_profileable\(\s*ray_constants.PROCESS_TYPE_DASHBOARD_AGENT"
+    assert re.search(agent, raylet), CHANGED
+    assert Path(ray_internals.WORKER_SCRIPT).exists(), CHANGED
 
 
 def test_the_folder_of_logs_is_still_found(cluster):
