@@ -201,6 +201,8 @@ def _join(first: Event, second: Event) -> Event:
 def _events_in(series: ProbabilitySeries, settings: Postprocessing) -> Iterator[Event]:
     smoothed = settings.smooth(series.probability)
     above = smoothed > settings.threshold
+    if not above.any():
+        return
     extended = above  # the onset is read from where an event starts, not from its peak
     if settings.extend_threshold is not None:
         extended = above | (smoothed > settings.extend_threshold)

@@ -22,7 +22,9 @@ def parse_text(field: bytes) -> str:
         text = unpad(field).decode()
     except UnicodeDecodeError:
         text = unpad(field).decode("latin-1")
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return text.strip()
 
 
 @lru_cache(maxsize=1024)  # headers repeat a few values, and exact ones are slow to make
@@ -32,6 +34,7 @@ def parse_number(field: bytes) -> Fraction | None:
     return Fraction(text.decode()) if _NUMBER.fullmatch(text) else None
 
 
+@lru_cache(maxsize=1024)
 def parse_integer(field: bytes) -> int | None:
     """Parse a whole number; None if it is not one."""
     number = parse_number(field)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from eeg.edf.fields import parse_integer, parse_number, parse_text, unpad
@@ -103,23 +104,37 @@ def parse_signal(
     entry: SignalFields, span: range, *, sample_bytes: int, record_s: Fraction, private: PrivateText
 ) -> Signal:
     """Parse one entry. The signal is marked unusable if its rate or scaling is invalid."""
+    name = private.redact(parse_text(entry.label))
+    unit_name = private.redact(parse_text(entry.unit))
+    return _parse_signal(entry, span, sample_bytes, record_s, name, unit_name)
+
+
+@lru_cache(maxsize=4096)  # an archive's files repeat their entries, and exact scaling is slow
+def _parse_signal(
+    entry: SignalFields,
+    span: range,
+    sample_bytes: int,
+    record_s: Fraction,
+    name: str,
+    unit_name: str,
+) -> Signal:
+    """`name` and `unit_name` are the label and the unit as messages may quote them."""
     samples_per_record = len(span) // sample_bytes
-    label = parse_text(entry.label)
     signal = Signal(
-        label=label,
+        label=parse_text(entry.label),
         rate_hz=samples_per_record / record_s,
         samples_per_record=samples_per_record,
         first_byte=span.start,
-        name=private.redact(label),
+        name=name,
     )
     if not MIN_RATE_HZ <= signal.rate_hz <= MAX_RATE_HZ:
         limits = f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
         reason = f"rate of {float(signal.rate_hz):g} Hz is outside {limits}"
         return replace(signal, unusable_reason=reason)
-    return _add_scaling(signal, entry, private)
+    return _add_scaling(signal, entry, unit_name)
 
 
-def _add_scaling(signal: Signal, entry: SignalFields, private: PrivateText) -> Signal:
+def _add_scaling(signal: Signal, entry: SignalFields, unit_name: str) -> Signal:
     low = parse_number(entry.physical_min)
     high = parse_number(entry.physical_max)
     digital_low = parse_number(entry.digital_min)
@@ -133,8 +148,8 @@ def _add_scaling(signal: Signal, entry: SignalFields, private: PrivateText) -> S
     unit_uv = _UNIT_UV.get(unpad(entry.unit).lower())
     if unit_uv is None:
         unit_uv = Fraction(1)
-        unit = private.redact(parse_text(entry.unit))
-        warnings.append(f"unknown unit '{unit}' taken as uV" if unit else "blank unit taken as uV")
+        unit = f"unknown unit '{unit_name}'" if unit_name else "blank unit"
+        warnings.append(f"{unit} taken as uV")
     if digital_low > digital_high:
         warnings.append("digital minimum above maximum, so the sign may be wrong")
 

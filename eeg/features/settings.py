@@ -1,7 +1,8 @@
 """The settings that say which features a network takes, and the shape that follows from them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
@@ -112,9 +113,10 @@ class FeatureSettings(Settings):
 
     def match(self, header: Header, aliases: Aliases = ()) -> MontageMap:
         """Work out how the montage's pairs are made from the signals of a file."""
-        if self.montage == ANY_MONTAGE:
-            return match_any(header, self.min_pairs, dict(aliases))
-        return match_montage(header, self.pairs, self.min_pairs, dict(aliases))
+        # Without what sets one file apart, the headers of an archive are mostly the same.
+        layout = replace(header, record_count=0, start=None, warnings=())
+        pairs = None if self.montage == ANY_MONTAGE else self.pairs
+        return _match_layout(layout, pairs, self.min_pairs, aliases)
 
     @property
     def pairs(self) -> tuple[str, ...]:
@@ -148,3 +150,13 @@ class FeatureSettings(Settings):
             # A dense network takes whole seconds, and a bad one masks the second beside it too.
             return math.ceil(margin_s) + 1
         return margin_s
+
+
+@lru_cache(maxsize=64)
+def _match_layout(
+    header: Header, pairs: tuple[str, ...] | None, min_pairs: int, aliases: Aliases
+) -> MontageMap:
+    """Without `pairs`, any will do."""
+    if pairs is None:
+        return match_any(header, min_pairs, dict(aliases))
+    return match_montage(header, pairs, min_pairs, dict(aliases))

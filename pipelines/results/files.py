@@ -58,12 +58,12 @@ class RecordingFiles:
 
 def _encode(path: str, probabilities: Sequence[ProbabilitySeries]) -> bytes:
     time_s = np.concatenate([series.time_s for series in probabilities])
-    columns = {"path": pa.repeat(pa.scalar(path), len(time_s)), "time_s": time_s}
+    columns = {"path": pa.repeat(pa.scalar(path, pa.string()), len(time_s)), "time_s": time_s}
     for name in PER_SECOND_FIELDS:
         if getattr(probabilities[0], name) is not None:
             columns[name] = np.concatenate([getattr(series, name) for series in probabilities])
     metadata = {_PAIRS_KEY: ",".join(probabilities[0].pairs)}
-    return encode_table(pa.table(columns, metadata=metadata))
+    return encode_table(pa.table(columns, metadata=metadata), repeating=["path"])
 
 
 def _decode(

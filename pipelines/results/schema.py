@@ -140,12 +140,20 @@ def events_table(rows: Iterable[RecordingRow]) -> pa.Table:
     return pa.Table.from_arrays(columns, schema=EVENTS)
 
 
-def encode_table(table: pa.Table) -> bytes:
-    """Return `table` as Parquet, with the format version in its metadata."""
+def encode_table(table: pa.Table, repeating: Sequence[str] | None = None) -> bytes:
+    """Return `table` as Parquet, with the format version in its metadata.
+
+    If `repeating` names columns, only those are stored by a dictionary of their values.
+    """
     metadata = dict(table.schema.metadata or {})
     metadata[_FORMAT_KEY] = str(FORMATS["results"])
     buffer = io.BytesIO()
-    pq.write_table(table.replace_schema_metadata(metadata), buffer, compression="zstd")
+    pq.write_table(
+        table.replace_schema_metadata(metadata),
+        buffer,
+        compression="zstd",
+        use_dictionary=repeating or True,
+    )
     return buffer.getvalue()
 
 

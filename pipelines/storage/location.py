@@ -4,6 +4,7 @@ import errno
 import os
 import posixpath
 import shutil
+import stat
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -21,6 +22,7 @@ from pipelines.storage.unshared import require_marker
 from pipelines.storage.walk import is_empty_folder, walk
 
 _S3 = "s3://"
+_LOCAL_FILE_SYSTEM = fsspec.filesystem("file")
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class Location:
         """An fsspec filesystem. fsspec keeps one for each process and set of options."""
         self.require_marker()
         if self.is_local:
-            return fsspec.filesystem("file")
+            return _LOCAL_FILE_SYSTEM
         from pipelines.storage.s3 import RetryingS3FileSystem  # s3fs is slow to import
 
         options: dict[str, Any] = dict(self.options, timeout_s=self.timeout_s)
@@ -142,8 +144,9 @@ class Location:
                 if durable:
                     _flush(target.parent)
                     _flush(target.parent.parent)
-            finally:
+            except BaseException:
                 unfinished.unlink(missing_ok=True)
+                raise
 
     def remove(self) -> None:
         """Delete the file, if it exists."""
@@ -219,8 +222,8 @@ class Location:
         self.require_marker()
         with storage_errors("read", self.url), suppress(FileNotFoundError):
             if self.is_local:
-                path = Path(self.url)
-                return _local_entry(self.name, path.stat()) if path.is_file() else None
+                status = _file_status(self.url)
+                return _local_entry(self.name, status) if status else None
             info = self.fs.info(self.path)
             return _s3_entry(self.name, info) if info["type"] == "file" else None
         return None
@@ -256,6 +259,19 @@ class Location:
         for key, info in self.fs.find(self.path, detail=True).items():
             if key.startswith(f"{self.path}/") and not key.endswith("/"):
                 yield _s3_entry(key[len(self.path) + 1 :], info)
+
+
+def _file_status(path: str) -> os.stat_result | None:
+    """Return None if something other than a file is there, or the path leads nowhere."""
+    try:
+        status = os.stat(path)  # noqa: PTH116 - paths are slow to make
+    except ValueError:  # no file can have this name
+        return None
+    except OSError as error:
+        if error.errno in (errno.ENOTDIR, errno.ELOOP):
+            return None
+        raise
+    return status if stat.S_ISREG(status.st_mode) else None
 
 
 def _flush(path: Path) -> None:
