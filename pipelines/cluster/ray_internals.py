@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import ray._private.node
 import ray._private.state
+import ray._private.utils
 import ray._private.worker
 import ray.experimental
 from ray import _raylet
@@ -27,12 +28,14 @@ NO_MONITORING = {
     "RAY_task_events_report_interval_ms": "0",
 }
 
-# The raylet must have an agent. This one ends when the raylet does, which closes its input.
+_AGENTS = (ray_constants.PROCESS_TYPE_DASHBOARD_AGENT, ray_constants.PROCESS_TYPE_RUNTIME_ENV_AGENT)
+# The raylet must have both agents. This one ends when the raylet does, which closes its input.
 _IDLE_AGENT = [sys.executable, "-S", "-c", "import sys; sys.stdin.read()"]
 _AGENT_PORTS = (
     _raylet.DASHBOARD_AGENT_LISTEN_PORT_NAME,
     _raylet.METRICS_AGENT_PORT_NAME,
     _raylet.METRICS_EXPORT_PORT_NAME,
+    _raylet.RUNTIME_ENV_AGENT_PORT_NAME,
 )
 _NO_PORT = -1
 
@@ -65,13 +68,14 @@ def loopback_only() -> Iterator[None]:
 def essential_processes_only(worker_script: str, *, forward_logs: bool) -> Iterator[None]:
     """Make a Ray that is started within the block leave out what one machine does not need.
 
-    That is the autoscaler, and the dashboard's server and agent. Its workers run `worker_script`.
-    `ray.init` has an option for none of this.
+    That is the autoscaler, the dashboard's server and agent, and the agent without which no job
+    can have a runtime environment. Its workers run `worker_script`. `ray.init` has an option for
+    none of this.
     """
     python_command = services._build_python_executable_command_memory_profileable
 
     def python_or_idle_command(component: str, *arguments: Any, **options: Any) -> Any:
-        if component == ray_constants.PROCESS_TYPE_DASHBOARD_AGENT:
+        if component in _AGENTS:
             return _IDLE_AGENT
         return python_command(component, *arguments, **options)
 
@@ -86,13 +90,17 @@ def essential_processes_only(worker_script: str, *, forward_logs: bool) -> Itera
             pass
 
         def start_raylet(self, *arguments: Any, **options: Any) -> None:
-            for name in _AGENT_PORTS:  # the raylet waits until the agent has noted each
+            for name in _AGENT_PORTS:  # the raylet waits until the agents have noted each
                 _raylet.persist_port(self.get_session_dir_path(), self.node_id, name, _NO_PORT)
             super().start_raylet(*arguments, **options)
 
     with (
         _replaced(ray._private.node, "Node", EssentialNode),
         _replaced(services, python_command.__name__, python_or_idle_command),
+        # Under `uv run`, Ray would give the job a runtime environment by itself.
+        _replaced(ray._private.worker, "_maybe_modify_runtime_env", lambda *_, **__: None),
+        # Ray would import all that the dashboard needs, to see whether it is installed.
+        _replaced(ray._private.utils, "get_dashboard_dependency_error", lambda: None),
     ):
         yield
 

@@ -37,7 +37,7 @@ _TRIES = 3  # for a file that changes while it is read, or meets an error that m
 _JOURNAL_INTERVAL_S = 1.0
 _CORES_PER_HELPER = 32
 _FILES_WORTH_HELPERS = 1000
-_WORKER_MODULES = ("pipelines.inference.actors",)
+_WORKER_MODULES = ("pipelines.inference.actors", "numba")
 _EARLIER_RESULTS = "these are an earlier run's results: "
 
 _Headers = list[Recording | FileError]

@@ -42,8 +42,9 @@ def test_a_node_still_starts_its_processes_through_what_is_replaced():
         assert f"self._ray_params.{use}" in node, CHANGED
     assert "self.start_api_server(" in node, CHANGED
     raylet = inspect.getsource(ray._private.services.start_raylet)
-    agent = r"_memory_profileable\(\s*ray_constants.PROCESS_TYPE_DASHBOARD_AGENT"
-    assert re.search(agent, raylet), CHANGED
+    agents = re.findall(r"_memory_profileable\(\s*ray_constants.PROCESS_TYPE_(\w+)", raylet)
+    assert agents == ["DASHBOARD_AGENT", "RUNTIME_ENV_AGENT"], CHANGED
+    assert "= _maybe_modify_runtime_env(" in inspect.getsource(ray.init), CHANGED
     assert Path(ray_internals.WORKER_SCRIPT).exists(), CHANGED
 
 
