@@ -1,6 +1,7 @@
 """What is stored for each second, so that an event's onset can be placed without reading EEG."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ def onset_band_power(features: "Tensor", frequencies_hz: Float64, seconds: int) 
 def measure_onset(power: Float32, valid: Bools, pairs: Sequence[str]) -> OnsetMeasures:
     """Reduce band power and its mask, both (pairs, seconds), to the values that are stored."""
     power = np.where(valid, power, 0)
+    temporal, parasagittal = _compared_pairs(tuple(pairs))
+    return OnsetMeasures(
+        temporal_asymmetry_db=_asymmetry_db(power, pairs, temporal),
+        parasagittal_asymmetry_db=_asymmetry_db(power, pairs, parasagittal),
+        leading_pairs=_leading_pair_bits(power, pairs),
+    )
+
+
+@lru_cache  # an archive has few montages, and for a short file this is most of the work
+def _compared_pairs(pairs: tuple[str, ...]) -> tuple[dict[int, int], dict[int, int]]:
+    """Split `_mirror_images` into the temporal and the parasagittal pairs."""
     images = _mirror_images(pairs)
     temporal = {left: right for left, right in images.items() if _is_temporal(pairs[left])}
     parasagittal = {
@@ -46,11 +58,7 @@ def measure_onset(power: Float32, valid: Bools, pairs: Sequence[str]) -> OnsetMe
         for left, right in images.items()
         if left not in temporal and not _is_near_eyes(pairs[left])
     }
-    return OnsetMeasures(
-        temporal_asymmetry_db=_asymmetry_db(power, pairs, temporal),
-        parasagittal_asymmetry_db=_asymmetry_db(power, pairs, parasagittal),
-        leading_pairs=_leading_pair_bits(power, pairs),
-    )
+    return temporal, parasagittal
 
 
 def _mirror_images(pairs: Sequence[str]) -> dict[int, int]:
@@ -97,10 +105,11 @@ def _leading_pair_bits(power: Float32, pairs: Sequence[str]) -> UInt32:
     weights = np.array([_NEAR_EYES_WEIGHT if _is_near_eyes(pair) else 1 for pair in pairs])
     power = power * weights[:, None].astype(np.float32)
     sides = np.array([side_of(pair) for pair in pairs])
-    bits = np.zeros(power.shape[1], np.uint32)
+    leads = np.zeros(power.shape, bool)
     for side in set(sides.tolist()):
-        rivals = power[sides == side] if side else power
-        least = _LEADING_SHARE * rivals.max(axis=0)
-        for index in np.flatnonzero(sides == side).tolist():
-            bits[power[index] > least] |= 1 << index
+        own = sides == side
+        rivals = power[own] if side else power
+        leads[own] = power[own] > _LEADING_SHARE * rivals.max(axis=0)
+    pair_bits = 1 << np.arange(len(pairs), dtype=np.uint32)
+    bits: UInt32 = (leads * pair_bits[:, None]).sum(axis=0, dtype=np.uint32)
     return bits

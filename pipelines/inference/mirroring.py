@@ -51,7 +51,9 @@ def _mirror(values: Tensor, padding: Padding, per_second: int) -> Tensor:
     before = padding.before_s * per_second
     after = padding.after_s * per_second
     length = values.shape[-1]
-    indices = torch.from_numpy(np.pad(np.arange(length), (before, after), "symmetric"))
-    head = values[..., indices[:before].to(values.device)]
-    tail = values[..., indices[before + length :].to(values.device)]
+    if max(before, after) > length:  # the images are mirrored in their turn, which is slower
+        indices = torch.from_numpy(np.pad(np.arange(length), (before, after), "symmetric"))
+        return values[..., indices.to(values.device)]
+    head = values[..., :before].flip(-1)
+    tail = values[..., length - after :].flip(-1)
     return torch.cat([head, values, tail], dim=-1)
