@@ -13,35 +13,8 @@ from models.recipe import Recipe
 _INVOLVED_SHARE = 0.6
 
 
-class Detector(nn.Module):
-    """Standardises features and runs the network. Its state is a model folder's weights."""
-
-    mean: Tensor
-    spread: Tensor  # the standard deviation
-
-    def __init__(self, recipe: Recipe) -> None:
-        super().__init__()
-        shape = recipe.features.shape
-        self.register_buffer("mean", torch.zeros(len(shape.planes), 1, shape.rows, 1))
-        self.register_buffer("spread", torch.ones(len(shape.planes), 1, shape.rows, 1))
-        self.network = recipe.network.build(shape, recipe.classes)
-
-    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        """Return logits for features that are not yet standardised. See `Network.build`."""
-        standardised = self.standardised(features, channel_mask)
-        # By position, since a user's own network may give its arguments any names.
-        logits: Tensor = self.network(standardised, channel_mask)
-        return logits
-
-    def standardised(self, features: Tensor, channel_mask: Tensor) -> Tensor:
-        """Return the features scaled by plane and row, with zeros where they are masked."""
-        windows, pairs = channel_mask.shape[:2]
-        mask = channel_mask.view(windows, pairs, -1)
-        if channel_mask.ndim == 3:
-            frames_per_second = features.shape[-1] // mask.shape[-1]
-            mask = mask.repeat_interleave(frames_per_second, dim=-1)
-        gain = mask[:, None, :, None] / self.spread
-        return torch.addcmul(-self.mean * gain, features, gain)
+class Predictor(nn.Module):
+    """Gives probabilities from its `forward`, which turns features and their mask into logits."""
 
     def predict(self, features: Tensor, channel_mask: Tensor) -> Tensor:
         """Return probabilities, (windows, classes). A window with no valid pair is background."""
@@ -67,10 +40,41 @@ class Detector(nn.Module):
         """Run in mixed precision on a GPU, and again in float32 if float16 overflows."""
         precision = torch.autocast("cuda", torch.float16) if features.is_cuda else nullcontext()
         with precision:
-            logits: Tensor = self(features.float(), channel_mask)
+            logits: Tensor = self(features, channel_mask)
         if features.is_cuda and not logits.isfinite().all():
-            logits = self(features.float(), channel_mask)
+            logits = self(features, channel_mask)
         return logits.float()
+
+
+class Detector(Predictor):
+    """Standardises features and runs the network. Its state is a model folder's weights."""
+
+    mean: Tensor
+    spread: Tensor  # the standard deviation
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__()
+        shape = recipe.features.shape
+        self.register_buffer("mean", torch.zeros(len(shape.planes), 1, shape.rows, 1))
+        self.register_buffer("spread", torch.ones(len(shape.planes), 1, shape.rows, 1))
+        self.network = recipe.network.build(shape, recipe.classes)
+
+    def forward(self, features: Tensor, channel_mask: Tensor) -> Tensor:
+        """Return logits for features that are not yet standardised. See `Network.build`."""
+        standardised = self.standardised(features.to(self.mean.dtype), channel_mask)
+        # By position, since a user's own network may give its arguments any names.
+        logits: Tensor = self.network(standardised, channel_mask)
+        return logits
+
+    def standardised(self, features: Tensor, channel_mask: Tensor) -> Tensor:
+        """Return the features scaled by plane and row, with zeros where they are masked."""
+        windows, pairs = channel_mask.shape[:2]
+        mask = channel_mask.view(windows, pairs, -1)
+        if channel_mask.ndim == 3:
+            frames_per_second = features.shape[-1] // mask.shape[-1]
+            mask = mask.repeat_interleave(frames_per_second, dim=-1)
+        gain = mask[:, None, :, None] / self.spread
+        return torch.addcmul(-self.mean * gain, features, gain)
 
 
 def valid_seconds(channel_mask: Tensor) -> Tensor:

@@ -127,6 +127,51 @@ _define_arithmetic(operator.mul, "fmul")
 _define_arithmetic(operator.truediv, "fdiv")
 
 
+def _address_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
+
+
+def _load_at(_typing: Any, array: Any, offset: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address_at(context, builder, signature, values), align=4)
+
+    return _vector(array, types.intp), emit
+
+
+def _store_at(_typing: Any, array: Any, offset: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address_at(context, builder, signature, values), align=4)
+
+    return types.void(array, types.intp, _vector), emit
+
+
+def _llvm_function(name: str) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
+        function = builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f32", fnty=kind)
+        operands = _as_vectors(context, builder, signature, values)
+        return builder.call(function, operands, fastmath=["nnan"])
+
+    return emit
+
+
+def _maximum(_typing: Any, left: Any, right: Any) -> Any:
+    return _vector(left, right), _llvm_function("maxnum")
+
+
+def _square_root(_typing: Any, value: Any) -> Any:
+    return _vector(value), _llvm_function("sqrt")
+
+
+square_root: Callable[[Vector], Vector] = intrinsic(_square_root)
+# For numbers that are not NaN. With `if_less`, LLVM may choose a masked store, which is slow.
+maximum: Callable[[Vector, Vector | float], Vector] = intrinsic(_maximum)
+# (array, offset): `array.flat[offset : offset + LANES]` of contiguous float32, also unchecked.
+load_at: Callable[[Float32, int], Vector] = intrinsic(_load_at)
+store_at: Callable[[Float32, int, Vector], None] = intrinsic(_store_at)
+
+
 def _addresses(context: Any, builder: Any, buffer: Any, point: Any) -> list[Any]:
     """Return pointers to the real and the imaginary vector of one point of a buffer."""
     data = context.make_array(_buffer)(context, builder, buffer).data

@@ -55,7 +55,7 @@ class CnnVit(Network):
             )
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
-        return _CnnVit(self, shape, classes)
+        return Branches(self, shape, classes)
 
     def attention(
         self, module: nn.Module, features: Tensor, channel_mask: Tensor, pair: int
@@ -92,7 +92,9 @@ def _pooled_block(inputs: int, outputs: int) -> list[nn.Module]:
     return [convolution, nn.BatchNorm2d(outputs), nn.MaxPool2d(2), nn.ReLU()]
 
 
-class _Cnn(nn.Module):
+class Cnn(nn.Module):
+    """The convolutional branch: three layers, and a shortcut of one."""
+
     def __init__(self, settings: CnnVit, shape: FeatureShape) -> None:
         super().__init__()
         first, second, third = settings.cnn_widths
@@ -146,16 +148,16 @@ class _Vit(nn.Module):
         return torch.cat([tokens[:, 0], pooled], dim=1)
 
 
-class _CnnVit(nn.Module):
+class Branches(nn.Module):
     """Runs each branch on its plane, and classifies their joined outputs."""
 
     def __init__(self, settings: CnnVit, shape: FeatureShape, classes: int) -> None:
         super().__init__()
         self.planes: list[int] = []
-        branches: list[_Cnn | _Vit] = []
+        branches: list[Cnn | _Vit] = []
         if settings.cnn_input != "none":
             self.planes.append(shape.planes.index(settings.cnn_input))
-            branches.append(_Cnn(settings, shape))
+            branches.append(Cnn(settings, shape))
         if settings.vit_input != "none":
             self.planes.append(shape.planes.index(settings.vit_input))
             branches.append(_Vit(settings, shape))

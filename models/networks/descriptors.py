@@ -24,8 +24,8 @@ from torch.nn import functional
 from eeg.features.settings import FeatureShape
 
 LEVEL_INDEX = 0  # of the only descriptor that depends on the recording's gain
-
-_NEARBY_ROWS = 2  # to either side
+VARIANCE_FLOOR = 1e-4
+NEARBY_ROWS = 2  # to either side
 
 
 class Descriptors(nn.Module):
@@ -40,7 +40,7 @@ class Descriptors(nn.Module):
         self.around_s = around_s
         self.size = 5 * shape.rows + 3 if around_s else 3 * shape.rows + 1
         rows = torch.arange(shape.rows)
-        is_near = (rows[:, None] - rows).abs() <= _NEARBY_ROWS
+        is_near = (rows[:, None] - rows).abs() <= NEARBY_ROWS
         self.register_buffer("nearby_rows", is_near / is_near.sum(dim=0), persistent=False)
 
     def forward(self, log_power: Tensor, channel_mask: Tensor) -> Tensor:
@@ -56,7 +56,7 @@ class Descriptors(nn.Module):
             level = power.mean(dim=-1, keepdim=True)
             ridges = (smoothed - smoothed @ self.nearby_rows).relu()
             variance = (smoothed_square - smoothed * smoothed).clamp(min=0)
-            fluctuation = (variance + 1e-4).sqrt()
+            fluctuation = (variance + VARIANCE_FLOOR).sqrt()
             descriptors = [level, power - level, ridges, fluctuation]
             if self.around_s:
                 valid = channel_mask[..., None].float()
@@ -67,17 +67,24 @@ class Descriptors(nn.Module):
         self, power: Tensor, smoothed: Tensor, level: Tensor, valid: Tensor
     ) -> list[Tensor]:
         """Compare a second with its pair's valid seconds nearby, and with the other valid pairs."""
-        mean_weight = valid / self._sum_around(valid).clamp(min=1)
+        mean_weight = self.mean_weight(valid)
         baseline = self._sum_around(power * valid) * mean_weight
         change = smoothed * valid - baseline
         drift = self._sum_around(change.abs()) * mean_weight
+        return [change, drift, *self.compare_levels(level, valid, mean_weight)]
 
+    def mean_weight(self, valid: Tensor) -> Tensor:
+        """Return what turns a sum within `around_s` into a mean, or zero for a masked second."""
+        return valid / self._sum_around(valid).clamp(min=1)
+
+    def compare_levels(self, level: Tensor, valid: Tensor, mean_weight: Tensor) -> list[Tensor]:
+        """Return the last two descriptors. Every tensor is (windows, pairs, seconds, 1)."""
         level = level * valid
         valid_pair_count = valid.sum(dim=1, keepdim=True).clamp(min=1)
         level_of_all_pairs = level.sum(dim=1, keepdim=True) / valid_pair_count
-        level_above_baseline = level - baseline.mean(dim=-1, keepdim=True)
+        level_above_baseline = level - self._sum_around(level) * mean_weight
         level_above_other_pairs = level - level_of_all_pairs * valid
-        return [change, drift, level_above_baseline, level_above_other_pairs]
+        return [level_above_baseline, level_above_other_pairs]
 
     def _sum_around(self, values: Tensor) -> Tensor:
         """Sum over the seconds within `around_s` of each second."""

@@ -18,7 +18,8 @@ from models.networks.descriptors import LEVEL_INDEX, Descriptors
 
 _PaddingMode = Literal["zeros", "reflect"]
 
-_MASKED_LOGIT = -30.0  # what a masked pair answers
+MASKED_LOGIT = -30.0  # what a masked pair answers
+POOLED_VARIANCE_FLOOR = 1e-2
 
 
 class Ictal(Network):
@@ -69,7 +70,7 @@ class Ensemble(nn.Module):
         self.descriptors = Descriptors(shape, settings.steady_s, settings.around_s)
         self.norm = nn.BatchNorm2d(self.descriptors.size, affine=False)
         self.members = nn.ModuleList(
-            _Member(settings, self.descriptors.size) for _ in range(settings.members)
+            Member(settings, self.descriptors.size) for _ in range(settings.members)
         )
         self.first_gain_free = settings.members - int(settings.gain_free * settings.members)
 
@@ -86,26 +87,27 @@ class Ensemble(nn.Module):
 
     def classify(self, pooled: Tensor) -> Tensor:
         """Go on from `encode` to the mean of the members' joint logits, (windows, seconds)."""
-        inputs = zip(self._members(), pooled.split(1, dim=1), strict=True)
+        inputs = zip(self.each_member(), pooled.split(1, dim=1), strict=True)
         logits = [member.classify(own) for member, own in inputs]
         return torch.cat(logits, dim=1).mean(dim=1)
 
-    def _members(self) -> list["_Member"]:
-        return [member for member in self.members if isinstance(member, _Member)]
+    def each_member(self) -> list["Member"]:
+        """Return `members` with their type."""
+        return [member for member in self.members if isinstance(member, Member)]
 
     def _member_inputs(
         self, features: Tensor, channel_mask: Tensor
-    ) -> Iterator[tuple["_Member", Tensor]]:
+    ) -> Iterator[tuple["Member", Tensor]]:
         descriptors = self.descriptors(features[:, 0], channel_mask)
         descriptors = self.norm(descriptors.permute(0, 3, 1, 2))
-        for index, member in enumerate(self._members()):
+        for index, member in enumerate(self.each_member()):
             if index == self.first_gain_free:
                 level_index = torch.tensor([LEVEL_INDEX], device=channel_mask.device)
                 descriptors = descriptors.index_fill(1, level_index, 0)
             yield member, descriptors
 
 
-class _Member(nn.Module):
+class Member(nn.Module):
     """Gives logits, (windows, 1 + pairs, seconds): from all pairs together, then from each alone.
 
     Its convolutions take (windows, width, pairs, seconds) with the width innermost in memory,
@@ -117,20 +119,20 @@ class _Member(nn.Module):
         pair_width = settings.pair_width
         self.encoder = nn.Sequential(_conv_block(descriptor_count, pair_width))
         for dilation in settings.pair_dilations:
-            self.encoder.append(_Residual(pair_width, dilation, dropout=0, padding_mode="zeros"))
+            self.encoder.append(Residual(pair_width, dilation, dropout=0, padding_mode="zeros"))
         self.pair_classifier = nn.Linear(pair_width, 1)
 
         width = settings.width
         dropout = settings.dropout
         self.context = nn.Sequential(nn.Dropout2d(dropout), _conv_block(3 * pair_width, width))
         for dilation in settings.dilations:
-            self.context.append(_Residual(width, dilation, dropout=dropout, padding_mode="reflect"))
+            self.context.append(Residual(width, dilation, dropout=dropout, padding_mode="reflect"))
         self.classifier = nn.Linear(width, 1)
 
     def forward(self, descriptors: Tensor, channel_mask: Tensor) -> Tensor:
         encoded = self.encode(descriptors)
         pair_logits = self.pair_classifier(encoded)[..., 0]
-        pair_logits = pair_logits.masked_fill(~channel_mask, _MASKED_LOGIT)
+        pair_logits = pair_logits.masked_fill(~channel_mask, MASKED_LOGIT)
 
         joint_logits = self.classify(_pool_over_pairs(encoded, channel_mask))
         return torch.cat([joint_logits, pair_logits], dim=1)
@@ -158,7 +160,7 @@ def _pool_over_pairs(encoded: Tensor, channel_mask: Tensor) -> Tensor:
     mean = masked.sum(dim=1, keepdim=True, dtype=torch.float32) / count
     mean_square = (masked * masked).sum(dim=1, keepdim=True, dtype=torch.float32) / count
     variance = (mean_square - mean * mean).clamp(min=0)
-    deviation = (variance + 1e-2).sqrt()
+    deviation = (variance + POOLED_VARIANCE_FLOOR).sqrt()
     # Both give the same values. `max` has the faster backward pass, and `amax` the faster forward.
     if masked.requires_grad:
         maximum = masked.max(dim=1, keepdim=True).values
@@ -188,7 +190,7 @@ def _conv_block(
     return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
 
-class _Residual(nn.Module):
+class Residual(nn.Module):
     """Adds a dilated convolution of its input to that input."""
 
     def __init__(

@@ -10,6 +10,7 @@ from torch import Tensor
 from eeg.features.extract import transform_on_device
 from eeg.features.transforms.cwt_power import CwtPower
 from eeg.onset.measures import OnsetMeasures, measure_onset, onset_band_power
+from models.compiled.choice import fastest_on_cpu
 from models.folder import Model
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.inference.mirroring import Padding, leading_context_s, mirror_ends, padding_for
@@ -27,7 +28,8 @@ class NetworkStep:
 
     def __init__(self, model: Model, device: torch.device) -> None:
         self._recipe = model.recipe
-        self._detector = model.detector().to(device)
+        detector = model.detector().to(device)
+        self._predictor = fastest_on_cpu(detector) if device.type == "cpu" else detector
         self._device = device
         self._stopwatch = Stopwatch()
         self._batch_bytes = _CPU_BATCH_BYTES if device.type == "cpu" else _GPU_BATCH_BYTES
@@ -63,11 +65,11 @@ class NetworkStep:
         if values.ndim == _SIGNAL_DIMENSIONS:
             values = transform_on_device(values, settings)
         if not settings.dense:
-            return [self._detector.predict(values, channel_mask)]
+            return [self._predictor.predict(values, channel_mask)]
         assert isinstance(settings.transform, CwtPower)  # a dense network takes no other
         power = onset_band_power(values, settings.transform.frequencies_hz, channel_mask.shape[-1])
         values, channel_mask = mirror_ends(values, channel_mask, padding)
-        return [*self._detector.predict_seconds(values, channel_mask), power]
+        return [*self._predictor.predict_seconds(values, channel_mask), power]
 
     def _score(self, pending: Sequence[TileFeatures]) -> Iterator[TileScores]:
         """Score the tiles that have the same shape and padding as one batch."""
