@@ -8,6 +8,8 @@ import time
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import plain_loop
 from benchmarks.archives import HOUR_S, ArchiveFactory, run_parts
 from benchmarks.measure import CORES, measure_score
@@ -41,15 +43,16 @@ def measure_stages(archives: ArchiveFactory) -> None:
 
 
 def _time_decoding(file: Path) -> float:
-    """Return the CPU seconds to read a file, and to turn its integers into floats."""
+    """Return the CPU seconds to read a file, and to sort its samples by signal."""
     listing = list_archive(Location.parse(str(file)))
     source, header = listing.archive.open(listing.recordings[0])
     signals = header.signals[: len(PAIRS)]
+    counts = np.empty((len(signals), _DECODED_AT_ONCE_S * RATE_HZ), np.int16)
     started = time.process_time()
     for second in range(0, HOUR_S, _DECODED_AT_ONCE_S):  # each record is one second
         end = second + _DECODED_AT_ONCE_S
         data = source.read(header.record_offset(second), header.record_offset(end))
-        decode_samples(data, header, signals, start=0, stop=_DECODED_AT_ONCE_S * RATE_HZ)
+        decode_samples(data, header, signals, range(counts.shape[1]), out=counts, column=0)
     return time.process_time() - started
 
 

@@ -2,27 +2,31 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from eeg.arrays import Bools, Float32, Int64
+from eeg.arrays import Bools, Counts, Float32, Int64
 from eeg.channels.bad_channels import SignalSeconds, find_bad_seconds
 from eeg.channels.machine_signals import find_machine_seconds
 from eeg.channels.montage import MontageMap
 from eeg.edf import ByteSource, Header, Segment, Signal
 from eeg.edf.resampling import resample
-from eeg.edf.samples import decode_samples
 from eeg.edf.timeline import check_onsets
 
 # The resampler's ringing at the ends of its input has died away this far in.
 _RESAMPLING_MARGIN_S = Fraction(3, 2)
 # The rest allows for times being rounded to samples.
 _READ_MARGIN_S = 2.0
+# Signals are scaled and resampled in batches of about this many samples, which stay in the cache.
+_BATCH_SAMPLES = 1 << 19
+
+_Number = TypeVar("_Number", np.int16, np.float32)
 
 
 class Faults(NamedTuple):
@@ -53,13 +57,14 @@ class Excerpt:
         """
         first = round(start_s * rate_hz)
         count = round((stop_s - start_s) * rate_hz)
+        pair_count = len(self.montage.pairs)
         if count == 0:
-            pair_count = len(self.montage.pairs)
             return np.zeros((pair_count, 0), np.float32), np.zeros(pair_count, np.bool_)
         exact_rate_hz = Fraction(rate_hz).limit_denominator(10**8)
         length = math.ceil(self.segment.record_count * self.header.record_s * exact_rate_hz)
         derive_pairs = partial(self._derive_pairs, exact_rate_hz)
-        pairs = _read_mirrored(derive_pairs, range(first, first + count), length)
+        wanted = range(first, first + count)
+        pairs = _read_mirrored(derive_pairs, wanted, length, pair_count, np.float32)
         # The first sample nearly always settles it, which saves a pass over the row.
         channel_mask = np.array([row[0] != 0 or row.any() for row in pairs], np.bool_)
         return pairs, channel_mask
@@ -76,16 +81,18 @@ class Excerpt:
             machine.update(zip(indices, find_machine_seconds(signals), strict=True))
 
         shape = (len(self.montage.terms), stop_s - start_s)
-        faults = Faults(bad=np.ones(shape, np.bool_), machine=np.zeros(shape, np.bool_))
+        faults = Faults(bad=np.zeros(shape, np.bool_), machine=np.zeros(shape, np.bool_))
         for pair, terms in enumerate(self.montage.terms):
-            if terms:  # a missing pair stays bad throughout
-                faults.bad[pair] = np.any([bad[term.signal] for term in terms], axis=0)
-                faults.machine[pair] = np.any([machine[term.signal] for term in terms], axis=0)
+            if not terms:
+                faults.bad[pair] = True
+            for term in terms:
+                faults.bad[pair] |= bad[term.signal]
+                faults.machine[pair] |= machine[term.signal]
         if self.segment.duration_s < 2:  # mirrored beyond its ends, it repeats like a machine
             faults.machine[:] = False
         return faults
 
-    def _decode_seconds(self, signals: list[Signal], start_s: int, stop_s: int) -> Float32:
+    def _decode_seconds(self, signals: list[Signal], start_s: int, stop_s: int) -> Counts:
         """Decode signals of one rate to unscaled (signals, seconds, samples)."""
         rate_hz = signals[0].rate_hz
         per_second = math.floor(rate_hz)
@@ -104,57 +111,66 @@ class Excerpt:
             groups[self.header.signals[index].samples_per_record].append(index)
         return list(groups.values())
 
-    def _derive_pairs(self, rate_hz: Fraction, wanted: range) -> Float32:
+    def _derive_pairs(self, rate_hz: Fraction, wanted: range, pairs: Float32, column: int) -> None:
         signals = self._valid_signals(wanted, rate_hz)
-        pairs = np.zeros((len(self.montage.pairs), len(wanted)), np.float32)
-        for row, terms in zip(pairs, self.montage.terms, strict=True):
+        rows = pairs[:, column : column + len(wanted)]
+        for row, terms in zip(rows, self.montage.terms, strict=True):
+            row[:] = 0
             if all(term.signal in signals for term in terms):
                 for signal, sign in terms:
                     if sign > 0:
                         row += signals[signal]
                     else:
                         row -= signals[signal]
-        return pairs
 
     def _valid_signals(self, wanted: range, rate_hz: Fraction) -> dict[int, Float32]:
         """Return microvolts of each signal that is used and is not flat, by its index."""
         signals: dict[int, Float32] = {}
         for indices in self._group_by_rate():
             group = [self.header.signals[index] for index in indices]
-            rows, channel_mask = self._to_microvolts(group, wanted, rate_hz)
-            signals |= {indices[row]: rows[row] for row in np.flatnonzero(channel_mask)}
+            rows = zip(indices, self._to_microvolts(group, wanted, rate_hz), strict=True)
+            signals |= {index: row for index, row in rows if row is not None}
         return signals
 
     def _to_microvolts(
         self, signals: list[Signal], wanted: range, rate_hz: Fraction
-    ) -> tuple[Float32, Bools]:
-        """Scale and resample signals of one rate. Return samples `wanted`, and which rows vary."""
+    ) -> Iterator[Float32 | None]:
+        """Scale and resample signals of one rate. Yield each one's `wanted`, or None if flat."""
+        from eeg.edf.samples import remove_mean  # Numba is slow to import.
+
         ratio = rate_hz / signals[0].rate_hz
         margin = 0 if ratio == 1 else math.ceil(_RESAMPLING_MARGIN_S * signals[0].rate_hz)
         start = math.floor(wanted.start / ratio)
         stop = math.ceil(wanted.stop / ratio)
-        samples = self._decode(signals, range(start - margin, stop + margin))
-        span = samples[:, margin : margin + stop - start]
-        channel_mask = span.min(axis=1) < span.max(axis=1)
-        # Still in whole counts, so even an offset far larger than the signal costs no precision.
-        samples -= span.mean(axis=1, keepdims=True)
-        samples *= np.array([[signal.gain_uv] for signal in signals], np.float32)
-        if ratio != 1:
-            samples = resample(samples, first=start - margin, ratio=ratio, wanted=wanted)
-        return samples, channel_mask
+        span = slice(margin, margin + stop - start)
+        counts = self._decode(signals, range(start - margin, stop + margin))
+        batch_size = math.ceil(_BATCH_SAMPLES / counts.shape[1])
+        for first in range(0, len(signals), batch_size):
+            batch = slice(first, first + batch_size)
+            samples = np.empty(counts[batch].shape, np.float32)
+            # Still in whole counts, so an offset far larger than the signal costs no precision.
+            remove_mean(counts[batch], span.start, span.stop, out=samples)
+            if ratio != 1:
+                samples = resample(samples, first=start - margin, ratio=ratio, wanted=wanted)
+            samples *= np.array([[signal.gain_uv] for signal in signals[batch]], np.float32)
+            for row, recorded in zip(samples, counts[batch, span], strict=True):
+                yield row if _varies(recorded) else None
 
-    def _decode(self, signals: list[Signal], wanted: range) -> Float32:
+    def _decode(self, signals: list[Signal], wanted: range) -> Counts:
         length = self.segment.record_count * signals[0].samples_per_record
-        return _read_mirrored(partial(self._decode_recorded, signals), wanted, length)
+        decode = partial(self._decode_recorded, signals)
+        if self.header.sample_bytes == 2:
+            return _read_mirrored(decode, wanted, length, len(signals), np.int16)
+        return _read_mirrored(decode, wanted, length, len(signals), np.float32)
 
-    def _decode_recorded(self, signals: list[Signal], wanted: range) -> Float32:
-        per_record = signals[0].samples_per_record
-        held = range(self.records.start * per_record, self.records.stop * per_record)
-        if wanted.start < held.start or wanted.stop > held.stop:
-            raise ValueError("the span lies outside this excerpt; read one that covers it")
-        start = wanted.start - held.start
-        stop = wanted.stop - held.start
-        return decode_samples(self.data, self.header, signals, start=start, stop=stop)
+    def _decode_recorded(
+        self, signals: list[Signal], wanted: range, out: Counts, column: int
+    ) -> None:
+        from eeg.edf.samples import decode_samples  # Numba is slow to import.
+
+        first = self.records.start * signals[0].samples_per_record
+        in_data = range(wanted.start - first, wanted.stop - first)
+        decode_samples(self.data, self.header, signals, in_data, out, column)
 
 
 def read_excerpt(
@@ -181,20 +197,41 @@ def read_excerpt(
     return Excerpt(header=header, segment=segment, montage=montage, records=records, data=data)
 
 
-def _read_mirrored(read: Callable[[range], Float32], wanted: range, length: int) -> Float32:
-    """Get the samples `wanted` from one `read` within `range(length)`, reflecting beyond it."""
+def _varies(samples: Counts) -> bool:
+    # The two ends nearly always settle it, which saves two passes over the samples.
+    return bool(samples[0] != samples[-1] or samples.min() < samples.max())
+
+
+def _read_mirrored(
+    fill: Callable[[range, NDArray[_Number], int], None],
+    wanted: range,
+    length: int,
+    rows: int,
+    dtype: type[_Number],
+) -> NDArray[_Number]:
+    """Get the samples `wanted` from one `fill` within `range(length)`, reflecting beyond it.
+
+    `fill` writes the samples of a range into an array, (rows, samples), from a column on.
+    """
     if wanted.start >= 0 and wanted.stop <= length:
-        return read(wanted)
+        values = np.empty((rows, len(wanted)), dtype)
+        fill(wanted, values, 0)
+        return values
     before = _reflect(np.arange(wanted.start, min(0, wanted.stop)), length)
     after = _reflect(np.arange(max(length, wanted.start), wanted.stop), length)
     inside = range(max(0, wanted.start), min(length, wanted.stop))
     inside_ends = [inside[0], inside[-1]] if inside else []
-    needed = np.concatenate([before, after, inside_ends]).astype(int)
-    first = int(needed.min())
-    values = read(range(first, int(needed.max()) + 1))
-    skip = inside.start - first
-    middle = values[:, skip : skip + len(inside)]
-    return np.hstack([values[:, before - first], middle, values[:, after - first]])
+    sources = np.concatenate([before, after, inside_ends])
+    needed = range(int(sources.min()), int(sources.max()) + 1)
+
+    # One array spans what is wanted and what is needed, so that only the reflections are copied.
+    first = min(wanted.start, needed.start)
+    values = np.empty((rows, max(wanted.stop, needed.stop) - first), dtype)
+    fill(needed, values, needed.start - first)
+    mirrored = values[:, wanted.start - first : wanted.stop - first]
+    mirrored[:, : len(before)] = values.take(before - first, axis=1)
+    mirrored[:, len(wanted) - len(after) :] = values.take(after - first, axis=1)
+    return np.ascontiguousarray(mirrored)
 
 
 def _reflect(indices: Int64, length: int) -> Int64:

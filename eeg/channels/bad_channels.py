@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eeg.arrays import Bools, Float32
+from eeg.arrays import Bools, Counts, Float32
 
 _SATURATED_SHARE = 0.25  # of a second's samples, at its highest or its lowest value
 _MIN_SATURATED_SAMPLES = 8
@@ -10,20 +10,21 @@ _MIN_RANGE_UV = 1.0
 _MAX_RANGE_UV = 8000.0
 _MAX_LINE_NOISE_UV = 200.0
 _MAX_LINE_NOISE_RATIO = 10.0  # to that of the other signals
-_LINE_FREQUENCIES_HZ = (50, 60)
 
 
 class SignalSeconds:
     """Unscaled signals of one rate, (signals, seconds, samples), and measures of each second."""
 
-    def __init__(self, counts: Float32, gains_uv: Float32) -> None:
+    def __init__(self, counts: Counts, gains_uv: Float32) -> None:
+        from eeg.channels.second_measures import measure_seconds  # Numba is slow to import.
+
         self.counts = counts
         self.gains_uv = gains_uv
+        ranges, extreme_count, line_noise = measure_seconds(counts)
         step_uv = np.abs(gains_uv[:, None])
-        self.low: Float32 = counts.min(axis=-1)
-        self.high: Float32 = counts.max(axis=-1)
-        self.range_uv: Float32 = (self.high - self.low) * step_uv
-        self.line_noise_uv = _measure_line_noise_uv(counts, step_uv)
+        self.range_uv: Float32 = ranges * step_uv
+        self.extreme_count: Float32 = extreme_count  # samples at the lowest or the highest value
+        self.line_noise_uv: Float32 = line_noise * step_uv
 
 
 def find_bad_seconds(signals: SignalSeconds) -> Bools:
@@ -33,13 +34,9 @@ def find_bad_seconds(signals: SignalSeconds) -> Bools:
     others. Line noise on every signal is therefore not marked. Nor is mere noise, since muscle
     looks the same.
     """
-    counts = signals.counts
-    samples = counts.shape[-1]
+    samples = signals.counts.shape[-1]
     range_uv = signals.range_uv
-    at_extreme = (counts == signals.low[..., None]) | (counts == signals.high[..., None])
-    # Counting packed bits is faster than a plain sum.
-    extreme_count = np.bitwise_count(np.packbits(at_extreme, axis=-1)).sum(axis=-1)
-    saturated = extreme_count >= max(_MIN_SATURATED_SAMPLES, _SATURATED_SHARE * samples)
+    saturated = signals.extreme_count >= max(_MIN_SATURATED_SAMPLES, _SATURATED_SHARE * samples)
     flat_or_saturated = saturated | (range_uv < _MIN_RANGE_UV)
 
     line_noise_uv = signals.line_noise_uv
@@ -69,18 +66,6 @@ def interpolate_bad_seconds(signal: Float32, bad: Bools) -> None:
             if not neighbours:
                 neighbours = [0]
             row[first:stop] = np.linspace(neighbours[0], neighbours[-1], stop - first)
-
-
-def _measure_line_noise_uv(counts: Float32, step_uv: Float32) -> Float32:
-    """Return the larger of the amplitudes at 50 and 60 Hz: (signals, seconds)."""
-    samples = counts.shape[-1]
-    times_s = np.arange(samples) / samples
-    waves = np.exp(2j * np.pi * np.outer(times_s, _LINE_FREQUENCIES_HZ))
-    # Real and imaginary parts side by side, so that the product needs no complex copy of `counts`.
-    wave_parts = waves.astype(np.complex64).view(np.float32)
-    coefficients = (counts @ wave_parts).view(np.complex64)
-    amplitude_uv: Float32 = np.abs(coefficients).max(axis=-1) * step_uv * 2 / samples
-    return amplitude_uv
 
 
 def _lower_quartile(values: Float32, excluded: Bools) -> Float32:

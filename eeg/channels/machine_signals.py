@@ -2,9 +2,8 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from eeg.arrays import Bools, Float32
+from eeg.arrays import Bools, Float32, Int64
 from eeg.channels.bad_channels import SignalSeconds
 
 _MIN_SIGNALS = 3
@@ -46,6 +45,9 @@ def _find_calibration_seconds(signals: SignalSeconds) -> Bools:
     typical_uv = np.median(signals.range_uv, axis=0)
     has_typical_range = np.abs(signals.range_uv - typical_uv) < _SAME_RANGE * typical_uv
     candidates = has_typical_range.mean(axis=0) >= _CALIBRATED_SHARE
+    calibration: Bools = np.zeros_like(candidates)
+    if not candidates.any():
+        return calibration
 
     samples_uv = signals.counts[:, candidates] * signals.gains_uv[:, None, None]
     samples_uv -= samples_uv.mean(axis=-1, keepdims=True)
@@ -56,8 +58,6 @@ def _find_calibration_seconds(signals: SignalSeconds) -> Bools:
     multiples = (samples_uv * wave_uv).mean(axis=-1) / wave_power
     noise_uv = (samples_uv - multiples[..., None] * wave_uv).std(axis=-1)
     limit_uv = np.minimum(_MAX_NOISE_UV, np.sqrt(wave_power) / _MIN_WAVE_TO_NOISE)
-
-    calibration: Bools = np.zeros_like(candidates)
     calibration[candidates] = (noise_uv < limit_uv).mean(axis=0) >= _CALIBRATED_SHARE
     return calibration
 
@@ -65,7 +65,7 @@ def _find_calibration_seconds(signals: SignalSeconds) -> Bools:
 def _measure_repetition(signals: SignalSeconds) -> Float32:
     """Return, as (signals, seconds), how exactly a signal repeats a wave that is its own.
 
-    It is measured only where the signal's range is steady, and is zero elsewhere.
+    It is zero where the signal's range is not steady, and where it is too low to mark a second.
     """
     by_second = np.zeros(signals.range_uv.shape, np.float32)
     if signals.counts.shape[1] < _STEADY_S:
@@ -74,36 +74,52 @@ def _measure_repetition(signals: SignalSeconds) -> Float32:
     ranges_uv = sliding_window_view(np.where(is_hum, 0, signals.range_uv), _STEADY_S, axis=1)
     ranges_uv = np.moveaxis(ranges_uv, -1, 0).copy()  # NumPy reduces a first axis much faster
     is_steady = ranges_uv.max(axis=0) < _STEADY_RANGE * ranges_uv.min(axis=0)
+    if not is_steady.any():
+        return by_second
     indices, starts = np.nonzero(is_steady)
     seconds = starts[:, None] + np.arange(_STEADY_S)
 
     stretches_uv = signals.counts[indices[:, None], seconds] * signals.gains_uv[indices, None, None]
     correlation = _self_correlation(stretches_uv)
-    if not (correlation > _CORRELATION_TOGETHER).any():
+    repeats = correlation > _CORRELATION_TOGETHER
+    if not repeats.any():
         return by_second
+    indices = indices[repeats]
+    seconds = seconds[repeats]
     # A wave that all signals share is on the reference, and cancels in their pairs.
-    shared_uv = np.median(signals.counts * signals.gains_uv[:, None, None], axis=0)
-    correlation = np.minimum(correlation, _self_correlation(stretches_uv - shared_uv[seconds]))
+    own_uv = stretches_uv[repeats] - _shared_wave_uv(signals, seconds)
+    correlation = np.minimum(correlation[repeats], _self_correlation(own_uv))
     np.maximum.at(by_second, (indices[:, None], seconds), correlation[:, None])
     return by_second
+
+
+def _shared_wave_uv(signals: SignalSeconds, seconds: Int64) -> Float32:
+    """Return the median over signals in each of `seconds`: (*seconds.shape, samples)."""
+    distinct = np.unique(seconds)
+    median_uv = np.median(signals.counts[:, distinct] * signals.gains_uv[:, None, None], axis=0)
+    shared_uv: Float32 = median_uv[np.searchsorted(distinct, seconds)]
+    return shared_uv
 
 
 def _self_correlation(stretches: Float32) -> Float32:
     """Measure each of (stretches, seconds, samples). A wave that is faster than EEG gives zero."""
     count, seconds, rate_hz = stretches.shape
-    samples = stretches.reshape(count, seconds * rate_hz)
+    length = seconds * rate_hz
+    samples = stretches.reshape(count, length)
     samples = samples - samples.mean(axis=-1, keepdims=True)
-    half = samples.shape[1] // 2
-    spectrum = fft.rfft(samples)
+    half = length // 2
+    # With its default `norm`, NumPy would compute in float64.
+    spectrum = np.fft.rfft(samples, norm="ortho")
     power = np.square(np.abs(spectrum))
     in_band = power[:, : _HIGHEST_HZ * seconds].sum(axis=-1) > power.sum(axis=-1) / 2
 
     # Compare the first half with each later stretch of its length.
-    lags = np.arange(rate_hz, half + 1)
-    first_half = fft.rfft(samples[:, :half], samples.shape[1])
-    products = fft.irfft(spectrum * first_half.conj(), samples.shape[1])[:, lags]
+    first_half = np.zeros_like(samples)
+    first_half[:, :half] = samples[:, :half]
+    cross_spectrum = spectrum * np.fft.rfft(first_half, norm="ortho").conj()
+    products = np.fft.irfft(cross_spectrum, length)[:, rate_hz : half + 1] * length
     energy = np.cumsum(np.square(samples), axis=-1)
-    later_energy = energy[:, lags + half - 1] - energy[:, lags - 1]
+    later_energy = energy[:, rate_hz + half - 1 : 2 * half] - energy[:, rate_hz - 1 : half]
     mean_energy = (energy[:, half - 1, None] + later_energy) / 2
     correlation: Float32 = (products / np.maximum(mean_energy, 1e-9)).max(axis=-1)
     correlation[~in_band] = 0

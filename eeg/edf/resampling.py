@@ -8,6 +8,9 @@ import soxr
 
 from eeg.arrays import Float32
 
+# The FFT suits a ratio whose two terms are this small, and have only these prime factors.
+_MAX_FFT_TERM = 1024
+_FFT_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19)
 _MAX_LEAD_IN = 4096
 _SHIFT_HALF_WIDTH = 16
 
@@ -18,6 +21,23 @@ def resample(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Fl
     `samples` (signals, time) begin at number `first` and must reach well past `wanted` at both
     ends. Both rates have their sample 0 at the same instant.
     """
+    if _suits_fft(ratio.numerator) and _suits_fft(ratio.denominator):
+        from eeg.edf.fft_resampling import resample_by_fft  # Numba is slow to import.
+
+        return resample_by_fft(samples, first, ratio, wanted)
+    return _resample_by_soxr(samples, first, ratio, wanted)
+
+
+def _suits_fft(term: int) -> bool:
+    if term > _MAX_FFT_TERM:
+        return False
+    for prime in _FFT_PRIMES:
+        while term % prime == 0:
+            term //= prime
+    return term == 1
+
+
+def _resample_by_soxr(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Float32:
     # soxr puts its first output on its first input, so begin where the two grids meet.
     lead_in = first % ratio.denominator
     if lead_in > _MAX_LEAD_IN:

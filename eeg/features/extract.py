@@ -178,7 +178,8 @@ def _filter_seconds(
     start_s = seconds.start - margin_s
     stop_s = seconds.stop + margin_s
     samples, _ = excerpt.cut(start_s, stop_s, settings.rate_hz)
-    amplitude_uv = float(np.median(samples[:, ::_AMPLITUDE_STRIDE].std(axis=-1)))
+    sparse = samples[:, ::_AMPLITUDE_STRIDE].copy()  # `std` reads its input twice
+    amplitude_uv = float(np.median(sparse.std(axis=-1)))
     faults = excerpt.find_faults(start_s, stop_s)
     bad_seconds = dilate_bad_seconds(faults.bad | faults.machine)
     interpolate_bad_seconds(samples, bad_seconds)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -53,6 +54,17 @@ def test_resampling_leaves_no_shift_and_no_edge_artefact(per_record, record_s, r
     time_s = (round(51.37 * rate_hz) + np.arange(round(4 * rate_hz))) / rate_hz
     assert pairs.dtype == np.float32
     np.testing.assert_allclose(centred(pairs[0]), centred(rhythm_uv(time_s)), atol=0.2)
+
+
+@pytest.mark.parametrize(
+    ("recorded_hz", "rate_hz"), [(256, 96), (250, 96), (95, 96), (100, 256), (2048, 96), (251, 96)]
+)
+def test_resampling_gives_what_soxr_gives_at_every_frequency(recorded_hz, rate_hz):
+    counts = noise(0, 200 * recorded_hz)
+    data = edf_bytes([Channel("Fp1-F7", counts)], records=200)
+    pairs, _ = cut(data, 3.25, 197, rate_hz)
+    expected = soxr.resample(counts / 10, recorded_hz, rate_hz)[int(3.25 * rate_hz) : 197 * rate_hz]
+    np.testing.assert_allclose(centred(pairs[0]), centred(expected), atol=1e-4 * expected.std())
 
 
 def test_each_signal_is_resampled_from_its_own_rate():
@@ -163,7 +175,8 @@ def test_no_pair_is_built_from_an_electrode_while_it_is_flat(rate_hz):
     assert cut(edf_bytes(channels), 4, 9, rate_hz)[1].all()
 
 
-def test_two_identical_electrodes_make_no_valid_pair():
+@pytest.mark.parametrize("rate_hz", [64, 96])
+def test_two_identical_electrodes_make_no_valid_pair(rate_hz):
     channels = [Channel(name, noise(0, 640)) for name in ("Fp1", "F7")]
-    _, channel_mask = cut(edf_bytes(channels))
+    _, channel_mask = cut(edf_bytes(channels), rate_hz=rate_hz)
     assert not channel_mask.any()

@@ -36,6 +36,21 @@ def test_a_large_seizure_muscle_and_line_noise_on_every_signal_are_not_bad():
     assert bad_seconds_with(lambda x: x, everywhere=500 * LINE_NOISE) == []
 
 
+@pytest.mark.parametrize("samples", [125, 256])
+def test_the_measures_of_16_bit_seconds_are_those_of_plain_numpy(samples):
+    noise = np.random.default_rng(0).normal(0, 20_000, (2, 5, samples))
+    counts = noise.clip(-32768, 32767).astype(np.int16)
+    signals = SignalSeconds(counts, np.full(2, -0.5, np.float32))
+    low = counts.min(axis=-1, keepdims=True)
+    high = counts.max(axis=-1, keepdims=True)
+    amplitudes = np.abs(np.fft.rfft(counts)) * 2 / samples
+    np.testing.assert_array_equal(signals.range_uv, np.ptp(counts / 2, axis=-1))
+    np.testing.assert_array_equal(
+        signals.extreme_count, ((counts == low) | (counts == high)).sum(-1)
+    )
+    np.testing.assert_allclose(signals.line_noise_uv, amplitudes[..., [50, 60]].max(-1) / 2, 1e-4)
+
+
 def test_interpolation_leaves_no_step():
     signal = np.array([[9, 9, 1, 2, 9, 9, 4, 5]], np.float32)
     interpolate_bad_seconds(signal, np.array([[True, False, True, False]]))
