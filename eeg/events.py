@@ -238,13 +238,10 @@ def _event_channels(series: ProbabilitySeries, seconds: slice, above: Bools) -> 
         return ()
     bitmasks = series.carriers[seconds][above, None]
     carries = (bitmasks >> np.arange(len(series.pairs))) & 1
-    counts = carries.sum(axis=0)
-    ranked = np.argsort(-counts, kind="stable")
-    return tuple(
-        series.pairs[pair]
-        for pair in ranked
-        if counts[pair] > 0 and counts[pair] >= counts.max() / 2
-    )
+    carrying_s = dict(zip(series.pairs, carries.sum(axis=0).tolist(), strict=True))
+    least_s = max(1, max(carrying_s.values(), default=0) / 2)
+    pairs = [pair for pair in series.pairs if carrying_s[pair] >= least_s]
+    return tuple(sorted(pairs, key=lambda pair: -carrying_s[pair]))
 
 
 def _moving_mean(values: Float64, length: int, ahead: int) -> Float64:

@@ -1,6 +1,8 @@
 """An event's side and onset channels, from its seconds' measures. docs/onset.md explains it."""
 
+import statistics
 from collections.abc import Sequence
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -37,13 +39,13 @@ def find_side(
         early_db = _known(asymmetry_db[event][above[event]][:_SIDE_S])
         if not len(early_db):
             continue
-        level_db = float(np.median(early_db))
+        level_db = _median(early_db)
         standing_db = _standing_asymmetry_db(asymmetry_db, event.start, above)
         if min(level_db, level_db - standing_db) >= least_db:
             return "left"
         if max(level_db, level_db - standing_db) <= -least_db:
             return "right"
-        symmetric.append(np.median(np.abs(early_db)) < _SLIGHT_DB)
+        symmetric.append(_median(np.abs(early_db)) < _SLIGHT_DB)
     return "both" if symmetric and all(symmetric) else "unclear"
 
 
@@ -78,8 +80,13 @@ def _standing_asymmetry_db(asymmetry_db: Float32, first: int, above: Bools) -> f
     background_db = _known(asymmetry_db[before][~above[before]])
     if len(background_db) < _MIN_BACKGROUND_S:
         return 0
-    level_db = float(np.median(background_db))
+    level_db = _median(background_db)
     return level_db if abs(level_db) >= _MARKED_DB else 0
+
+
+def _median(values: Float32) -> float:
+    """For a few values, this is ten times as fast as NumPy's."""
+    return float(statistics.median(values.tolist()))
 
 
 def _known(values: Float32) -> Float32:
@@ -93,6 +100,7 @@ def _longest_leading(leading_s: dict[str, int], side: int) -> list[str]:
     return [pair for pair in pairs if 2 * leading_s[pair] >= leading_s[pairs[0]]]
 
 
-def _sideless_name(pair: str) -> list[str]:
+@cache
+def _sideless_name(pair: str) -> tuple[str, ...]:
     """Return a name that a pair shares with its mirror image, so that ties end alike for both."""
-    return sorted(min(name, mirror_electrode(name)) for name in pair.split("-"))
+    return tuple(sorted(min(name, mirror_electrode(name)) for name in pair.split("-")))
