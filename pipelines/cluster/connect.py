@@ -21,6 +21,7 @@ from eeg.errors import IctalError
 from pipelines.cluster.autoscaling import grow_to, wait_for_a_core, wanted_size
 from pipelines.cluster.fork_server import SCRIPT, WorkerSetup, fork_server
 from pipelines.cluster.ray_internals import (
+    CAN_LEAVE_OUT_PROCESSES,
     NO_MONITORING,
     WORKER_SCRIPT,
     essential_processes_only,
@@ -88,7 +89,9 @@ def _connection(preload: Sequence[str]) -> AbstractContextManager[None]:
     address = os.environ.get("RAY_ADDRESS") or "local"
     if address != "local":
         return _join_cluster(address)
-    return _start_forking_ray(preload) if preload else _start_private_ray()
+    if preload and CAN_LEAVE_OUT_PROCESSES:
+        return _start_forking_ray(preload)
+    return _start_private_ray()
 
 
 @contextmanager

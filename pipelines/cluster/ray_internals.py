@@ -12,13 +12,16 @@ import ray._private.node
 import ray._private.state
 import ray._private.utils
 import ray._private.worker
+import ray._raylet
 import ray.experimental
-from ray import _raylet
 from ray._private import ray_constants, services
 from ray.core.generated import gcs_pb2
 
 if TYPE_CHECKING:  # it takes a second to import, in which Ray can be starting
     from ray.data import Dataset
+
+# `essential_processes_only` reaches so deep that other releases of Ray are started without it.
+CAN_LEAVE_OUT_PROCESSES = ray.__version__.startswith("2.61.")
 
 WORKER_SCRIPT = str(Path(ray._private.node.__file__).parent / "workers" / "default_worker.py")
 
@@ -32,10 +35,10 @@ _AGENTS = (ray_constants.PROCESS_TYPE_DASHBOARD_AGENT, ray_constants.PROCESS_TYP
 # The raylet must have both agents. This one ends when the raylet does, which closes its input.
 _IDLE_AGENT = [sys.executable, "-S", "-c", "import sys; sys.stdin.read()"]
 _AGENT_PORTS = (
-    _raylet.DASHBOARD_AGENT_LISTEN_PORT_NAME,
-    _raylet.METRICS_AGENT_PORT_NAME,
-    _raylet.METRICS_EXPORT_PORT_NAME,
-    _raylet.RUNTIME_ENV_AGENT_PORT_NAME,
+    "DASHBOARD_AGENT_LISTEN_PORT_NAME",
+    "METRICS_AGENT_PORT_NAME",
+    "METRICS_EXPORT_PORT_NAME",
+    "RUNTIME_ENV_AGENT_PORT_NAME",
 )
 _NO_PORT = -1
 
@@ -72,6 +75,7 @@ def essential_processes_only(worker_script: str, *, forward_logs: bool) -> Itera
     can have a runtime environment. Its workers run `worker_script`. `ray.init` has an option for
     none of this.
     """
+    raylet: Any = ray._raylet
     python_command = services._build_python_executable_command_memory_profileable
 
     def python_or_idle_command(component: str, *arguments: Any, **options: Any) -> Any:
@@ -91,7 +95,8 @@ def essential_processes_only(worker_script: str, *, forward_logs: bool) -> Itera
 
         def start_raylet(self, *arguments: Any, **options: Any) -> None:
             for name in _AGENT_PORTS:  # the raylet waits until the agents have noted each
-                _raylet.persist_port(self.get_session_dir_path(), self.node_id, name, _NO_PORT)
+                port_name = getattr(raylet, name)
+                raylet.persist_port(self._session_dir, self.node_id, port_name, _NO_PORT)
             super().start_raylet(*arguments, **options)
 
     with (

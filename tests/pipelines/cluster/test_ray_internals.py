@@ -36,6 +36,7 @@ def test_one_constant_still_keeps_ray_on_loopback():
 
 
 def test_a_node_still_starts_its_processes_through_what_is_replaced():
+    assert ray_internals.CAN_LEAVE_OUT_PROCESSES, CHANGED
     assert "ray._private.node.Node(" in inspect.getsource(ray.init), CHANGED
     node = inspect.getsource(ray._private.node)
     for use in ("no_monitor", "include_log_monitor", "worker_path"):
