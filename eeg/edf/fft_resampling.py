@@ -1,4 +1,4 @@
-"""Resample with soxr's filter, but many blocks at a time, which is about three times as fast.
+"""Resample with soxr's filter, but many blocks at a time, which is up to three times as fast.
 
 Each block's spectrum is filtered, and inverted at the new length. Blocks overlap, and start where
 both rates have a sample. A period runs from one such instant to the next.
@@ -33,7 +33,7 @@ class _Transform(NamedTuple):
 
 
 class _Blocks(NamedTuple):
-    """Where the blocks of one rate lie in each signal, in samples."""
+    """Where the blocks lie in each row of the input or of the output, in samples."""
 
     start: int
     step: int
@@ -54,6 +54,7 @@ def resample_by_fft(samples: Float32, first: int, ratio: Fraction, wanted: range
     new_blocks = _Blocks(-skip, step_periods * new, periods * new)
     points = max(size + fft.spare_points(size) for size in (old_blocks.size, new_blocks.size))
     buffers = (empty_buffer(points), empty_buffer(points))
+    buffers[0].fill(0)  # Spare lanes are transformed too, and subnormal leftovers would be slow.
     out = np.empty((len(samples), len(wanted)), np.float32)
     _resample(np.ascontiguousarray(samples), old_blocks, new_blocks, transforms, buffers, out)
     return out
@@ -126,19 +127,26 @@ def _gather(
     samples: Float32, blocks: _Blocks, first_lane: int, lanes_per_signal: int, values: Float32
 ) -> None:
     """Copy blocks into the SIMD buffer `values`, with zeros where there are no samples."""
+    lanes = min(SIGNALS, len(samples) * lanes_per_signal - first_lane)
     for offset in range(0, blocks.size, _COPIED_POINTS):
         points = values[offset : min(offset + _COPIED_POINTS, blocks.size)]
-        for at in range(len(points)):
-            for lane in range(SIGNALS):
-                points[at, 0, lane] = points[at, 1, lane] = 0
-        for lane in range(min(SIGNALS, len(samples) * lanes_per_signal - first_lane)):
+        for lane in range(lanes):
             signal, place = divmod(first_lane + lane, lanes_per_signal)
             for part in range(2):
                 start = blocks.start + (2 * place + part) * blocks.step + offset
-                source = samples[signal, max(start, 0) :]
-                target = points[max(-start, 0) :]
-                for at in range(min(len(source), len(target))):
-                    target[at, part, lane] = source[at]
+                _copy_with_zeros(samples[signal], start, points[:, part, lane])
+
+
+@inlined
+def _copy_with_zeros(row: Float32, start: int, target: Float32) -> None:
+    """Fill `target` with the samples of `row` from `start`, and with zeros beyond its ends."""
+    if start >= 0 and start + len(target) <= len(row):
+        source = row[start:]
+        for at in range(len(target)):
+            target[at] = source[at]
+    else:
+        for at in range(len(target)):
+            target[at] = row[start + at] if 0 <= start + at < len(row) else 0
 
 
 @inlined
