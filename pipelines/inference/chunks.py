@@ -25,7 +25,7 @@ from pipelines.archive.headers import Recording
 from pipelines.storage.location import Entry
 
 _CHUNK_BYTES = 24 << 20
-_USUAL_TASK_WORK_S = 5
+_USUAL_TASK_WORK_S = 2
 _TILE_S = 60
 _TILE_CONTEXTS = 24  # so that a dense network spends about a tenth of its time on context
 
@@ -71,7 +71,7 @@ def whole_segment(file: Entry, segment: Segment, features: FeatureSettings) -> C
 
 
 def usual_task_s(features: FeatureSettings) -> float:
-    """Return the seconds of EEG that make a few seconds of work for one core."""
+    """Return the seconds of EEG that make a second or two of work for one core."""
     return 4 * 3600 if features.dense else 1800
 
 

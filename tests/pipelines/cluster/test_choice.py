@@ -13,7 +13,7 @@ def outside_a_cluster(monkeypatch):
     monkeypatch.delitem(sys.modules, "ray", raising=False)
 
 
-@pytest.mark.parametrize(("recipe", "hours"), [("ictal", 16), ("cnn-vit", 2)])
+@pytest.mark.parametrize(("recipe", "hours"), [("ictal", 40), ("cnn-vit", 5)])
 def test_ray_is_needed_only_for_work_that_outlasts_its_start(recipe, hours):
     features = load_recipe(recipe).features
     assert not needs_ray(estimated_work_s(hours * 3600, features))
