@@ -1,4 +1,4 @@
-"""Waiting on storage from several threads."""
+"""Waiting on storage, and working ahead, in other threads."""
 
 import threading
 from collections import deque
@@ -26,6 +26,19 @@ def map_in_threads(function: Callable[[T], R], items: Iterable[T], threads: int)
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def prefetch(items: Iterator[T]) -> Iterator[T]:
+    """Make `items` in another thread, one ahead of their use, from now on. None ends them."""
+    pool = ThreadPoolExecutor(1)
+
+    def take(upcoming: Future[T | None]) -> Iterator[T]:
+        with pool:
+            while (item := upcoming.result()) is not None:
+                upcoming = pool.submit(next, items, None)
+                yield item
+
+    return take(pool.submit(next, items, None))
 
 
 class PeriodicThread:

@@ -12,6 +12,7 @@ from pipelines.archive.listing import Archive
 from pipelines.cluster.choice import needs_ray
 from pipelines.common.progress import Advance
 from pipelines.common.stopwatch import Stopwatch
+from pipelines.common.threads import prefetch
 from pipelines.inference.assemble import Assembler, ScoredRecording
 from pipelines.inference.chunks import estimated_work_s, plan_tasks, usual_task_s
 from pipelines.inference.execution import Execution
@@ -54,8 +55,8 @@ def predict_recordings(
         tasks = plan_tasks(recordings, features, usual_task_s(features))
         chunks = chain.from_iterable(tasks)
         read_and_compute_features = FeatureStep(archive, features)
+        feature_tiles = prefetch(read_and_compute_features(chunks))  # on a second core
         run_network = NetworkStep(model, device or torch.device("cpu"))
-        feature_tiles = read_and_compute_features(chunks)
         scored_tiles = run_network(feature_tiles)
 
     new_tiles = (result for result in scored_tiles if not assembler.has(result.tile))

@@ -17,6 +17,7 @@ _UNUSED = {
     "matplotlib",
     "mlflow",
     "ray",
+    "scipy.fft",
     "scipy.signal",
     "sklearn",
     "torch._dynamo",
