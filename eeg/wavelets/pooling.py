@@ -49,7 +49,7 @@ def take_log(values: Float32, frames: int, floor: float) -> None:
         t = (mantissa - 1) / (mantissa + 1)
         s = t * t
         log = exponent * math.log(2) + t * (2 + s * (2 / 3 + s * (2 / 5 + s * (2 / 7))))
-        store(values, frame, (if_less(power, math.inf, log, power), angle))  # NaN stays NaN.
+        store(values, frame, (log + 0 * power, angle))  # The zero keeps a NaN.
 
 
 @inlined

@@ -2,7 +2,6 @@
 
 from typing import Annotated, ClassVar, Literal
 
-import numpy as np
 import pywt
 from pydantic import Field, field_validator
 
@@ -35,16 +34,7 @@ class DwtBands(Filter):
         return wavelet
 
     def apply(self, signal: Float32, rate_hz: float) -> Float32:
-        # Level by level, because `wavedec` warns on short signals and `waverec` would filter
-        # zeros for each level that is dropped.
-        approximation = np.asarray(signal, np.float32)
-        levels = []
-        for level in range(1, max(self.details) + 1):
-            samples = approximation.shape[-1]
-            approximation, detail = pywt.dwt(approximation, self.wavelet, "symmetric")
-            kept_detail = detail if level in self.details else None
-            levels.append((samples, kept_detail))
-        rebuilt = None
-        for samples, detail in reversed(levels):
-            rebuilt = pywt.idwt(rebuilt, detail, self.wavelet, "symmetric")[..., :samples]
-        return np.ascontiguousarray(rebuilt, np.float32)
+        # Numba is slow to import, and reading a recipe does not need it.
+        from eeg.wavelets.dwt import keep_details
+
+        return keep_details(signal, self.wavelet, self.details)
