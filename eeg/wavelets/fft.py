@@ -66,6 +66,22 @@ def inverse(
 
 
 @inlined
+def untangle(tangled: Float32, half: int, roots: Complex64, spectrum: Float32) -> None:
+    """Fill the first bins of `spectrum` with the conjugate DFT of 2 * `half` real samples.
+
+    `tangled` is `inverse` of the points (even sample + i odd sample), with gains of one half.
+    `roots` has a root of unity of the whole size for each bin that is wanted.
+    """
+    for index in range(len(roots)):
+        at = index if index < half else index - half
+        u = load(tangled, at)
+        v = load(tangled, half - at if at else 0)
+        even = (u[0] + v[0], u[1] - v[1])
+        odd = _multiply((0.0 - u[1] - v[1], u[0] - v[0]), load_number(roots, index))
+        store(spectrum, index, (even[0] + odd[0], even[1] + odd[1]))
+
+
+@inlined
 def _merge(points: Float32, roots: Complex64, start: int, stop: int, span: int) -> None:
     """Merge the transforms of `span` points from `start` to `stop` into one, in place."""
     while span < stop - start:

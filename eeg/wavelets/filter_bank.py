@@ -12,8 +12,12 @@ import numpy as np
 from eeg.arrays import Complex64, Float32, Int32, Int64
 from eeg.wavelets import fft, pooling
 from eeg.wavelets.simd import SIGNALS, compiled, empty_buffer, inlined
+from eeg.wavelets.tiles import tile_from_lanes, tile_to_lanes
 
-_GATHERED_POINTS = 256  # at a time, which stay in the nearest cache while their lanes are filled
+# An inverse FFT: what it is for, and where its tables begin.
+_STEP = np.dtype(
+    [(name, np.int64) for name in ("row", "points", "size", "block", "first_gain", "first_root")]
+)
 
 
 class Output(IntEnum):
@@ -35,32 +39,35 @@ class RowFilter:
 
 
 class FilterBank:
-    """Filters on the spectrum of `size` samples, in frames of `pool`, laid out for the kernel."""
+    """Filters on the spectrum of `size` samples, a multiple of eight, laid out for the kernel."""
 
     def __init__(self, size: int, pool: int, filters: Sequence[RowFilter]) -> None:
+        self._size = size
         self._pool = pool
-        # For real x the inverse DFT is conj(fft(x)), so the forward step is one more filter.
-        forward = RowFilter(row=0, first_bin=0, gains=np.ones(size, np.complex64), points=pool)
-        sizes = sorted({size, *(len(each.gains) for each in filters)})
+        # The forward FFT is one more filter: see `fft.untangle`.
+        halves = np.full(size // 2, 0.5, np.complex64)
+        forward = RowFilter(row=0, first_bin=0, gains=halves, points=1)
+        sizes = sorted({len(each.gains) for each in (forward, *filters)})
         self._roots = np.concatenate([fft.roots_of_unity(each) for each in sizes])
-        self._buffer_points = max(each + fft.spare_points(each) for each in sizes)
 
         steps = []
         bins = []
-        gains = []
-        start = 0
+        gains: list[Complex64] = []
         for each in (forward, *filters):
             length = len(each.gains)
+            block = fft.block_size(length)
+            first_gain = sum(map(len, gains))
+            first_root = sum(sizes[: sizes.index(length)])
+            steps.append((each.row, each.points, length, block, first_gain, first_root))
             order = fft.input_order(length)
             gains.append(each.gains[order])
-            # Where the gain is zero any bin will do, and bin 0 is then always in the cache.
+            # The padding may lie past the end of the spectrum, and any bin will do for it.
             bins.append(np.where(gains[-1] == 0, 0, each.first_bin + order))
-            first_root = sum(sizes[: sizes.index(length)])
-            steps.append((each.row, each.points, length, fft.block_size(length), start, first_root))
-            start += length
-        self._steps = np.array(steps, np.int64)
+        self._steps = np.array(steps, _STEP)
         self._bins = np.concatenate(bins, dtype=np.int32)
         self._gains = np.concatenate(gains, dtype=np.complex64)
+        self._spectrum_roots = fft.roots_of_unity(size)[: self._bins.max() + 1]
+        self._work_points = max(each + fft.spare_points(each) for each in sizes)
 
     def apply(
         self,
@@ -72,107 +79,110 @@ class FilterBank:
         starts: Sequence[int] = (0,),
         overlap: int = 0,
     ) -> None:
-        """Fill this bank's rows of `out`, (windows, planes, pairs, rows, frames).
+        """Fill this bank's rows of `out`, contiguous (windows, planes, pairs, rows, frames).
 
-        `signals` is (windows * pairs, samples). Each is taken in blocks of `size` samples from the
-        frames `starts`, with zeros past its end. Later blocks drop their first `overlap` frames.
-        With a positive `log_floor`, the power plane is log(power + log_floor).
+        `signals` is (windows * pairs, samples). Each is one block, padded with zeros to `size`, or
+        else whole blocks from the frames `starts`, of which the later ones drop their first
+        `overlap` frames. With `log_floor`, the power plane is log(power + log_floor).
         """
-        blocks = np.empty((len(signals), len(starts), 2), np.int64)
-        blocks[..., 0] = np.arange(len(signals))[:, None]
-        blocks[..., 1] = starts
-        samples = np.ascontiguousarray(signals, np.float32).view()
+        _, planes, pairs, rows, frames = out.shape
+        count = len(signals) * len(starts)
+        groups = (count + SIGNALS - 1) // SIGNALS
+        blocks = np.minimum(np.arange(groups * SIGNALS), count - 1)  # The last fills spare lanes.
+        signal, number = np.divmod(blocks.reshape(groups, SIGNALS), len(starts))
+        window, pair = np.divmod(signal, pairs)
+        start = np.array(starts)[number]
+        samples = np.ascontiguousarray(signals, np.float32).reshape(-1)
         samples.flags.writeable = False  # Or Numba would compile once more for a read-only input.
         _filter_blocks(
             samples,
-            blocks.reshape(-1, 2),
-            self._pool,
-            overlap,
-            self._steps,
-            self._bins,
-            self._gains,
-            self._roots,
-            int(output),
-            float(log_floor or 0),
-            empty_buffer(self._buffer_points),
-            empty_buffer(self._buffer_points),
-            out,
+            sources=signal * signals.shape[1] + start * self._pool,
+            length=min(self._size, signals.shape[1]),
+            steps=self._steps,
+            bins=self._bins,
+            gains=self._gains,
+            roots=self._roots,
+            spectrum_roots=self._spectrum_roots,
+            spectrum=empty_buffer(len(self._spectrum_roots)),
+            values=empty_buffer(self._work_points),
+            output=int(output),
+            log_floor=float(log_floor or 0),
+            targets=(window * planes * pairs + pair) * rows * frames + start,
+            dropped=np.where(number > 0, overlap, 0),
+            out=out,
         )
 
 
 @compiled
 def _filter_blocks(
-    signals: Float32,
-    blocks: Int64,
-    pool: int,
-    overlap: int,
-    steps: Int64,
+    samples: Float32,
+    sources: Int64,
+    length: int,
+    steps: np.ndarray,
     bins: Int32,
     gains: Complex64,
     roots: Complex64,
-    output: int,
-    log_floor: float,
+    spectrum_roots: Complex64,
     spectrum: Float32,
     values: Float32,
+    output: int,
+    log_floor: float,
+    targets: Int64,
+    dropped: Int64,
     out: Float32,
 ) -> None:
-    """Take `SIGNALS` blocks at a time through all steps. A block is (signal, first frame)."""
-    for first in range(0, len(blocks), SIGNALS):
-        group = blocks[first : first + SIGNALS]
+    """Take each group of blocks through all steps.
+
+    `sources`, `targets` and `dropped` are (groups, SIGNALS): where each block's `length` samples
+    begin, where its first row begins in `out.flat`, and how many frames it leaves out there.
+    """
+    for group in range(len(sources)):
+        _gather(samples, sources[group], length, spectrum[: steps[0].size])
         for index in range(len(steps)):
             step = steps[index]
-            row, points, size, block, start, first_root = (
-                step[0],
-                step[1],
-                step[2],
-                step[3],
-                step[4],
-                step[5],
-            )
-            source, target = spectrum, values
+            first = step.first_gain
+            step_roots = roots[step.first_root : step.first_root + step.size]
+            fft.inverse(spectrum, bins[first:], gains[first:], step_roots, step.block, values)
             if index == 0:
-                _gather(signals, group, pool, size, values)
-                source, target = values, spectrum
-            row_roots = roots[first_root : first_root + size]
-            fft.inverse(source, bins[start:], gains[start:], row_roots, block, target)
-            if index == 0:
+                fft.untangle(values, step.size, spectrum_roots, spectrum)
                 continue
-            frames = min(size // points, out.shape[-1])
+            frames = min(step.size // step.points, out.shape[-1])
             if output == Output.POWER:
-                pooling.pool_power(values, points, frames)
+                pooling.pool_power(values, step.points, frames)
             elif output == Output.POWER_AND_PHASE:
-                pooling.pool_power_and_phase(values, points, frames)
+                pooling.pool_power_and_phase(values, step.points, frames)
             if log_floor:
                 pooling.take_log(values, frames, log_floor)
-            _scatter(values, group, frames, overlap, row, out)
+            _scatter(values, frames, targets[group], dropped[group], step.row, out)
 
 
 @inlined
-def _gather(signals: Float32, blocks: Int64, pool: int, size: int, values: Float32) -> None:
-    """Copy each block into a lane of the SIMD buffer `values`, and pad it with zeros to `size`."""
-    for first in range(0, size, _GATHERED_POINTS):
-        points = values[first : min(first + _GATHERED_POINTS, size)]
-        for at in range(len(points)):
-            for lane in range(SIGNALS):
-                points[at, 0, lane] = points[at, 1, lane] = 0
-        for lane in range(len(blocks)):
-            samples = signals[blocks[lane, 0], blocks[lane, 1] * pool + first :]
-            for at in range(min(len(points), len(samples))):
-                points[at, 0, lane] = samples[at]
+def _gather(samples: Float32, sources: Int64, length: int, pairs: Float32) -> None:
+    """Fill each lane of the SIMD buffer `pairs` with a block, two samples to a point, and zeros."""
+    in_tiles = length - length % SIGNALS
+    for at in range(0, in_tiles, SIGNALS):
+        tile_to_lanes(samples, sources, at, pairs, at, 1)
+    for at in range(in_tiles, 2 * len(pairs)):
+        for lane in range(SIGNALS):
+            pairs[at // 2, at % 2, lane] = samples[sources[lane] + at] if at < length else 0
 
 
 @inlined
 def _scatter(
-    values: Float32, blocks: Int64, frames: int, overlap: int, row: int, out: Float32
+    values: Float32, frames: int, targets: Int64, dropped: Int64, row: int, out: Float32
 ) -> None:
-    """Copy each lane of `values` to its block in `out`. The next block overwrites its end."""
-    _, planes, pairs, _, _ = out.shape
-    for lane in range(len(blocks)):
-        signal = blocks[lane, 0]
-        start = blocks[lane, 1]
-        skipped = overlap if start else 0
-        for plane in range(planes):
-            source = values[skipped:frames]
-            target = out[signal // pairs, plane, signal % pairs, row, start + skipped :]
-            for frame in range(len(source)):
-                target[frame] = source[frame, plane, lane]
+    """Copy each lane of the SIMD buffer `values` to its block in one row of `out`."""
+    _, planes, pairs, rows, row_length = out.shape
+    most_dropped = 0
+    for lane in range(SIGNALS):
+        most_dropped = max(most_dropped, dropped[lane])
+    for plane in range(planes):
+        origin = (plane * pairs * rows + row) * row_length
+        # Backwards, so that a block overwrites the end of the one before it, in any group.
+        left = frames
+        while left - SIGNALS >= most_dropped:
+            left -= SIGNALS
+            tile_from_lanes(out, targets, origin + left, values, 2 * left + plane, 2)
+        for lane in range(SIGNALS):
+            for frame in range(dropped[lane], left):
+                out.flat[targets[lane] + origin + frame] = values[frame, plane, lane]

@@ -4,8 +4,8 @@ from itertools import count
 
 
 def next_fast_size(least: int) -> int:
-    """Return the first multiple of four from `least` on whose only factors are two and three."""
-    return 4 * next_product((least + 3) // 4, (2, 3))
+    """Return the first multiple of eight from `least` on whose only factors are two and three."""
+    return 8 * next_product((least + 7) // 8, (2, 3))
 
 
 def next_product(least: int, primes: tuple[int, ...]) -> int:
