@@ -60,7 +60,7 @@ def _analysis_terms(values: Int64, taps: int) -> Int64:
     """Return the values behind each coefficient of the next level, as (coefficients, taps)."""
     mirrored = np.pad(values, taps, "symmetric")
     newest = taps + 1 + 2 * np.arange((len(values) + taps - 1) // 2)
-    return mirrored[newest[:, None] - np.arange(taps)]
+    return np.take(mirrored, newest[:, None] - np.arange(taps))
 
 
 def _synthesis_terms(

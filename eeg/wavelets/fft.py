@@ -53,6 +53,7 @@ def inverse(
     `source` and `out` are SIMD buffers. `bins` and `gains` are in `input_order`.
     """
     size = len(roots)
+    # An unsigned index spares Numba's check for a negative one.
     for start in range(0, size, block):
         stop = start + block
         for at in range(start, stop, 4):
@@ -61,8 +62,8 @@ def inverse(
             c = _filter(load(source, bins[np.uintp(at + 2)]), load_number(gains, at + 2))
             d = _filter(load(source, bins[np.uintp(at + 3)]), load_number(gains, at + 3))
             _store_dft_of_four(a, b, c, d, out, at, 1)
-        _merge(out, roots, start, stop, np.intp(4))
-    _merge(out, roots, np.intp(0), size, block)
+        _merge(out, roots, start, stop, 4)
+    _merge(out, roots, 0, size, block)
 
 
 @inlined

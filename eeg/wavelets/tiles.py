@@ -1,7 +1,8 @@
 """Copies between the rows of an array and the lanes of a SIMD buffer, a square tile at a time.
 
-Both take (array, offsets, at, buffer, first, step), and check no bounds. Lane n of the buffer's
-vectors `first`, `first + step` and so on matches `SIGNALS` numbers from `array.flat[offsets[n] + at]`.
+Both take (array, offsets, at, buffer, first, step), and check no bounds. In the array, lane n is
+`SIGNALS` numbers from `array.flat[offsets[n] + at]`. In the buffer, where each point is two
+vectors, it lies across the vectors `first`, `first + step` and so on.
 """
 
 from collections.abc import Callable

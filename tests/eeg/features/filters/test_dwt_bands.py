@@ -17,6 +17,16 @@ def test_the_result_is_the_sum_of_the_chosen_levels(wavelet, details, samples):
     np.testing.assert_allclose(filtered, sum(parts[-level] for level in details), atol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:Level value of 5 is too high")
+@pytest.mark.parametrize("wavelet", ["haar", "db4", "bior2.2"])
+@pytest.mark.parametrize("samples", [2, 6, 37])
+def test_a_signal_shorter_than_its_filters_is_mirrored_as_pywavelets_does(wavelet, samples):
+    signal = simulated_eeg(19, samples)
+    parts = pywt.mra(signal.astype(float), wavelet, 5, transform="dwt", mode="symmetric")
+    filtered = DwtBands(wavelet=wavelet).apply(signal, 256)
+    np.testing.assert_allclose(filtered, sum(parts[1:4]), atol=1e-3)
+
+
 @pytest.mark.parametrize(("frequency_hz", "gain"), [(0.5, 0), (12, 1), (100, 0)])
 def test_the_default_keeps_the_seizure_band(frequency_hz, gain):
     tone = np.sin(2 * np.pi * frequency_hz * np.arange(2048, dtype=np.float32) / 256)

@@ -43,6 +43,10 @@ def test_silence_gives_the_floor_and_phase_zero():
     assert not phase.any()
 
 
+def test_a_nan_is_not_turned_into_a_number():
+    assert np.isnan(Cwt().apply(np.full((1, 1, 64), np.nan, np.float32), 256)[0, 0]).all()
+
+
 def test_a_huge_artefact_fits_float16():
     assert np.abs(Cwt().apply(1e7 * simulated_eeg(1, 1, 64), 256)).max() < 100
 

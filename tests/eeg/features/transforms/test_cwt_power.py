@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import torch
 from scipy.signal import fftconvolve
 
 from eeg.features.transforms.cwt_power import CwtPower
@@ -32,6 +33,24 @@ def test_it_is_the_pooled_power_of_a_direct_convolution(bandwidth, seconds):
     # A frame's mean is taken from a few points, so it is close and not exact.
     assert error.mean(axis=1).max() < 0.08
     np.testing.assert_allclose(ours.mean(axis=1), exact.mean(axis=1), rtol=0.01)
+
+
+@pytest.mark.parametrize(("pool", "samples"), [(24, 6001), (7, 1000), (11, 11), (1, 333)])
+def test_any_pool_and_length_give_what_torch_computes(pool, samples):
+    transform = CwtPower(low_hz=2, high_hz=48, rows=9, spacing="log", pool=pool)
+    signal = np.random.default_rng(0).normal(0, 30, (2, 5, samples)).astype(np.float32)
+    expected = transform.apply_on_device(torch.from_numpy(signal), RATE_HZ).numpy()
+    np.testing.assert_allclose(transform.apply(signal, RATE_HZ), expected, atol=2e-3)
+
+
+@pytest.mark.parametrize("frames_past_a_block", [1, 5, 9])
+def test_blocks_that_nearly_coincide_give_the_same_bits_in_any_batch(frames_past_a_block):
+    transform = CwtPower(high_hz=36, rows=4, spacing="log", pool=POOL)
+    frames = 512 + 3 * 478 + frames_past_a_block
+    signal = np.random.default_rng(0).normal(0, 30, (1, 1, frames * POOL)).astype(np.float32)
+    # Each copy has five blocks, so they fall differently into the groups of eight.
+    together = transform.apply(signal.repeat(8, axis=1), RATE_HZ)
+    np.testing.assert_array_equal(together, transform.apply(signal, RATE_HZ).repeat(8, axis=2))
 
 
 def test_a_click_lands_in_its_own_frame():
