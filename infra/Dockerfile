@@ -33,6 +33,11 @@ ENV HOME=/home/ictal \
     RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/
 USER 10001
 WORKDIR /home/ictal
+# Compiles the default detector's kernels, for hosts with the same model of processor as this one.
+RUN ictal simulate /tmp/sample --people 1 --recordings 1 \
+    && find /tmp/sample -name '*.edf' -print0 > /tmp/sample/files \
+    && xargs --null --arg-file /tmp/sample/files ictal detect --out /tmp/sample/events.tsv \
+    && rm -r /tmp/sample
 
 # SzCORE's contract: one file, no cluster and no network. Any other command replaces this one.
 CMD ["sh", "-c", "exec ictal detect \"/data/$INPUT\" --out \"/output/$OUTPUT\""]
