@@ -18,7 +18,9 @@ import psutil
 CHECKOUT = Path(__file__).parents[1]
 CORES = len(os.sched_getaffinity(0))
 
-_INTERVAL_S = 0.25
+# Reading the memory takes CPU time, so a long run is looked at ever less often.
+_SHORTEST_INTERVAL_S = 0.25
+_LONGEST_INTERVAL_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Snapshot:
     time_s: float  # as `time.time` gives it
     driver_mb: float
     largest_mb: float  # of any one process
-    total_mb: float  # of all processes, without the pages that they share
+    total_mb: float  # of all processes, with each shared page counted once (PSS)
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def _measure(command: list[str], code: Path) -> Measurement:
         command, cwd=code, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as process:
         driver = psutil.Process(process.pid)
-        while _still_running(process):
+        while _still_running(process, elapsed_s=time.perf_counter() - started):
             with suppress(psutil.Error):  # a process may end while it is measured
                 snapshots.append(_take_snapshot(driver))
     seconds = time.perf_counter() - started
@@ -102,19 +104,20 @@ def _measure(command: list[str], code: Path) -> Measurement:
 
 
 def _take_snapshot(driver: psutil.Process) -> Snapshot:
-    memory = [process.memory_info() for process in (driver, *driver.children(recursive=True))]
+    processes = [driver, *driver.children(recursive=True)]
+    memory = [process.memory_full_info() for process in processes]
     return Snapshot(
         time_s=time.time(),
         driver_mb=memory[0].rss / 1e6,
         largest_mb=max(usage.rss for usage in memory) / 1e6,
-        total_mb=sum(usage.rss - usage.shared for usage in memory) / 1e6,
+        total_mb=sum(usage.pss for usage in memory) / 1e6,
     )
 
 
-def _still_running(process: subprocess.Popen[bytes]) -> bool:
+def _still_running(process: subprocess.Popen[bytes], elapsed_s: float) -> bool:
     """Wait for one interval, and say whether the process outlasted it."""
     try:
-        process.wait(_INTERVAL_S)
+        process.wait(np.clip(elapsed_s / 15, _SHORTEST_INTERVAL_S, _LONGEST_INTERVAL_S))
     except subprocess.TimeoutExpired:
         return True
     return False

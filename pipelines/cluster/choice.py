@@ -7,11 +7,7 @@ from typing import Literal
 # On Ray, one actor computes features and runs the network (fused), or each has its own (split).
 Placement = Literal["auto", "fused", "split"]
 
-_RAY_START_S = 20  # about what it takes to start Ray and its actors
-
-# The hours of EEG that one process scores in the time that Ray takes to start.
-_DENSE_HOURS_WITHOUT_RAY = 48
-_WINDOWED_HOURS_WITHOUT_RAY = 3
+_RAY_START_S = 20  # about the core seconds that it takes to start Ray and its actors
 
 
 def needs_ray(work_s: float, *, prefer_cluster: bool = False) -> bool:
@@ -22,12 +18,6 @@ def needs_ray(work_s: float, *, prefer_cluster: bool = False) -> bool:
     if prefer_cluster and _in_a_cluster():
         return True
     return work_s > _RAY_START_S
-
-
-def scoring_needs_ray(duration_s: float, *, dense: bool) -> bool:
-    """Return whether `ictal score` should run on Ray for this much EEG. In a cluster it does."""
-    hours = _DENSE_HOURS_WITHOUT_RAY if dense else _WINDOWED_HOURS_WITHOUT_RAY
-    return _in_a_cluster() or duration_s > hours * 3600
 
 
 def _in_a_cluster() -> bool:

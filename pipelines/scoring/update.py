@@ -10,10 +10,11 @@ from eeg.errors import IctalError
 from models.folder import Model
 from pipelines.archive.headers import FileError, Recording, raise_if_fatal, read_recording
 from pipelines.archive.listing import Listing
-from pipelines.cluster.choice import scoring_needs_ray
+from pipelines.cluster.choice import needs_ray
 from pipelines.common.progress import Progress
 from pipelines.common.stopwatch import Stopwatch
 from pipelines.common.threads import PeriodicThread, map_in_threads
+from pipelines.inference.chunks import estimated_work_s
 from pipelines.inference.execution import Execution
 from pipelines.inference.predict import predict_recordings
 from pipelines.results.names import as_text
@@ -250,7 +251,8 @@ class ResultsUpdate:
             return True
         if self._lock.after_crash and self._listing.whole:
             return True  # a file may have killed the last run, and Ray's actors isolate such a file
-        return scoring_needs_ray(sum(durations_s), dense=self._model.recipe.features.dense)
+        work_s = estimated_work_s(sum(durations_s), self._model.recipe.features)
+        return needs_ray(work_s, prefer_cluster=True)
 
     def _plan_helpers(self) -> None:
         """A driver alone could not read headers and publish as fast as a large cluster scores."""
