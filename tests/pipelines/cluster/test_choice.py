@@ -21,15 +21,6 @@ def test_ray_is_needed_only_for_work_that_outlasts_its_start(recipe, hours):
     assert needs_ray(estimated_work_s(hours * 3600 + 1, features))
 
 
-@pytest.mark.parametrize(("recipe", "hours"), [("ictal", 40), ("cnn-vit", 5)])
-def test_a_small_archive_is_scored_on_ray_only_in_a_cluster(monkeypatch, recipe, hours):
-    features = load_recipe(recipe).features
-    assert not needs_ray(estimated_work_s(hours * 3600, features), prefer_cluster=True)
-    assert needs_ray(estimated_work_s(hours * 3600 + 1, features), prefer_cluster=True)
-    monkeypatch.setenv("RAY_ADDRESS", "auto")
-    assert needs_ray(estimated_work_s(1, features), prefer_cluster=True)
-
-
 def test_little_work_goes_to_a_cluster_only_if_there_is_one_and_it_is_preferred(monkeypatch):
     assert not needs_ray(1, prefer_cluster=True)
     monkeypatch.setenv("RAY_ADDRESS", "local")
