@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -17,15 +18,13 @@ def map_in_threads(function: Callable[[T], R], items: Iterable[T], threads: int)
         return
     pool = ThreadPoolExecutor(threads)
     pending: deque[Future[R]] = deque()
-    try:
+    with _shutting_down(pool):
         for item in items:
             pending.append(pool.submit(function, item))
             if len(pending) > threads:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def prefetch(items: Iterator[T]) -> Iterator[T]:
@@ -33,12 +32,29 @@ def prefetch(items: Iterator[T]) -> Iterator[T]:
     pool = ThreadPoolExecutor(1)
 
     def take(upcoming: Future[T | None]) -> Iterator[T]:
-        with pool:
+        with _shutting_down(pool):
             while (item := upcoming.result()) is not None:
                 upcoming = pool.submit(next, items, None)
                 yield item
 
     return take(pool.submit(next, items, None))
+
+
+@contextmanager
+def _shutting_down(pool: ThreadPoolExecutor) -> Iterator[None]:
+    """End a generator's pool after the block, and wait for its calls unless it was abandoned.
+
+    The garbage collector closes an abandoned generator in whichever thread is running. That may be
+    fsspec's own, which would then wait for calls that are waiting for it.
+    """
+    abandoned = False
+    try:
+        yield
+    except GeneratorExit:
+        abandoned = True
+        raise
+    finally:
+        pool.shutdown(wait=not abandoned, cancel_futures=True)
 
 
 class PeriodicThread:

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from pipelines.common.threads import prefetch
+from pipelines.common.threads import map_in_threads, prefetch
 
 
 def test_prefetch_starts_at_once_and_keeps_the_order_and_the_error():
@@ -26,3 +26,26 @@ def test_prefetch_stays_one_item_ahead():
     assert next(items) == 0
     items.close()
     assert next(numbers) == 2
+
+
+@pytest.mark.parametrize(
+    "start",
+    [lambda read: map_in_threads(read, range(3), 2), lambda read: prefetch(map(read, range(3)))],
+)
+def test_closing_abandoned_work_does_not_wait_for_a_call_that_waits_for_the_closer(start):
+    begun = threading.Event()
+    closed = threading.Event()
+    timed_out = []
+
+    def read(number):
+        if number:
+            begun.set()
+            timed_out.append(not closed.wait(timeout=10))
+        return number
+
+    items = start(read)
+    assert next(items) == 0
+    begun.wait()
+    items.close()
+    closed.set()
+    assert not any(timed_out)
