@@ -1,3 +1,4 @@
+import queue
 import threading
 
 import pytest
@@ -21,11 +22,13 @@ def test_prefetch_starts_at_once_and_keeps_the_order_and_the_error():
 
 
 def test_prefetch_stays_one_item_ahead():
-    numbers = iter(range(10))
-    items = prefetch(numbers)
+    made = queue.Queue()
+    items = prefetch(made.put(number) or number for number in range(10))
     assert next(items) == 0
-    items.close()
-    assert next(numbers) == 2
+    assert made.get(timeout=10) == 0
+    assert made.get(timeout=10) == 1
+    with pytest.raises(queue.Empty):
+        made.get(timeout=0.05)
 
 
 @pytest.mark.parametrize(
