@@ -1,4 +1,4 @@
-# Ray, an S3 store and MLflow on one machine. docs/deployment.md has the commands.
+# Ray, an S3 store and MLflow on one machine. docs/operate/deployment.md has the commands.
 name: ictal
 
 x-ictal: &ictal

@@ -1,4 +1,4 @@
-"""Read EDF, EDF+ and BDF by byte range. `docs/recordings.md` covers damaged files."""
+"""Read EDF, EDF+ and BDF by byte range. `docs/reference/recordings.md` covers damaged files."""
 
 from eeg.edf.annotations import Annotation, read_annotations
 from eeg.edf.header import Header, read_header

@@ -1,4 +1,4 @@
-"""An event's side and onset channels, from its seconds' measures. docs/onset.md explains it."""
+"""An event's side and onset channels, from its seconds' measures. docs/reference/onset.md explains it."""
 
 import statistics
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-# Our own detector: dense, over any set of pairs. docs/detector.md explains it.
+# Our own detector: dense, over any set of pairs. docs/reference/detector.md explains it.
 format: 1
 name: ictal
 features:

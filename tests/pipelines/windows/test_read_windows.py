@@ -195,7 +195,7 @@ def test_a_wrong_argument_is_an_error_that_says_why(mixed, arguments, message):
 def test_the_example_of_the_manual_trains_beside_a_users_own_models_module(
     cluster, simulated, tmp_path
 ):
-    page = (CHECKOUT / "docs/windows.md").read_text()
+    page = (CHECKOUT / "docs/train/windows.md").read_text()
     for name, code in re.findall(r"```python\n# (\w+\.py)\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(code)
     (tmp_path / "pipelines.py").write_text("")  # the package that our own stage comes from
