@@ -1,7 +1,7 @@
 """Reads and writes recipes as YAML, shipped or a user's own, and applies changes to them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -18,9 +18,14 @@ from eeg.settings_text import decode_settings
 from models.recipe import Recipe
 
 _SHIPPED_RECIPES = Path(__file__).parent / "recipes"
+# The papers' recipes as first released, each as NAME-1. They load by name, but are not listed.
+_FIRST_RELEASED = _SHIPPED_RECIPES / "earlier"
 _SPECTROGRAMS = ("cwt", "stft", "stockwell")
 # By a recipe's name: the shipped recipes that had that name in earlier releases, the latest first.
-_EARLIER_RECIPES = {"ictal": ("ictal-2", "ictal-1")}
+_EARLIER_RECIPES: dict[str, tuple[str, ...]] = {
+    "ictal": ("ictal-2", "ictal-1"),
+    **{path.stem.removesuffix("-1"): (path.stem,) for path in _FIRST_RELEASED.glob("*.yaml")},
+}
 
 
 def shipped_recipes() -> list[str]:
@@ -29,11 +34,26 @@ def shipped_recipes() -> list[str]:
 
 
 def earlier_recipe_advice(recipe: Recipe) -> str:
-    """Say how to resume a run begun with an earlier recipe of this name, or "" if there is none."""
+    """Say how to resume a run begun with an earlier form of this recipe, or "" if there is none."""
     if recipe.name not in _EARLIER_RECIPES:
-        return ""
+        return renamed_recipes_advice([recipe])
     flags = " or else ".join(f"--recipe {name}" for name in _EARLIER_RECIPES[recipe.name])
     return f"if an earlier release began it with --recipe {recipe.name}, resume it with {flags}"
+
+
+def renamed_recipes_advice(recipes: Iterable[Recipe]) -> str:
+    """Say how to resume a run whose recipe file or search space names a recipe that has changed."""
+    names = set()
+    for recipe in recipes:
+        if recipe.name in shipped_recipes():
+            names.add(recipe.name)
+        else:  # a recipe does not record what it extends, but its network narrows that down
+            names.update([recipe.network.name, f"{recipe.network.name}-small"])
+    changed = sorted(names & _EARLIER_RECIPES.keys())
+    if not changed:
+        return ""
+    replacements = ", ".join(f"{_EARLIER_RECIPES[name][0]} for {name}" for name in changed)
+    return f"if an earlier release began it, write {replacements} wherever the recipe is named"
 
 
 def load_recipe(base: str | Recipe, changes: Sequence[str] = (), folder: Path = Path()) -> Recipe:
@@ -43,7 +63,22 @@ def load_recipe(base: str | Recipe, changes: Sequence[str] = (), folder: Path = 
     """
     recipe = base if isinstance(base, Recipe) else _validate(_read_tree(base, folder), base)
     parsed_changes = [_parse_change(change) for change in changes]
-    return change_recipe(recipe, *parsed_changes)
+    try:
+        return change_recipe(recipe, *parsed_changes)
+    except IctalError as error:
+        earlier = _earlier_recipe_that_takes(recipe.name, parsed_changes)
+        if earlier is None:
+            raise
+        raise IctalError(f"{error}; the earlier recipe {earlier} takes these changes") from None
+
+
+def _earlier_recipe_that_takes(name: str, changes: Sequence[Mapping[str, Any]]) -> str | None:
+    """Find a recipe that once had this name, and to which the changes apply without an error."""
+    for earlier in _EARLIER_RECIPES.get(name, ()):
+        with suppress(IctalError):
+            change_recipe(load_recipe(earlier), *changes)
+            return earlier
+    return None
 
 
 def change_recipe(recipe: Recipe, *changes: Mapping[str, Any]) -> Recipe:
@@ -110,6 +145,8 @@ def _read_tree(name_or_path: str, folder: Path, seen: tuple[Path, ...] = ()) -> 
 def _find_recipe(name_or_path: str, folder: Path) -> Path:
     if name_or_path in shipped_recipes():
         return _SHIPPED_RECIPES / f"{name_or_path}.yaml"
+    if any(name_or_path in names for names in _EARLIER_RECIPES.values()):
+        return _FIRST_RELEASED / f"{name_or_path}.yaml"
     path = (folder / name_or_path).resolve()
     if not path.is_file():
         raise IctalError(f"{unknown('recipe', name_or_path, shipped_recipes())}, or a YAML file")

@@ -9,7 +9,8 @@ features:
     - {name: butterworth, low_hz: 1, high_hz: 40}
   window_s: 10
   step_s: 5
-  window_filters: [ica, detrend, z-score]
+  # The paper's z-score is `training.standardise`. One for each window would remove amplitude.
+  window_filters: [ica, detrend]
   transform: {name: cwt, low_hz: 1, high_hz: 40, rows: 64, spacing: log, pool: 8, phase: false}
 network: {name: cnn-frtam}
 classes: 2  # 3 for Bonn's healthy, between seizures and seizure
@@ -20,4 +21,4 @@ augmentation:
   - noise
 loss: {name: cross-entropy}
 optimiser: {method: adam, learning_rate: 1.0e-4, schedule: cosine, warmup_epochs: 1}
-training: {epochs: 30, batch_size: 32, monitor: loss}
+training: {epochs: 30, batch_size: 32, keep: last, monitor: loss}

@@ -4,5 +4,6 @@ extends: eegnet-se
 features:
   transform: {rows: 16, pool: 32}
 network: {kernel: [3, 8]}
-optimiser: {learning_rate: 3.0e-3}
-training: {batch_size: 16}
+sampling: {min_windows: 400}
+optimiser: {learning_rate: 3.0e-3, schedule: cosine}
+training: {epochs: 8, batch_size: 16, keep: last}

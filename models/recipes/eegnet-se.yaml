@@ -9,8 +9,7 @@ features:
     - {name: butterworth, low_hz: 1, high_hz: 50, order: 4}
   window_s: 10
   step_s: 10
-  window_filters:
-    - {name: z-score, over: window}
+  # The paper's z-score is `training.standardise`. One for each window would remove amplitude.
   # The paper's 22 scales, 3 to 24, would span 11 to 85 Hz. These span the band that it names.
   transform:
     name: cwt
@@ -38,4 +37,5 @@ optimiser:
   weight_decay: 1.0e-3
   schedule: {name: plateau, patience: 3, factor: 0.3}
   clip_norm: 1
-training: {epochs: 20, batch_size: 32, monitor: loss, patience: 8}
+# The paper stops early, and does not say which epoch's weights it keeps.
+training: {epochs: 20, batch_size: 32, keep: last, monitor: loss, patience: 8}

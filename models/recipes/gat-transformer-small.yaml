@@ -9,5 +9,6 @@ network:
   encoder_layers: 2
   slice_columns: 4
   dropout: 0.1
+sampling: {min_windows: 800}
 optimiser: {schedule: cosine}
-training: {epochs: 10, batch_size: 32}
+training: {epochs: 8, batch_size: 32, keep: last}

@@ -1,11 +1,12 @@
-"""The recipe and the weights that a release called `ictal` are kept under another name."""
+"""The recipes and the weights that a release shipped are kept under other names."""
 
 import json
 
 import pytest
 
+from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
-from models.recipe_files import load_recipe, parse_recipe
+from models.recipe_files import earlier_recipe_advice, load_recipe, parse_recipe
 from pipelines.registry.model_store import load_model
 
 
@@ -35,3 +36,46 @@ def test_an_unfinished_run_of_another_recipe_points_to_the_kept_one(
     assert status == 1
     assert "resume it with --recipe ictal-2" in error
     assert (out / marker).read_bytes() == before
+
+
+RELEASED_PAPER_RECIPES = {
+    "alexnet": "593afc00a7637b49",
+    "alexnet-small": "9bfd0e96a39d3fec",
+    "cnn-frtam": "409330d50e78f498",
+    "cnn-frtam-small": "cdf21e7e53bc8bac",
+    "cnn-vit-small": "e3b56c6843bbf1df",
+    "cprsca-resnet-small": "39ce28bed8b84bc8",
+    "eegnet-se": "460a502173eb6d6e",
+    "eegnet-se-small": "9f87660e8f6ff817",
+    "gat-transformer-small": "f0a8da9835873949",
+    "shallow-convnet": "548c253adaccdd8c",
+    "shallow-convnet-small": "9304c486db1a85c2",
+}
+
+
+@pytest.mark.parametrize(("name", "released"), RELEASED_PAPER_RECIPES.items())
+def test_the_advice_for_a_papers_recipe_leads_to_the_released_one(name, released):
+    assert earlier_recipe_advice(load_recipe(name)).endswith(f"--recipe {name}-1")
+    assert fingerprint(load_recipe(f"{name}-1")) == released
+
+
+def test_a_file_that_extends_a_changed_recipe_is_told_what_to_extend(tmp_path):
+    file = tmp_path / "mine.yaml"
+    file.write_text("extends: alexnet-small\n")
+    assert "alexnet-small-1 for alexnet-small" in earlier_recipe_advice(load_recipe(str(file)))
+    file.write_text("extends: alexnet-small-1\nname: alexnet-small\n")
+    assert fingerprint(load_recipe(str(file))) == RELEASED_PAPER_RECIPES["alexnet-small"]
+
+
+def test_an_unfinished_sweep_of_a_changed_recipe_points_to_the_kept_one(
+    ictal, release, simulated, tmp_path
+):
+    out = release.copy("unfinished-sweep", tmp_path)
+    status, _, error = ictal("sweep", simulated, "--space", "wavelets", "--out", out)
+    assert status == 1
+    assert "cnn-vit-small-1 for cnn-vit-small" in error
+
+
+def test_setting_a_key_that_only_the_released_recipe_has_points_to_it():
+    with pytest.raises(IctalError, match="the earlier recipe eegnet-se-1 takes these changes"):
+        load_recipe("eegnet-se", ["features.window_filters.0.over=pair"])

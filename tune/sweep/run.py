@@ -15,6 +15,7 @@ from eeg.fingerprint import fingerprint
 from eeg.metrics.counts import FalseAlarmsIn
 from eeg.metrics.objective import Objective
 from models.folder import HISTORY
+from models.recipe_files import renamed_recipes_advice
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
@@ -145,7 +146,10 @@ def _start_or_resume(
         "objective": job.goal,
         "splits": [split.people for split in splits],
     }
-    return output.start_or_resume(SWEEP_PLAN, fingerprint(*parts), details, overwrite=job.overwrite)
+    advice = renamed_recipes_advice(branch.recipe for branch in job.space.branches.values())
+    return output.start_or_resume(
+        SWEEP_PLAN, fingerprint(*parts), details, overwrite=job.overwrite, advice=advice
+    )
 
 
 def _trial_count(job: SweepJob) -> int:

@@ -25,7 +25,10 @@ pytestmark = pytest.mark.slow
 RECIPES = [name for name in shipped_recipes() if f"{name}-small" not in shipped_recipes()]
 RECIPES.remove("ictal-1")  # a part of `ictal`
 RECIPES.remove("ictal-2")  # `ictal-large` extends it
-BRIEF = ["training.epochs=2", "sampling={max_windows: 48, max_validation_windows: 16}"]
+BRIEF = [
+    "training.epochs=2",
+    "sampling={min_windows: 1, max_windows: 48, max_validation_windows: 16}",
+]
 CASES = [
     (name, ["augmentation=[splice, subset]"] if name == "ictal-large" else []) for name in RECIPES
 ]

@@ -1,0 +1,4 @@
+# `shallow-convnet` as it was first released. Runs that were begun with it resume with this.
+extends: eegnet-se-1
+name: shallow-convnet
+network: {name: shallow-convnet}
