@@ -20,6 +20,8 @@ ProtocolName = Literal[
     "within-person-windows",
     "windows",
     "segments",
+    "within-person-overlapping-windows",
+    "overlapping-windows",
 ]
 
 

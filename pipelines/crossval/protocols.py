@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -38,6 +38,10 @@ _RECORDINGS_LEAK = (
 _WINDOWS_LEAK = (
     "windows of one recording, and of one seizure, are in both training and test, so the figures "
     "hold for no new EEG; events mean nothing here, so read the measures of seconds"
+)
+_OVERLAP_LEAK = (
+    "overlapping windows were cut before they were shuffled, so training windows hold the very "
+    f"samples that are tested; besides, {_WINDOWS_LEAK}"
 )
 
 _Items = Sequence[LabelledRecording]
@@ -199,6 +203,12 @@ def _shuffled_windows(items: _Items, recipe: Recipe, count: int) -> Iterator[Fol
     return _stratified_folds(strata, recipe, count)
 
 
+def _overlapping_windows(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
+    """Test the same windows as `_shuffled_windows`, so that the two differ only by the leak."""
+    for fold in _shuffled_windows(items, recipe, count):
+        yield Fold(fold.name, replace(fold.split, overlapping=True))
+
+
 def _shuffled_segments(items: _Items, recipe: Recipe, count: int) -> Iterator[Fold]:
     strata: dict[tuple[bool, bool], list[LabelledRecording]] = {}
     for item in items:
@@ -218,6 +228,10 @@ PROTOCOLS = {
     "within-person-windows": Protocol(_shuffled_windows, _WINDOWS_LEAK, per_person=True),
     "windows": Protocol(_shuffled_windows, _WINDOWS_LEAK),
     "segments": Protocol(_shuffled_segments, _RECORDINGS_LEAK),
+    "within-person-overlapping-windows": Protocol(
+        _overlapping_windows, _OVERLAP_LEAK, per_person=True
+    ),
+    "overlapping-windows": Protocol(_overlapping_windows, _OVERLAP_LEAK),
 }
 
 

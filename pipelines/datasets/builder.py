@@ -21,6 +21,7 @@ from pipelines.datasets.block_plan import BlockPlanner, count_windows
 from pipelines.datasets.cache import Cache, build_store
 from pipelines.datasets.hard_negatives import Alarms
 from pipelines.datasets.loader import WindowLoader
+from pipelines.datasets.overlap import overlapping_windows, whole_recordings
 from pipelines.datasets.splits import Split
 from pipelines.datasets.stores import ChainedStore, FeatureStore
 from pipelines.datasets.streaming import StreamingStore
@@ -71,8 +72,12 @@ class DatasetBuilder:
         """Draw the windows. `alarms` are hard negatives, of which only training's are used."""
         features = recipe.features
         seed = recipe.training.seed
-        timelines = self._make_timelines(split.training, recipe, alarms or {})
-        windows = recipe.sampling.training_windows(timelines, features, seed)
+        if split.overlapping:
+            timelines = self._make_timelines(whole_recordings(split), recipe, alarms={})
+            windows = overlapping_windows(recipe, split, timelines)
+        else:
+            timelines = self._make_timelines(split.training, recipe, alarms or {})
+            windows = recipe.sampling.training_windows(timelines, features, seed)
         training = _label_windows(windows, timelines, features)
 
         timelines = self._make_timelines(split.validation, recipe, alarms={})

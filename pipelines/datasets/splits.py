@@ -31,6 +31,7 @@ class Split:
     training: tuple[LabelledRecording, ...]
     validation: tuple[LabelledRecording, ...]
     test: tuple[LabelledRecording, ...] = ()
+    overlapping: bool = False  # training windows also reach into the other parts, which leaks
 
     @property
     def parts(self) -> dict[str, tuple[LabelledRecording, ...]]:
@@ -43,7 +44,7 @@ class Split:
     @property
     def id(self) -> str:
         """A fingerprint of which records of which files lie in which part."""
-        lines = []
+        lines = ["overlapping"] if self.overlapping else []
         for name, pieces in self.parts.items():
             for piece in pieces:
                 path = piece.recording.file.path

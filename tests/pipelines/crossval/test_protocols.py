@@ -7,6 +7,7 @@ import pytest
 from eeg.errors import IctalError
 from jobs.cross_validate import ProtocolName
 from pipelines.crossval.protocols import PROTOCOLS, make_folds
+from pipelines.datasets.builder import DatasetBuilder
 from pipelines.datasets.time_splits import seizure_seconds
 from tests.corpora import labelled, seconds_of
 from tests.tiny import tiny_recipe
@@ -51,6 +52,31 @@ def test_the_folds_test_every_second_once(name):
     items = [item for item in ward() if item.seizures or not PROTOCOLS[name].per_person]
     tested = seconds_of(piece for fold in folds_of(name, ward()) for piece in fold.split.test)
     assert tested == seconds_of(items)
+
+
+@pytest.mark.parametrize("window_s", [1, 4])
+@pytest.mark.parametrize("prefix", ["", "within-person-"])
+def test_overlapping_windows_train_on_the_halves_of_tested_windows_and_never_on_a_whole_one(
+    prefix, window_s
+):
+    recipe = tiny_recipe(
+        f"features={{window_s: {window_s}, step_s: {window_s}}}",
+        "features.transform.pool=16",
+        "sampling={background_ratio: null, max_windows: null}",
+    )
+    items = [labelled("me", seizures=[(40, 80)], duration_s=200)]
+    leaky = make_folds(PROTOCOLS[f"{prefix}overlapping-windows"], items, recipe, 4)
+    plain = make_folds(PROTOCOLS[f"{prefix}windows"], items, recipe, 4)
+    neighbour_trains = []
+    for fold, plain_fold in zip(leaky, plain, strict=True):
+        assert fold.split.test == plain_fold.split.test
+        assert fold.split.id != plain_fold.split.id
+        trained_s = set(DatasetBuilder(None).plan(recipe, fold.split).training.windows["start_s"])
+        tested_s = {piece.recording.segments[0].start_s for piece in fold.split.test}
+        validated_s = {piece.recording.segments[0].start_s for piece in fold.split.validation}
+        assert not trained_s & (tested_s | validated_s)
+        neighbour_trains += [start_s + window_s / 2 in trained_s for start_s in tested_s]
+    assert np.mean(neighbour_trains) == pytest.approx(3 / 4, abs=0.12)
 
 
 def test_the_fixed_split_is_16_to_7_unless_the_corpus_has_its_own():
