@@ -25,7 +25,8 @@ _Pool = Callable[[Float64], Float64]
 def overall(person_counts: PersonCounts) -> Metrics:
     """Compute the metrics of all people together."""
     (metrics,) = _split_groups(_group_metrics(person_counts, _pool_everyone))
-    return metrics | _prefixed("classifier", person_counts.overall_areas)
+    (means,) = _split_groups(_means_over_people(person_counts, _pool_everyone))
+    return metrics | _prefixed("classifier", person_counts.overall_areas) | means
 
 
 def for_each_person(person_counts: PersonCounts) -> dict[str, Metrics]:
@@ -42,9 +43,11 @@ def intervals(person_counts: PersonCounts) -> dict[str, tuple[float, float]]:
         return {}
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
     pool_draws = partial(np.tensordot, draws.astype(np.float64), axes=1)
+    metrics = _group_metrics(person_counts, pool_draws)
+    metrics |= _means_over_people(person_counts, pool_draws)
     return {
         name: tuple(np.nanquantile(values, [0.025, 0.975]).tolist())
-        for name, values in _group_metrics(person_counts, pool_draws).items()
+        for name, values in metrics.items()
         if np.isfinite(values).any()
     }
 
@@ -82,15 +85,28 @@ def _group_metrics(person_counts: PersonCounts, pool: _Pool) -> dict[str, Float6
     return metrics
 
 
+def _means_over_people(person_counts: PersonCounts, pool: _Pool) -> dict[str, Float64]:
+    """Average the measures of seconds over people, as the papers report them."""
+    by_person: dict[str, Float64] = {}
+    for name, matrices in person_counts.confusions.items():
+        by_person |= _prefixed(name, confusion_rates(matrices))
+    by_person["classifier/auroc"] = np.array([areas["auroc"] for areas in person_counts.areas])
+    return _prefixed("mean_over_people", _means(by_person, pool))
+
+
 def _pool_everyone(values: Float64) -> Float64:
     total: Float64 = values.sum(axis=0, keepdims=True)
     return total
 
 
 def _mean_rates(counts: Float64, pool: _Pool) -> dict[str, Float64]:
-    """Average each rate over the people for whom it is defined."""
+    return _means(rates(counts), pool)
+
+
+def _means(by_person: dict[str, Float64], pool: _Pool) -> dict[str, Float64]:
+    """Average each measure over the people for whom it is defined."""
     means = {}
-    for name, values in rates(counts).items():
+    for name, values in by_person.items():
         defined = np.isfinite(values).astype(np.float64)
         means[name] = ratio(pool(np.nan_to_num(values)), pool(defined))
     return means

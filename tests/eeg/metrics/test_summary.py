@@ -45,6 +45,22 @@ def test_metrics_of_seconds_are_scikit_learns():
         assert area == pytest.approx(found[f"classifier/{name}"], abs=0.002)
 
 
+def test_means_over_people_weigh_each_person_alike_and_leave_out_the_undefined():
+    def recording(person, probabilities, seizures):
+        series = ProbabilitySeries(0, len(probabilities), np.array(probabilities, np.float32))
+        return evaluated_recording(person, seizures, [], [series])
+
+    recordings = [
+        recording("all right", [0.9] * 10 + [0.1] * 90, [Event(0, 10)]),
+        recording("half right", [0.9, 0.2, 0.8, 0.3], [Event(0, 2)]),
+        recording("no seizure, all wrong", [0.9] * 6, []),
+    ]
+    found = summary.overall(PersonCounts.of(recordings, SETTINGS))
+    expected = {"accuracy": 0.5, "sensitivity": 0.75, "specificity": 0.5, "auroc": 0.75}
+    for name, value in expected.items():
+        assert found[f"mean_over_people/classifier/{name}"] == pytest.approx(value)
+
+
 def test_szcore_takes_means_over_people_and_nedc_adds_up_counts():
     recordings = [
         flat_recording("a", [(100, 50)], [(104, 10), (2000, 5)]),
