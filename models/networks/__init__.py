@@ -6,6 +6,7 @@ from pydantic import SerializeAsAny
 
 from eeg.settings import chosen_by_name
 from models.networks.alexnet import Alexnet
+from models.networks.band_power import BandPower
 from models.networks.base import Network
 from models.networks.cnn_frtam import CnnFrtam
 from models.networks.cnn_vit import CnnVit
@@ -21,6 +22,7 @@ AnyNetwork = Annotated[
     SerializeAsAny[Network],
     chosen_by_name(
         Alexnet,
+        BandPower,
         CnnFrtam,
         CnnVit,
         CprscaResnet,
