@@ -60,7 +60,7 @@ def _with_overlap(recipe: Recipe) -> Sampling:
 
 def _held_out_segments(split: Split) -> dict[str, list[Segment]]:
     """Return, by path, the stretches that validation and test score."""
-    segments = defaultdict(list)
+    segments: dict[str, list[Segment]] = defaultdict(list)
     for item in (*join_pieces(split.validation), *join_pieces(split.test)):
         segments[item.recording.file.path].extend(item.recording.segments)
     return segments

@@ -1,0 +1,173 @@
+"""Every study, in the tables that compare them. A study that is in several tables runs once."""
+
+from dataclasses import replace
+
+from benchmarks.papers.study import Study, Table
+
+_BASELINE = "band-power"
+_CNN_VIT = "cnn-vit-small"
+_EEGNET = "eegnet-se-small"
+_CPRSCA = "cprsca-resnet-small"
+_GAT = "gat-transformer-small"
+_FRTAM = "cnn-frtam-small"
+_EEGNET_PAPER = (_EEGNET, "shallow-convnet-small", "alexnet-small")
+
+_EVERY_THIRD_PERSON = ("chb02", "chb06", "chb10", "chb14", "chb18")  # of the CHB-MIT clips, by name
+
+_STFT = "features.transform.name=stft"
+_Z_SCORE_BY_WINDOW = "features.window_filters=[{name: z-score, over: window}]"
+_Z_SCORE_BY_PAIR = "features.window_filters=[{name: z-score, over: pair}]"
+
+
+def _variant(study: Study, name: str, *overrides: str) -> Study:
+    variant = name if study.variant == "default" else f"{study.variant}-{name}"
+    return replace(study, variant=variant, overrides=study.overrides + overrides)
+
+
+def _baseline(protocol: str, window_s: int = 4) -> Study:
+    """Give the baseline a paper's windows, since longer ones are easier to classify."""
+    window = f"features={{window_s: {window_s}, step_s: {window_s}}}"
+    return Study(_BASELINE, protocol, f"{window_s}s", (window,))
+
+
+def _cnn_vit_table() -> Table:
+    overlap = "sampling={seizure_step_s: 0.8, background_step_s: 0.8}"
+    paper = Study(_CNN_VIT, "first-seizures", overrides=(overlap,))
+    studies = [
+        paper,
+        _variant(paper, "cnn-on-power", "network={cnn_input: power, vit_input: none}"),
+        _variant(paper, "vit-on-power", "network={cnn_input: none, vit_input: power}"),
+        _variant(paper, "cnn-on-phase", "network={cnn_input: phase, vit_input: none}"),
+        _variant(paper, "vit-on-phase", "network={cnn_input: none, vit_input: phase}"),
+        _variant(paper, "stft", _STFT),
+        _baseline("first-seizures"),
+    ]
+    return Table("CNN-ViT: a person's later seizures, and ablations", studies, "post-processed")
+
+
+def _eegnet_tables() -> list[Table]:
+    protocols = []
+    for protocol in ("overlapping-windows", "windows", "fixed"):
+        protocols += [Study(recipe, protocol) for recipe in _EEGNET_PAPER]
+        protocols.append(_baseline(protocol, window_s=10))
+    protocols.append(Study("eegnet-se", "fixed", "full-size"))
+
+    ablations = []
+    for recipe in _EEGNET_PAPER:
+        ablations.append(Study(recipe, "windows"))
+        ablations.append(Study(recipe, "windows", "stft", (_STFT,)))
+    ablations.append(Study(_EEGNET, "windows", "no-se", ("network.squeeze_excite=false",)))
+    ablations.append(_baseline("windows", window_s=10))
+
+    small = Study(_EEGNET, "people")
+    baseline = _baseline("people", window_s=10)
+    normalisation = [
+        small,
+        _variant(small, "z-score-by-window", _Z_SCORE_BY_WINDOW),
+        _variant(small, "z-score-by-pair", _Z_SCORE_BY_PAIR),
+    ]
+    for recipe in _EEGNET_PAPER[1:]:
+        normalisation.append(Study(recipe, "people"))
+        normalisation.append(Study(recipe, "people", "z-score-by-window", (_Z_SCORE_BY_WINDOW,)))
+
+    # The clips have less background than seizure. Overlap gives SMOTE a shortage to make up.
+    imbalance = "sampling={background_step_s: 2, background_ratio: 3}"
+    with_smote = _variant(small, "smote", imbalance, "sampling.smote_ratio=2")
+    smote = [
+        replace(with_smote, needs_smote=True),
+        _variant(small, "no-smote", imbalance, "sampling.smote_ratio=null"),
+    ]
+    return [
+        Table("EEGNet, Shallow ConvNet and AlexNet: with and without a leak", protocols),
+        Table("The same three: ablations", ablations),
+        Table("The same three: readings of the normalisation", [*normalisation, baseline]),
+        Table("SMOTE, from three background windows a seizure window to two", [*smote, baseline]),
+    ]
+
+
+def _on_five_people(study: Study) -> Study:
+    """Four models for each of 16 people would cost too much."""
+    return replace(_variant(study, "five-people"), people=_EVERY_THIRD_PERSON, share_of_work=0.3)
+
+
+def _capped(study: Study, windows: int) -> Study:
+    """Train each fold on a sample of its windows, which is about a fifth of them."""
+    cap = f"sampling={{max_windows: {windows}, max_validation_windows: 200}}"
+    return replace(_variant(study, f"{windows}-windows", cap), share_of_work=0.2)
+
+
+def _cprsca_table() -> Table:
+    def with_baseline(protocol: str) -> list[Study]:
+        return [Study(_CPRSCA, protocol), _baseline(protocol, window_s=3)]
+
+    within = with_baseline("within-person-windows") + with_baseline("within-person")
+    plain = "network={multi_scale: unpartitioned, coordinate_attention: false, se: false}"
+    ablation = Study(_CPRSCA, "people", "plain-blocks", (plain,))
+    across = [*with_baseline("leave-one-out"), ablation, *with_baseline("people")]
+    studies = [_on_five_people(study) for study in within]
+    studies += [_capped(study, windows=600) for study in across]
+    return Table("CPRSCA-ResNet: with and without a leak, and its ablation", studies)
+
+
+def _gat_table() -> Table:
+    def with_baseline(protocol: str) -> list[Study]:
+        return [Study(_GAT, protocol), _baseline(protocol, window_s=1)]
+
+    within = with_baseline("within-person-overlapping-windows")
+    within += with_baseline("within-person-windows")
+    ablations = [
+        Study(_GAT, "windows", "gat-alone", ("network.encoder_layers=0",)),
+        Study(_GAT, "windows", "transformer-alone", ("network.gat_layers=0",)),
+    ]
+    across = [*with_baseline("leave-one-out"), *ablations, *with_baseline("windows")]
+    studies = [_on_five_people(study) for study in within]
+    studies += [_capped(study, windows=3000) for study in across]
+    return Table("GAT + Transformer: with and without a leak, and its ablations", studies)
+
+
+def _on_bonn(recipe: str, protocol: str, classes: int) -> Study:
+    overrides = ("features.montage=[Fp1-F7]", f"classes={classes}")
+    return Study(recipe, protocol, f"{classes}-classes", overrides, data="bonn", share_of_work=0.15)
+
+
+def _frtam_table() -> Table:
+    paper = _on_bonn(_FRTAM, "segments", classes=3)
+    no_attention = (
+        "network={frequency_attention: false, temporal_attention: false, region_attention: false}"
+    )
+    studies = [
+        paper,
+        _variant(paper, "z-score-by-window", "features.window_filters=[ica, detrend, z-score]"),
+        _variant(paper, "no-attention", no_attention),
+        _on_bonn(_BASELINE, "segments", classes=3),
+        _on_bonn(_FRTAM, "overlapping-windows", classes=3),
+        _on_bonn(_BASELINE, "overlapping-windows", classes=3),
+        _on_bonn(_FRTAM, "segments", classes=2),
+        _on_bonn(_BASELINE, "segments", classes=2),
+    ]
+    return Table("CNN-FRTAM on Bonn", studies, "segments")
+
+
+def _unseen_people_tables() -> list[Table]:
+    recipes = (_CNN_VIT, *_EEGNET_PAPER, _CPRSCA, _GAT, _FRTAM, _BASELINE)
+    studies = [Study(recipe, "people", data="clips", scores_background=True) for recipe in recipes]
+    return [
+        Table("Folds by person, over CHB-MIT, Siena and people at rest", studies, "sites"),
+        Table("False alarms a day, and the share of time in alarm", studies, "background"),
+    ]
+
+
+TABLES = [
+    _cnn_vit_table(),
+    *_eegnet_tables(),
+    _cprsca_table(),
+    _gat_table(),
+    _frtam_table(),
+    *_unseen_people_tables(),
+]
+
+
+def all_studies() -> list[Study]:
+    """Return each study once, the cheapest first."""
+    studies = dict.fromkeys(study for table in TABLES for study in table.studies)
+    return sorted(studies, key=lambda study: study.estimated_minutes)

@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+from benchmarks.papers.figures import read_figures, write_figures
+from benchmarks.papers.markdown import format_table
+from benchmarks.papers.study import Study, Table
+from benchmarks.papers.tables import TABLES, all_studies
+
+
+def test_every_study_has_a_valid_recipe_and_a_folder_of_its_own():
+    studies = all_studies()
+    for study in studies:
+        study.load_recipe()
+    assert len({study.name for study in studies}) == len(studies)
+
+
+def test_every_table_has_the_baseline_under_each_of_its_protocols():
+    for table in TABLES:
+        of_baseline = {study.protocol for study in table.studies if study.recipe == "band-power"}
+        assert of_baseline == {study.protocol for study in table.studies}
+
+
+def test_stored_figures_are_printed_until_the_recipe_changes(tmp_path):
+    study = Study("band-power", "people")
+    write_figures(study, tmp_path, {"epochs": 8, "mean_over_people/classifier/accuracy": 0.875})
+    table = format_table(Table("Title", [study]), {study: read_figures(study, tmp_path)})
+    assert "| `band-power` | `people` | default | 8 | - | 87.5% |" in table
+    assert read_figures(replace(study, overrides=("training.epochs=1",)), tmp_path) is None
