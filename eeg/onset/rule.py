@@ -1,4 +1,7 @@
-"""An event's side and onset channels, from its seconds' measures. docs/reference/onset.md explains it."""
+"""An event's side and onset channels, from its seconds' measures.
+
+docs/reference/onset.md explains the rule.
+"""
 
 import statistics
 from collections.abc import Sequence
