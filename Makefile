@@ -13,7 +13,7 @@ OUT ?= $(if $(filter $(SIMULATED),$(ARCHIVE)),out/simulated-results,out/results)
 # The simulated archive is too small to need Ray. A layout flag starts it all the same.
 LAYOUT := $(if $(filter $(SIMULATED),$(ARCHIVE)),--actors 2)
 
-.PHONY: score setup test test-quick check wheel constraints
+.PHONY: score setup test test-quick check docs wheel constraints
 
 score: $(READY)
 	$(if $(filter $(SIMULATED),$(ARCHIVE)),test -d $(SIMULATED) || $(BIN)/ictal simulate $(SIMULATED))
@@ -32,6 +32,10 @@ check: $(READY)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual's page of commands, from their help texts.
+docs: $(READY)
+	$(BIN)/python -m jobs.command_reference > docs/reference/commands.md
 
 # What infra/aws/cluster.yaml sends to its nodes.
 wheel: $(READY)

@@ -14,7 +14,7 @@ from jobs.stopping import stoppable
 from jobs.terminal import show_error, show_log
 
 # Each command is the function of that name in its module.
-_JOBS = {
+JOBS = {
     "score": "jobs.score_archive",
     "report": "jobs.write_report",
     "review": "jobs.review_results",
@@ -70,19 +70,20 @@ def run_job(job: Job) -> NoReturn:
 
 def parse(arguments: list[str]) -> tuple[Job, BoundArguments]:
     """Return the job that a command line names, and its settings from every source."""
-    app = _build_app(arguments)
+    app = build_app(arguments)
     job, bound, _ = app.parse_args(arguments, print_error=False, exit_on_error=False)
     return job, bound
 
 
 def _command_of(arguments: list[str]) -> str | None:
-    if arguments and arguments[0] in _JOBS:
+    if arguments and arguments[0] in JOBS:
         return arguments[0]
     return None
 
 
-def _build_app(arguments: list[str]) -> App:
-    jobs = {name: getattr(import_module(module), name) for name, module in _JOBS.items()}
+def build_app(arguments: list[str]) -> App:
+    """Return the parser for a command line. If that names no command, the parser has them all."""
+    jobs = {name: getattr(import_module(module), name) for name, module in JOBS.items()}
     known = {name: setting_names(job) for name, job in jobs.items()}
     wants_help = "--help" in arguments or "-h" in arguments
     app = App(name="ictal", help=_HELP, default_parameter=Parameter(negative_iterable=()))
