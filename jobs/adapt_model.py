@@ -14,14 +14,15 @@ def adapt(
     anonymous: Anonymous = False,
     verbose: Verbose = False,
 ) -> None:
-    """Teach the model that scored a site's false alarms, from the decisions of `ictal review`.
+    """Train a model to avoid your site's false alarms, from the decisions of `ictal review`.
 
     Args:
-        results: The folder that `score` wrote, with at least 20 rejected events.
+        results: The folder that `score` wrote. Readers must have rejected at least 20 of its
+            events.
         out: The model folder to write, local or s3://.
-        moved_to: Where the archive is now, if not where it was scored.
+        moved_to: The archive's new location, if it has moved since it was scored.
         register: Add the model to MLflow's registry as NAME, or as NAME@alias.
-        overwrite: Replace a model in the folder.
+        overwrite: Replace a model that is already in the output folder.
     """
     from pipelines.adaptation.run import AdaptationJob, adapt_model
     from pipelines.registry.mlflow_registry import Registration

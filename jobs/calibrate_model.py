@@ -22,21 +22,26 @@ def calibrate(
     overwrite: bool = False,
     verbose: Verbose = False,
 ) -> None:
-    """Search post-processing on stored probabilities, by default for the highest event F1.
+    """Fit a model's thresholds and other post-processing to labelled results.
+
+    It uses the stored probabilities, and by default seeks the highest event F1.
 
     Args:
         results: The folder that `score` or `crossval` wrote.
         out: The model folder to write.
-        low_false_alarms: The limit a day for sensitivity low; otherwise a third of normal's.
-        high_false_alarms: The limit a day for sensitivity high; otherwise three times normal's.
-        seizures_per_day: The seizures that you expect in a day of EEG, for the confidence;
-            otherwise as many as these recordings have.
-        two_thresholds: Also search a lower threshold, down to which an event extends.
+        low_false_alarms: The most false alarms a day at `--sensitivity low`. The default is a third
+            of the limit at normal.
+        high_false_alarms: The most false alarms a day at `--sensitivity high`. The default is three
+            times the limit at normal.
+        seizures_per_day: How many seizures you expect in a day of EEG. It affects only the
+            confidence of events. The default is the rate in these recordings.
+        two_thresholds: Also try a second, lower threshold. An event then lasts for as long as the
+            probability stays above it.
         per_person: Give each person who has seizures a threshold of their own.
-        trials: How many settings to try. Each tries many thresholds. 0 keeps the model's own
-            settings, fits only the thresholds, and starts no Ray.
-        model: The model to give the settings to; otherwise the one that scored.
-        overwrite: Replace a model in the folder.
+        trials: How many settings to try, each at many thresholds. With 0, only the thresholds are
+            fitted, and Ray is not started.
+        model: The model that gets the new settings. The default is the one that scored the results.
+        overwrite: Replace a model that is already in the output folder.
     """
     from eeg.metrics.objective import Objective
     from models.sensitivity import SENSITIVITIES

@@ -14,7 +14,7 @@ from jobs.stopping import stoppable
 from jobs.terminal import show_error, show_log
 
 # Each command is the function of that name in its module.
-JOBS = {
+_JOBS = {
     "score": "jobs.score_archive",
     "report": "jobs.write_report",
     "review": "jobs.review_results",
@@ -33,7 +33,8 @@ JOBS = {
 
 _HELP = """Seizure detection over whole EEG archives. Research software, not a medical device.
 
-A setting comes from its flag, else `ICTAL_<NAME>`, else ictal.toml in the working folder."""
+A flag that you leave out is taken from the variable `ICTAL_<NAME>`, or else from ictal.toml in the
+working folder."""
 
 Job = Callable[..., int | None]
 
@@ -76,14 +77,14 @@ def parse(arguments: list[str]) -> tuple[Job, BoundArguments]:
 
 
 def _command_of(arguments: list[str]) -> str | None:
-    if arguments and arguments[0] in JOBS:
+    if arguments and arguments[0] in _JOBS:
         return arguments[0]
     return None
 
 
 def build_app(arguments: list[str]) -> App:
     """Return the parser for a command line. If that names no command, the parser has them all."""
-    jobs = {name: getattr(import_module(module), name) for name, module in JOBS.items()}
+    jobs = {name: getattr(import_module(module), name) for name, module in _JOBS.items()}
     known = {name: setting_names(job) for name, job in jobs.items()}
     wants_help = "--help" in arguments or "-h" in arguments
     app = App(name="ictal", help=_HELP, default_parameter=Parameter(negative_iterable=()))

@@ -5,7 +5,7 @@ cyclopts's `generate_docs` is not used, because its usage lines depend on how Py
 
 from cyclopts import App, Argument
 
-from jobs.command import JOBS, build_app
+from jobs.command import build_app
 
 _INTRODUCTION = """\
 <!-- `make docs` writes this page from the help texts in jobs/. Do not edit it by hand. -->
@@ -23,10 +23,11 @@ environment, and the environment overrides the file.
 - **In the environment,** write `ICTAL_` and the name in capitals, with `_` for `-`. For example,
   `--max-failed 0.01` becomes `ICTAL_MAX_FAILED=0.01`.
 - **In `ictal.toml`** in the working folder, write `max-failed = 0.01`. A key in a table such as
-  `[score]` applies to that command alone, and overrides a key at the top of the file.
+  `[score]` applies to that command alone, and overrides a key at the top of the file. Only
+  `review --import` cannot be set here.
 
 A flag that is off by default takes no value. If a setting has turned it on, put `no-` before its
-name to turn it off again, as in `--no-report`.
+name to turn it off again, as in `--no-report`. (`--json` has no such form.)
 
 | Command | What it does |
 |---|---|"""
@@ -35,11 +36,12 @@ name to turn it off again, as in `--no-report`.
 def command_reference() -> str:
     """Return the page as Markdown."""
     app = build_app([])
+    names = [name for name in app if not name.startswith("-")]
     lines = [_INTRODUCTION]
-    for name in JOBS:
+    for name in names:
         summary = _paragraphs(app[name])[0]
         lines.append(f"| [`{name}`](#ictal-{name}) | {summary} |")
-    for name in JOBS:
+    for name in names:
         lines += _section(name, app[name])
     return "\n".join(lines)
 

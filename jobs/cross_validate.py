@@ -36,14 +36,17 @@ def crossval(
     reading: ArchiveFlags = ArchiveFlags(),
     verbose: Verbose = False,
 ) -> None:
-    """Train and test a recipe under a protocol, or resume that.
+    """Cross-validate a recipe: train and test it on several splits of an archive.
+
+    The same command resumes a run that was stopped.
 
     Args:
-        archive: A labelled folder or s3:// prefix.
-        recipe: A shipped recipe's name or a YAML file.
+        archive: A folder or an s3:// prefix with labelled recordings.
+        recipe: The name of a shipped recipe, or a YAML file.
         out: The folder for the folds' models, their results and metrics.json.
-        protocol: The first five test on unseen people. The others do not, and say so.
-        folds: How many, where the protocol leaves it open.
+        protocol: How to split the data. The first five choices test on people who were not in
+            training. The others do not, and their results say so.
+        folds: The number of folds, unless the protocol itself decides that.
     """
     from jobs.evaluation_output import show_evaluation
     from models.recipe_files import load_recipe

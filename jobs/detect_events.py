@@ -14,7 +14,7 @@ def detect(
     sensitivity: Sensitivity = "normal",
     reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
-    """Score one recording in this process, and write only its SzCORE TSV.
+    """Score one recording without Ray, and write its events to one TSV in SzCORE's format.
 
     Args:
         recording: An EDF or BDF file.

@@ -6,9 +6,9 @@ from jobs.flag_groups import OptionalReferenceFlags
 
 
 def evaluate(results: str, *, reference: OptionalReferenceFlags = OptionalReferenceFlags()) -> None:
-    """Compare results with labels, and write metrics.json and plots beside them.
+    """Compare results with labels, and write metrics.json and plots into the results folder.
 
-    Without --reference, give only the precision on the events that readers have reviewed.
+    Without --reference, it gives only the precision of the events that readers have reviewed.
 
     Args:
         results: The folder that `score` or `crossval` wrote.

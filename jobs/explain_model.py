@@ -22,15 +22,15 @@ def explain(
     words: WordFlags = WordFlags(),
     reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
-    """Draw what a network sees: scalograms, attention or gradients, t-SNE, and its training.
+    """Draw a network's input, its attention or gradients, a t-SNE map and its training curves.
 
     Args:
         archive: A folder, an s3:// prefix, or one EDF or BDF file.
         out: The folder for the pictures.
-        recording: The path in the archive of the one to look into; otherwise the first with a
+        recording: The recording to show, as a path in the archive. The default is the first with a
             labelled seizure.
-        at_s: The moment to look at; otherwise where a seizure is likeliest.
-        windows: About how many t-SNE shows, from all over the archive.
+        at_s: The moment to show, in seconds. The default is where a seizure is likeliest.
+        windows: About how many windows the t-SNE map shows. They come from the whole archive.
     """
     from pipelines.explain.run import ExplainJob, explain_model
     from pipelines.registry.model_store import load_history, load_model

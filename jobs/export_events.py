@@ -18,9 +18,11 @@ def export(
 
     Args:
         results: The folder that `score` or `crossval` wrote.
-        to: edf: EDF+ annotations, for EDFbrowser. csv_bi: as in TUSZ, for NEDC's scorer.
-        into: An empty folder, or an earlier export; otherwise RESULTS/exports/FORMAT.
-        reference: With csv_bi, the TUSZ folder that was scored, to write NEDC's two lists for.
+        to: Choose edf for EDF+ annotations, as for EDFbrowser, or csv_bi for TUSZ's format, which
+            NEDC's scorer reads.
+        into: An empty folder, or an earlier export. The default is RESULTS/exports/FORMAT.
+        reference: The TUSZ folder that was scored. With csv_bi, this also writes the two file lists
+            that NEDC's scorer needs.
     """
     from pipelines.results.export import export_results
     from pipelines.storage.location import Location

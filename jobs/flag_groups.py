@@ -25,7 +25,8 @@ class ArchiveFlags:
     """How to read an archive.
 
     Args:
-        aliases: A CSV or TSV of your own channel names: a label, then its electrode or pair.
+        aliases: A CSV or TSV that translates your own channel names. Each row has a name, and then
+            the electrode or pair that it stands for.
     """
 
     aliases: str | None = None
@@ -50,10 +51,10 @@ class WordFlags:
     """A site's own words in annotations, events files and tables.
 
     Args:
-        seizure_words: Your marks' words for a seizure, with commas.
-        start_words: Their words for its start.
-        end_words: Their words for its end.
-        other_words: The words of marks that are no seizure.
+        seizure_words: The words that mean a seizure in your annotations, separated by commas.
+        start_words: The words that mark the start of a seizure.
+        end_words: The words that mark the end of a seizure.
+        other_words: The words of annotations that are not seizures.
     """
 
     seizure_words: Phrases = None
@@ -83,7 +84,8 @@ class LabelFlags:
     """Where labels come from.
 
     Args:
-        unlabelled: What to make of a recording that has no labels.
+        unlabelled: Whether to skip a recording that has no labels, or to take it as free of
+            seizures.
     """
 
     labels: Labels = None
@@ -104,7 +106,7 @@ class ReferenceFlags:
 
     Args:
         reference: The archive that was scored, with its labels.
-        part: Use this part of TUSZ alone.
+        part: Use only this part of the TUSZ corpus.
     """
 
     reference: str
@@ -133,7 +135,7 @@ class OptionalReferenceFlags(ReferenceFlags):
 
     Args:
         reference: The archive that was scored, with its labels.
-        part: Use this part of TUSZ alone.
+        part: Use only this part of the TUSZ corpus.
     """
 
     reference: Annotated[str, Parameter(show_default=False)] = ""
@@ -145,10 +147,12 @@ class SplitFlags:
     """Who is used for training, validation and testing.
 
     Args:
-        people: Use these people alone, with commas. One person is split in time.
-        validation_people: People who choose the epoch, the threshold and a sweep's winner;
-            otherwise the corpus's dev part, or a seeded share.
-        test_people: People kept out of everything. `train` measures them once at the end.
+        people: Use only these people, separated by commas. If there is just one, their latest EEG
+            is used for validation.
+        validation_people: The people on whom the epoch, the threshold and a sweep's winner are
+            chosen. The default is the corpus's dev part, or else a seeded random share.
+        test_people: The people to keep out of training and validation. `train` measures the model
+            on them once, at the end.
     """
 
     people: Annotated[str, Parameter(show_default=False)] = ""
@@ -172,9 +176,10 @@ class TrainingFlags:
     """How to train.
 
     Args:
-        epochs: Short for --set training.epochs=N.
+        epochs: The number of epochs. It is short for --set training.epochs=N.
         set: Change a key of the recipe, as key=value. May be repeated.
-        cache: Where features wait between epochs. auto: the first of these that holds them.
+        cache: Where to keep the features between epochs. auto chooses memory if they fit, then
+            Parquet files, and otherwise computes them again in each epoch.
         overwrite: Replace what an earlier run with other settings wrote into the folder.
     """
 

@@ -19,26 +19,32 @@ Verbose = Annotated[
 ]
 ModelName = Annotated[
     str | None,
-    Parameter(help="A shipped name, a model folder or models:/NAME@alias; otherwise the default."),
+    Parameter(
+        help="The name of a shipped model, a model folder, or models:/NAME@alias in MLflow's "
+        "registry. The default is the shipped model `ictal`."
+    ),
 ]
 Sensitivity = Annotated[
     Literal["low", "normal", "high"],
-    Parameter(help="The model's operating point. high finds more seizures and more false alarms."),
+    Parameter(help="A higher sensitivity finds more seizures, and raises more false alarms."),
 ]
 Labels = Annotated[
     str | None,
-    Parameter(help="A CSV or TSV of your own labels: path, onset, duration or end, person."),
+    Parameter(
+        help="A CSV or TSV of your own labels. Each row gives a seizure's path, its onset, its "
+        "duration or end, and optionally the person."
+    ),
 ]
 OnlyPeople = Annotated[
-    str, Parameter(help="Use these people alone, with commas.", show_default=False)
+    str, Parameter(help="Use only these people, separated by commas.", show_default=False)
 ]
 # A variable is not split at its spaces, as that of any other list is, since phrases have some.
 Phrases = Annotated[list[str] | None, Parameter(env_var_split=lambda _type, text, **_: [text])]
 FalseAlarmsIn = Annotated[
     Literal["everyone", "seizure-free"],
     Parameter(
-        help="everyone: a mean of each person's rate. seizure-free: all false alarms of the people "
-        "who have no seizure, divided by all their days."
+        help="Whose false alarms count. everyone takes the mean of each person's rate. "
+        "seizure-free divides all false alarms of the people without seizures by all their days."
     ),
 ]
 FalseAlarms = Annotated[

@@ -19,12 +19,14 @@ def inspect(
     labelling: LabelFlags = LabelFlags(),
     reading: ArchiveFlags = ArchiveFlags(),
 ) -> None:
-    """Show people, hours, labels and what will not score, from headers and labels alone.
+    """Summarise an archive's people, hours and labels, and say which files cannot be scored.
+
+    It reads only headers and labels.
 
     Args:
         archive: A folder, an s3:// prefix, or one EDF or BDF file.
-        model: Check the recordings against this model; otherwise against the default model.
-        recipe: Check them against this recipe instead.
+        model: Check the recordings against this model instead of the default one.
+        recipe: Check the recordings against this recipe instead of a model.
         json: Print JSON, with every file and seizure.
     """
     if model and recipe:

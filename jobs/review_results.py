@@ -24,11 +24,11 @@ def review(
 
     Args:
         results: The folder that `score` wrote.
-        import_table: Take decisions from this CSV or TSV instead: path, onset_s, duration_s,
-            decision.
-        reader: The name that is stored with each decision; otherwise your login name.
-        port: The port on 127.0.0.1; 0 takes any that is free.
-        moved_to: Where the archive is now, if not where it was scored.
+        import_table: Import decisions from this CSV or TSV instead of serving the pages. It needs
+            the columns path, onset_s, duration_s and decision.
+        reader: The name that is stored with each decision. The default is your login name.
+        port: The port to listen on at 127.0.0.1. With 0, any free port is used.
+        moved_to: The archive's new location, if it has moved since it was scored.
     """
     from pipelines.storage.location import Location
 

@@ -30,26 +30,31 @@ def score(
     words: WordFlags = WordFlags(),
     verbose: Verbose = False,
 ) -> int:
-    """Score every recording that is new or changed.
+    """Detect seizures in every recording of an archive that is new or has changed.
 
     Args:
         archive: A folder, an s3:// prefix, or one EDF or BDF file.
         out: The results folder, local or s3://.
-        include: Only paths, names or folders that match this pattern. May be repeated.
-            A BIDS data set's sourcedata or derivatives is read only if a pattern names it.
-        exclude: None that match this pattern. May be repeated.
-        retry_failed: Read damaged files again, though they have not changed.
+        include: Score only the paths, names or folders that match this pattern. May be repeated. A
+            BIDS data set's sourcedata or derivatives is read only if a pattern names it.
+        exclude: Leave out whatever matches this pattern. May be repeated.
+        retry_failed: Read damaged files again, even if they have not changed.
         dry_run: Say what would be done and why, and do nothing.
         report: Bring the report up to date afterwards, as `ictal report` does.
-        max_failed: Exit with 3 if more than this share of the files is damaged or unreadable,
-            or if most of those that this run read are. 1 turns both off.
-        placement: fused: each actor does both steps. split: CPU actors feed network actors.
-            auto: split where there are GPUs.
-        chunk_s: Seconds of EEG in a unit of work; otherwise a few seconds of a core's work.
-        actors: The most feature actors; otherwise one for each core, as the cluster grows.
-        actors_per_gpu: Network actors that share each GPU.
-        cwt_on_gpu: Leave the wavelet transform to the network's device.
-        helpers: Processes that read headers and publish; otherwise one for every 32 cores.
+        max_failed: Exit with status 3 if more than this share of all files is damaged or
+            unreadable, or if most of the files that this run read are. The value 1 turns both
+            checks off.
+        placement: With fused, each Ray actor computes features and runs the network. With split,
+            separate actors do the two steps. auto chooses split if there are GPUs.
+        chunk_s: The seconds of EEG in one task. The default is up to 4 h for a dense network, and
+            30 min for others.
+        actors: The largest number of actors that compute features. The default is one for each
+            core, also on nodes that join later.
+        actors_per_gpu: How many of the actors that run the network share each GPU.
+        cwt_on_gpu: Compute the wavelet transform on the device that runs the network. This is for
+            clusters with few cores for each GPU.
+        helpers: The number of processes that read headers and write results for the driver. The
+            default is one for every 32 cores.
     """
     from pipelines.registry.mlflow_process import start_tracker
 

@@ -14,16 +14,17 @@ def simulate(
     seed: CountFromZero = 0,
     ward: bool = False,
 ) -> None:
-    """Write a labelled, simulated archive.
+    """Write an archive of simulated EEG with labelled seizures.
 
     Args:
         folder: A new or empty folder, local or s3://.
-        people: How many simulated people.
-        recordings: Recordings of each person.
-        duration_s: Seconds in each recording.
-        seizures: Seizures in each person's first, third, ... recording. The others have none.
+        people: The number of simulated people.
+        recordings: The number of recordings of each person.
+        duration_s: The length of each recording, in seconds.
+        seizures: The number of seizures in each person's first recording, third recording and so
+            on. The others have none.
         seed: The same seed gives the same files.
-        ward: Add bouts of what causes false alarms on wards, such as sleep, chewing and movement.
+        ward: Add activity that causes false alarms on wards, such as sleep, chewing and movement.
     """
     from pipelines.archive.simulate import Simulation, simulate_archive
     from pipelines.storage.location import Location

@@ -27,17 +27,19 @@ def sweep(
     reading: ArchiveFlags = ArchiveFlags(),
     verbose: Verbose = False,
 ) -> None:
-    """Search recipes on validation people, or resume that.
+    """Train variants of a recipe, and keep the one that does best on the validation people.
+
+    The same command resumes a run that was stopped.
 
     Args:
-        archive: A labelled folder or s3:// prefix.
-        space: A shipped space's name or a YAML file.
-        out: The folder for the trials, the leaderboard and the winner, `best`.
-        trials: How many in all; otherwise 20, or the whole of a grid.
-        recipe: The recipe to vary, in place of the space's own.
-        objective: AUROC per second (the default), or SzCORE's event F1.
+        archive: A folder or an s3:// prefix with labelled recordings.
+        space: The name of a shipped search space, or a YAML file. It lists what to vary.
+        out: The folder for the trials, the leaderboard and the winning model, `best`.
+        trials: The total number of trials. The default is 20, or every point of a grid.
+        recipe: The recipe to vary, instead of the one that the search space names.
+        objective: What to maximise: the AUROC per second (the default), or SzCORE's event F1.
         folds: Train each trial this many times, so that everyone is in validation once.
-        workers: Data-parallel workers of each trial.
+        workers: The number of data-parallel workers that train each trial.
     """
     show_log(verbose=verbose)
     if objective and max_false_alarms is not None:

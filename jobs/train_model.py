@@ -22,15 +22,20 @@ def train(
     reading: ArchiveFlags = ArchiveFlags(),
     verbose: Verbose = False,
 ) -> None:
-    """Train a recipe on a labelled archive, or resume that.
+    """Train a model on a labelled archive.
+
+    The same command resumes a run that was stopped.
 
     Args:
-        archive: A folder or an s3:// prefix.
+        archive: A folder or an s3:// prefix with labelled recordings.
         out: The model folder to write, local or s3://.
-        recipe: A shipped recipe's name or a YAML file; with --init, that model's own by default.
-        init: A model to fine-tune.
-        hard_negatives: Results of scoring this archive. Its false alarms are added to training.
-        workers: Data-parallel workers; otherwise one for each GPU, or one.
+        recipe: The name of a shipped recipe, or a YAML file. With --init, the default is that
+            model's recipe.
+        init: Fine-tune this model instead of starting from random weights.
+        hard_negatives: A results folder of this archive. Its false alarms are added to the training
+            examples.
+        workers: The number of data-parallel workers. The default is one for each GPU, or one if
+            there is no GPU.
         register: Add the model to MLflow's registry as NAME, or as NAME@alias.
     """
     from models.recipe_files import load_recipe

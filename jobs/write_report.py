@@ -15,12 +15,13 @@ def report(
     anonymous: Anonymous = False,
     verbose: Verbose = False,
 ) -> None:
-    """Write pages for reviewing results, which open from disk: RESULTS/report/index.html.
+    """Write a report to RESULTS/report/index.html, which a browser opens without a server.
 
     Args:
         results: The folder that `score`, `crossval` or `sweep` wrote.
-        moved_to: Where the archive is now, if not where it was scored.
-        max_events: The most events of a recording whose EEG is drawn, the most confident first.
+        moved_to: The archive's new location, if it has moved since it was scored.
+        max_events: Draw the EEG of at most this many events in each recording, starting with the
+            most confident.
     """
     from pipelines.report.run import ReportJob, write_report
     from pipelines.storage.location import Location
