@@ -1,4 +1,9 @@
-"""Read a BIDS events file, with SzCORE's columns or any others."""
+"""Read a BIDS events file, with SzCORE's columns or any others.
+
+Each row is read as an annotation, so a start and an end may be rows of their own. Where the event
+columns hold no words, the other columns are read. SzCORE's `impd`, an impedance check, counts as
+background. An onset may be negative, and it may be `n/a` in a row that is not a seizure.
+"""
 
 import re
 from collections.abc import Sequence

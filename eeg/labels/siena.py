@@ -1,4 +1,15 @@
-"""Parse the Siena seizure lists: wall-clock times, typed by hand, with typing errors."""
+"""Parse the Siena seizure lists: wall-clock times, typed by hand, with typing errors.
+
+These errors in the published lists are repaired:
+
+- A start that differs from the header's (PN05-3, PN14-3) gives way to the header's, unless only the
+  list's puts the seizures inside the file. So does a start that is not a time.
+- An end that lies an hour after the recording's (PN00-3) is moved an hour earlier.
+- `PN01.edf`, `PN11-.edf` and `PNO6-1.edf` mean `PN01-1.edf`, `PN11-1.edf` and `PN06-1.edf`.
+- A block without a file name or a start takes those given before it.
+- `1 6.49.25` and `16:13.23` mean 16.49.25 and 16.13.23.
+- Of two times in one field, the electrical onset is taken, or else the last.
+"""
 
 import re
 from collections import defaultdict
