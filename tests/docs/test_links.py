@@ -24,9 +24,11 @@ NOT_CHECKED = [CHECKOUT / "tests/release", Path(__file__)]
 
 MARKDOWN = MarkdownIt("commonmark").enable("table")
 HTML_LINK = re.compile(r'\b(?:href|src|srcset)="([^"]+)"')
-PAGE_MENTION = re.compile(r"(?<![\w/.-])docs/[\w/.-]+\.md(?:#[\w-]+)?")
+# A path that starts with docs/. Looking behind comes second, which makes the search much faster.
+PAGE_MENTION = re.compile(r"docs/(?<![\w/.-]docs/)[\w/.-]+\.md(?:#[\w-]+)?")
 
 
+@cache
 def project_files():
     files = list(CHECKOUT.iterdir())
     for folder in FOLDERS:
@@ -51,16 +53,19 @@ def links_in(page):
                 yield from HTML_LINK.findall(token.content)
 
 
+@cache
 def anchors_in(page):
     """Name each heading as GitHub does. A repeated name gets -1, -2 and so on."""
     tokens = tokens_of(page)
     seen = Counter()
+    anchors = set()
     for index, token in enumerate(tokens):
         if token.type == "heading_open":
             title = "".join(part.content for part in tokens[index + 1].children)
             name = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
-            yield f"{name}-{seen[name]}" if seen[name] else name
+            anchors.add(f"{name}-{seen[name]}" if seen[name] else name)
             seen[name] += 1
+    return anchors
 
 
 def is_dead(link, source, start_folder):
