@@ -35,10 +35,8 @@ MONTAGES: dict[str, tuple[str, ...]] = {
     "parasagittal-12": ("Fp1-F7", *_LEFT_CENTRAL, "Fz-Cz", "Cz-Pz", *_RIGHT_CENTRAL, "Fp2-F8"),
 }
 
-"""The label of a lone channel whose place on the head is not known."""
-
 ONE_CHANNEL = "one channel"
-"""The kind of montage that it gives."""
+"""The kind of montage that a lone channel gives, whose place on the head is not known."""
 
 ANNOTATIONS_ONLY = "the file holds annotations only; use the recording that they belong to"
 
