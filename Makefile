@@ -37,7 +37,7 @@ check: $(DEV_INSTALLED)
 	$(BIN)/lint-imports
 
 # The manual's page of commands, from their help texts.
-docs: $(READY)
+docs: $(DEV_INSTALLED)
 	$(BIN)/python -m jobs.command_reference > docs/reference/commands.md
 
 # What infra/aws/cluster.yaml sends to its nodes.
