@@ -7,6 +7,7 @@ import numpy as np
 import soxr
 
 from eeg.arrays import Float32
+from eeg.wavelets.sizes import next_product
 
 # The FFT suits a ratio whose two terms are this small, and have only these prime factors.
 _MAX_FFT_TERM = 1024
@@ -29,12 +30,7 @@ def resample(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Fl
 
 
 def _suits_fft(term: int) -> bool:
-    if term > _MAX_FFT_TERM:
-        return False
-    for prime in _FFT_PRIMES:
-        while term % prime == 0:
-            term //= prime
-    return term == 1
+    return term <= _MAX_FFT_TERM and next_product(term, _FFT_PRIMES) == term
 
 
 def _resample_by_soxr(samples: Float32, first: int, ratio: Fraction, wanted: range) -> Float32:
