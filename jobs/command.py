@@ -33,7 +33,8 @@ _JOBS = {
 
 _HELP = """Seizure detection over whole EEG archives. Research software, not a medical device.
 
-A setting comes from its flag, else `ICTAL_<NAME>`, else ictal.toml in the working folder."""
+A flag that you leave out is taken from the variable `ICTAL_<NAME>`, or else from ictal.toml in the
+working folder."""
 
 Job = Callable[..., int | None]
 
@@ -70,7 +71,7 @@ def run_job(job: Job) -> NoReturn:
 
 def parse(arguments: list[str]) -> tuple[Job, BoundArguments]:
     """Return the job that a command line names, and its settings from every source."""
-    app = _build_app(arguments)
+    app = build_app(arguments)
     job, bound, _ = app.parse_args(arguments, print_error=False, exit_on_error=False)
     return job, bound
 
@@ -81,7 +82,8 @@ def _command_of(arguments: list[str]) -> str | None:
     return None
 
 
-def _build_app(arguments: list[str]) -> App:
+def build_app(arguments: list[str]) -> App:
+    """Return the parser for a command line. If that names no command, the parser has them all."""
     jobs = {name: getattr(import_module(module), name) for name, module in _JOBS.items()}
     known = {name: setting_names(job) for name, job in jobs.items()}
     wants_help = "--help" in arguments or "-h" in arguments
