@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from eeg.arrays import Counts, Float32
-from eeg.wavelets.simd import compiled, inlined
+from eeg.kernels.simd import compiled, inlined
 
 _LINE_FREQUENCIES_HZ = (50, 60)
 

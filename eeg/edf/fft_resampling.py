@@ -13,8 +13,8 @@ import numpy as np
 import soxr
 
 from eeg.arrays import Complex64, Float32, Float64, Int32, Int64
-from eeg.wavelets import fft
-from eeg.wavelets.simd import SIGNALS, compiled, empty_buffer, inlined
+from eeg.kernels import fft
+from eeg.kernels.simd import SIGNALS, compiled, empty_buffer, inlined
 
 _MIN_BLOCK_PERIODS = 4  # the FFT's sizes are multiples of four
 # These two count samples at the lower rate.

@@ -7,7 +7,7 @@ import numpy as np
 import soxr
 
 from eeg.arrays import Float32
-from eeg.wavelets.sizes import next_product
+from eeg.kernels.sizes import next_product
 
 # The FFT suits a ratio whose two terms are this small, and have only these prime factors.
 _MAX_FFT_TERM = 1024

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from eeg.arrays import Counts, Float32, Int64
 from eeg.edf.header import Header
 from eeg.edf.signals import Signal
-from eeg.wavelets.simd import compiled, inlined
+from eeg.kernels.simd import compiled, inlined
 
 _Bytes = NDArray[np.uint8]
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from eeg.arrays import Complex64
+from eeg.kernels.sizes import next_fast_size, next_product
 from eeg.wavelets.morlet import Morlet
-from eeg.wavelets.sizes import next_fast_size, next_product
 
 # A wavelet's spectrum is cut where its power is exp(-3.5^2) = 5e-6 of the peak.
 _CUTOFF_STDS = 3.5

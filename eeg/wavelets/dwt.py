@@ -11,7 +11,7 @@ import numpy as np
 import pywt
 
 from eeg.arrays import Float32, Int64
-from eeg.wavelets.simd import SIGNALS, compiled, empty_buffer, inlined, load, store
+from eeg.kernels.simd import SIGNALS, compiled, empty_buffer, inlined, load, store
 
 
 def keep_details(signal: Float32, wavelet: str, details: tuple[int, ...]) -> Float32:

@@ -10,9 +10,10 @@ from enum import IntEnum
 import numpy as np
 
 from eeg.arrays import Complex64, Float32, Int32, Int64
-from eeg.wavelets import fft, pooling
-from eeg.wavelets.simd import SIGNALS, compiled, empty_buffer, inlined
-from eeg.wavelets.tiles import tile_from_lanes, tile_to_lanes
+from eeg.kernels import fft
+from eeg.kernels.simd import SIGNALS, compiled, empty_buffer, inlined
+from eeg.kernels.tiles import tile_from_lanes, tile_to_lanes
+from eeg.wavelets import pooling
 
 # An inverse FFT: what it is for, and where its tables begin.
 _STEP = np.dtype(

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from eeg.arrays import Float32, Float64
+from eeg.kernels.sizes import next_fast_size
 from eeg.wavelets.morlet import Morlet
-from eeg.wavelets.sizes import next_fast_size
 
 # Wavelets are cut where their envelope is exp(-4^2) = 1e-7, which float32 no longer resolves.
 _CUTOFF_IN_WIDTHS = 4

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from eeg.arrays import Float32
-from eeg.wavelets.simd import Vector, flip_sign, if_less, inlined, load, split_exponent, store
+from eeg.kernels.simd import Vector, flip_sign, if_less, inlined, load, split_exponent, store
 
 _TINY = float(np.finfo(np.float32).tiny)
 

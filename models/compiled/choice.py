@@ -2,7 +2,7 @@
 
 from torch import nn
 
-from eeg.wavelets.simd import LANES
+from eeg.kernels.simd import LANES
 from models.compiled.cnn_vit import CompiledCnnVit
 from models.compiled.ictal import CompiledIctal
 from models.detector import Detector, Predictor

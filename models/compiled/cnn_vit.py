@@ -5,7 +5,7 @@ import torch
 from torch import Tensor, nn
 
 from eeg.arrays import Bools, Float32
-from eeg.wavelets.simd import compiled
+from eeg.kernels.simd import compiled
 from models.compiled.convolution import CompiledConvolution
 from models.compiled.folding import folded_convolutions
 from models.detector import Predictor

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from eeg.arrays import Float32, Int64
-from eeg.wavelets.simd import LANES, broadcast, compiled, inlined, load_at, maximum, store_at
+from eeg.kernels.simd import LANES, broadcast, compiled, inlined, load_at, maximum, store_at
 from models.compiled.linear import GROUP, aligned, bias_of, in_blocks, lane_start, multiply
 
 _STRIP = 4  # neighbouring outputs that are computed together

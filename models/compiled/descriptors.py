@@ -5,7 +5,7 @@ import torch
 from torch import Tensor, nn
 
 from eeg.arrays import Float32
-from eeg.wavelets.simd import (
+from eeg.kernels.simd import (
     LANES,
     broadcast,
     compiled,

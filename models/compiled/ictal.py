@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from eeg.arrays import Float32
-from eeg.wavelets.simd import LANES, broadcast, compiled, load_at, maximum, square_root, store_at
+from eeg.kernels.simd import LANES, broadcast, compiled, load_at, maximum, square_root, store_at
 from models.compiled.convolution import CompiledConvolution
 from models.compiled.descriptors import CompiledDescriptors
 from models.compiled.folding import folded_convolutions

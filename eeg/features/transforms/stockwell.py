@@ -42,8 +42,8 @@ class Stockwell(Spectrogram):
 
 def _mean_phase(windows: Float32, morlet: Morlet, pool: int) -> Float32:
     """Turn (windows, pairs, samples) into the pooled angle of S, (windows, pairs, rows, frames)."""
+    from eeg.kernels.simd import SIGNALS
     from eeg.wavelets.cpu import coefficients
-    from eeg.wavelets.simd import SIGNALS
 
     count, pairs, samples = windows.shape
     signals = windows.reshape(-1, samples)

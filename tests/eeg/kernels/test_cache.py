@@ -8,7 +8,7 @@ import pytest
 import eeg
 
 CALLER = """
-from eeg.wavelets.simd import compiled
+from eeg.kernels.simd import compiled
 from sample_callee import answer
 
 @compiled
@@ -16,7 +16,7 @@ def kernel():
     return answer()
 """
 CALLEE = """
-from eeg.wavelets.simd import inlined
+from eeg.kernels.simd import inlined
 
 @inlined
 def answer():

@@ -24,7 +24,7 @@ from numba.extending import (
 )
 
 from eeg.arrays import Complex64, Float32
-from eeg.wavelets.kernel_cache import KernelCache
+from eeg.kernels.cache import KernelCache
 
 LANES = 16
 # The lanes of a complex vector. With more, a butterfly would not fit in the registers of AVX2.

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from eeg.arrays import Complex64, Float32, Int32
-from eeg.wavelets.simd import Complex, inlined, load, load_number, store
+from eeg.kernels.simd import Complex, inlined, load, load_number, store
 
 _MAX_BLOCK = 384  # points, which fill three quarters of the nearest cache
 _SINE_OF_THIRD = 0.75**0.5

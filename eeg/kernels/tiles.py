@@ -14,7 +14,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from eeg.arrays import Float32, Int64
-from eeg.wavelets.simd import SIGNALS
+from eeg.kernels.simd import SIGNALS
 
 _VECTOR_POINTER = ir.VectorType(ir.FloatType(), SIGNALS).as_pointer()
 _MASK = ir.VectorType(ir.IntType(32), SIGNALS)
