@@ -28,6 +28,12 @@ _COLUMNS = {
         **_SEIZURES_FOUND,
         **_POOLED,
     },
+    "windows": {
+        "Windows tested": "{windows/tested:,}",
+        "Accuracy": "{windows/accuracy:.1%}",
+        "Sensitivity": "{windows/sensitivity:.1%}",
+        "Specificity": "{windows/specificity:.1%}",
+    },
     "segments": {"Segments right": "{segments_right:.1%}", **_POOLED},
     "sites": {
         "Mean AUROC of patients": "{mean_over_people/classifier/auroc:.3f}",

@@ -9,12 +9,13 @@ import torch
 
 from benchmarks.papers.background import background_figures
 from benchmarks.papers.figures import write_figures
+from benchmarks.papers.resampled_folds import RESAMPLED_PROTOCOLS, resampled_figures
 from benchmarks.papers.study import FOLDS, Study
 from eeg.errors import IctalError
 from eeg.metrics.summary import Metrics
 from models.batch import Batch
 from models.training.smote import Smote
-from pipelines.archive.corpus import read_corpus
+from pipelines.archive.corpus import Corpus, read_corpus
 from pipelines.archive.listing import list_archive
 from pipelines.crossval.protocols import PROTOCOLS, make_folds
 from pipelines.crossval.run import CrossvalJob, cross_validate
@@ -48,15 +49,28 @@ def run_study(study: Study, archives: Archives, out: Path) -> None:
         people=study.people,
         overwrite=True,
     )
+    if study.protocol in RESAMPLED_PROTOCOLS:
+        protocol = RESAMPLED_PROTOCOLS[study.protocol]
+        figures = resampled_figures(protocol, job.recipe, _read_corpus(job), scratch=job.out)
+    else:
+        figures = _crossval_figures(study, job, archives.background)
+    figures["epochs"] = job.recipe.training.epochs
+    figures["elapsed_s"] = time.monotonic() - started
+    write_figures(study, out, figures)
+
+
+def _crossval_figures(study: Study, job: CrossvalJob, background: Location) -> Metrics:
     if study.needs_smote:
         _require_smote(job)
     evaluation = cross_validate(job)
     figures = _evaluation_figures(evaluation)
     if study.scores_background:
-        figures |= background_figures(job.out, archives.background, seen_sites=evaluation.sites)
-    figures["epochs"] = job.recipe.training.epochs
-    figures["elapsed_s"] = time.monotonic() - started
-    write_figures(study, out, figures)
+        figures |= background_figures(job.out, background, seen_sites=evaluation.sites)
+    return figures
+
+
+def _read_corpus(job: CrossvalJob) -> Corpus:
+    return read_corpus(list_archive(job.archive), job.recipe.features, job.labelling)
 
 
 def _evaluation_figures(evaluation: Evaluation) -> Metrics:
@@ -73,7 +87,7 @@ def _require_smote(job: CrossvalJob) -> None:
     recipe = job.recipe
     ratio = recipe.sampling.smote_ratio
     assert ratio is not None, "a study that needs SMOTE sets its ratio"
-    corpus = read_corpus(list_archive(job.archive), recipe.features, job.labelling)
+    corpus = _read_corpus(job)
     builder = DatasetBuilder(corpus.archive)
     for fold in make_folds(PROTOCOLS[job.protocol], corpus.recordings, recipe, job.folds):
         labels = builder.plan(recipe, fold.split).training.labels

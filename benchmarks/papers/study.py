@@ -8,6 +8,8 @@ from models.recipe_files import load_recipe
 
 FOLDS = 4
 
+Columns = Literal["patients", "post-processed", "windows", "segments", "sites", "background"]
+
 # Rough core minutes of training for `windows` on the CHB-MIT clips, and the other protocols as
 # multiples of that. They only put the studies in order.
 _MINUTES_BY_RECIPE = {
@@ -31,6 +33,10 @@ _FACTOR_BY_PROTOCOL = {
     "within-person": 2.5,
     "within-person-windows": 2.5,
     "within-person-overlapping-windows": 2.5,
+    "smote-then-shuffle": 2,
+    "shuffle-then-smote": 2,
+    "repeat-then-shuffle": 0.5,
+    "shuffle-then-repeat": 0.5,
     "leave-one-out": 6,
 }
 
@@ -69,4 +75,4 @@ class Table:
 
     title: str
     studies: list[Study]
-    columns: Literal["patients", "post-processed", "segments", "sites", "background"] = "patients"
+    columns: Columns = "patients"

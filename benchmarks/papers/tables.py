@@ -15,6 +15,10 @@ _EEGNET_PAPER = (_EEGNET, "shallow-convnet-small", "alexnet-small")
 _EVERY_THIRD_PERSON = ("chb02", "chb06", "chb10", "chb14", "chb18")  # of the CHB-MIT clips, by name
 
 _STFT = "features.transform.name=stft"
+_AUGMENTATION = (  # of the EEGNet paper
+    "augmentation=[{name: noise, only: seizure}, {name: scale, only: seizure},"
+    " {name: shift, only: background}]"
+)
 _Z_SCORE_BY_WINDOW = "features.window_filters=[{name: z-score, over: window}]"
 _Z_SCORE_BY_PAIR = "features.window_filters=[{name: z-score, over: pair}]"
 
@@ -41,8 +45,10 @@ def _cnn_vit_table() -> Table:
         _variant(paper, "vit-on-phase", "network={cnn_input: none, vit_input: phase}"),
         _variant(paper, "stft", _STFT),
         _baseline("first-seizures"),
+        Study(_CNN_VIT, "leave-one-out"),
+        _baseline("leave-one-out"),
     ]
-    return Table("CNN-ViT: a person's later seizures, and ablations", studies, "post-processed")
+    return Table("CNN-ViT: later seizures, ablations and new people", studies, "post-processed")
 
 
 def _eegnet_tables() -> list[Table]:
@@ -83,6 +89,17 @@ def _eegnet_tables() -> list[Table]:
         Table("The same three: readings of the normalisation", [*normalisation, baseline]),
         Table("SMOTE, from three background windows a seizure window to two", [*smote, baseline]),
     ]
+
+
+def _resampling_table() -> Table:
+    studies = []
+    for protocol in ("smote-then-shuffle", "shuffle-then-smote"):
+        studies += [Study(recipe, protocol) for recipe in _EEGNET_PAPER]
+        studies.append(_variant(_baseline(protocol, window_s=10), "augmented", _AUGMENTATION))
+    for protocol in ("repeat-then-shuffle", "shuffle-then-repeat"):
+        studies.append(Study(_GAT, protocol))
+        studies.append(_variant(_baseline(protocol, window_s=1), "overlap", "features.step_s=0.5"))
+    return Table("Resampling before the shuffle, and after it", studies, "windows")
 
 
 def _on_five_people(study: Study) -> Study:
@@ -162,6 +179,7 @@ TABLES = [
     *_eegnet_tables(),
     _cprsca_table(),
     _gat_table(),
+    _resampling_table(),
     _frtam_table(),
     *_unseen_people_tables(),
 ]

@@ -1,9 +1,15 @@
 from dataclasses import replace
 
+import pytest
+import torch
+
 from benchmarks.papers.figures import read_figures, write_figures
 from benchmarks.papers.markdown import format_table
+from benchmarks.papers.resampled_folds import RESAMPLED_PROTOCOLS
 from benchmarks.papers.study import Study, Table
 from benchmarks.papers.tables import TABLES, all_studies
+from models.batch import Batch
+from models.recipe_files import load_recipe
 
 
 def test_every_study_has_a_valid_recipe_and_a_folder_of_its_own():
@@ -25,3 +31,18 @@ def test_stored_figures_are_printed_until_the_recipe_changes(tmp_path):
     table = format_table(Table("Title", [study]), {study: read_figures(study, tmp_path)})
     assert "| `band-power` | `people` | default | 8 | - | 87.5% |" in table
     assert read_figures(replace(study, overrides=("training.epochs=1",)), tmp_path) is None
+
+
+@pytest.mark.parametrize("name", RESAMPLED_PROTOCOLS)
+def test_only_resampling_before_the_shuffle_puts_copies_of_test_windows_in_training(name):
+    torch.manual_seed(0)
+    recipe = load_recipe("band-power")
+    labels = torch.tensor([0] * 300 + [1] * 100)
+    numbers = torch.arange(400.0).view(-1, 1, 1, 1, 1)
+    real = Batch(numbers, torch.ones(400, 1, dtype=torch.bool), labels)
+
+    training, test = next(RESAMPLED_PROTOCOLS[name].folds(real, recipe))
+
+    shared = torch.isin(test.features, training.features).any()
+    assert shared == name.endswith("then-shuffle")
+    assert training.labels.float().mean() > 0.3  # the real windows are a quarter seizure
