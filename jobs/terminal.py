@@ -35,7 +35,7 @@ def show_error(text: str) -> None:
 
 def show_log(*, verbose: bool = False) -> None:
     """Print the log messages of pipelines. With `verbose`, Ray is left to print its own too."""
-    for name in ("pipelines", "tune"):
+    for name in ("models", "pipelines", "tune"):
         logger = logging.getLogger(name)
         logger.handlers = [_LogHandler()]
         logger.propagate = False

@@ -1,7 +1,8 @@
 """Reads and writes recipes as YAML, shipped or a user's own, and applies changes to them."""
 
+import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -16,44 +17,16 @@ from eeg.formats import check_format
 from eeg.settings import unknown
 from eeg.settings_text import decode_settings
 from models.recipe import Recipe
+from models.recipe_names import (
+    earlier_versions,
+    meaning_in_file,
+    shipped_recipe_file,
+    shipped_recipes,
+)
 
-_SHIPPED_RECIPES = Path(__file__).parent / "recipes"
-# The papers' recipes as first released, each as NAME-1. They load by name, but are not listed.
-_FIRST_RELEASED = _SHIPPED_RECIPES / "earlier"
+log = logging.getLogger(__name__)
+
 _SPECTROGRAMS = ("cwt", "stft", "stockwell")
-# By a recipe's name: the shipped recipes that had that name in earlier releases, the latest first.
-_EARLIER_RECIPES: dict[str, tuple[str, ...]] = {
-    "ictal": ("ictal-2", "ictal-1"),
-    **{path.stem.removesuffix("-1"): (path.stem,) for path in _FIRST_RELEASED.glob("*.yaml")},
-}
-
-
-def shipped_recipes() -> list[str]:
-    """List the names of the recipes that come with ictal."""
-    return sorted(path.stem for path in _SHIPPED_RECIPES.glob("*.yaml"))
-
-
-def earlier_recipe_advice(recipe: Recipe) -> str:
-    """Say how to resume a run begun with an earlier form of this recipe, or "" if there is none."""
-    if recipe.name not in _EARLIER_RECIPES:
-        return renamed_recipes_advice([recipe])
-    flags = " or else ".join(f"--recipe {name}" for name in _EARLIER_RECIPES[recipe.name])
-    return f"if an earlier release began it with --recipe {recipe.name}, resume it with {flags}"
-
-
-def renamed_recipes_advice(recipes: Iterable[Recipe]) -> str:
-    """Say how to resume a run whose recipe file or search space names a recipe that has changed."""
-    names = set()
-    for recipe in recipes:
-        if recipe.name in shipped_recipes():
-            names.add(recipe.name)
-        else:  # a recipe does not record what it extends, but its network narrows that down
-            names.update([recipe.network.name, f"{recipe.network.name}-small"])
-    changed = sorted(names & _EARLIER_RECIPES.keys())
-    if not changed:
-        return ""
-    replacements = ", ".join(f"{_EARLIER_RECIPES[name][0]} for {name}" for name in changed)
-    return f"if an earlier release began it, write {replacements} wherever the recipe is named"
 
 
 def load_recipe(base: str | Recipe, changes: Sequence[str] = (), folder: Path = Path()) -> Recipe:
@@ -66,19 +39,13 @@ def load_recipe(base: str | Recipe, changes: Sequence[str] = (), folder: Path = 
     try:
         return change_recipe(recipe, *parsed_changes)
     except IctalError as error:
-        earlier = _earlier_recipe_that_takes(recipe.name, parsed_changes)
-        if earlier is None:
-            raise
-        raise IctalError(f"{error}; the earlier recipe {earlier} takes these changes") from None
-
-
-def _earlier_recipe_that_takes(name: str, changes: Sequence[Mapping[str, Any]]) -> str | None:
-    """Find a recipe that once had this name, and to which the changes apply without an error."""
-    for earlier in _EARLIER_RECIPES.get(name, ()):
-        with suppress(IctalError):
-            change_recipe(load_recipe(earlier), *changes)
-            return earlier
-    return None
+        # A command written for an earlier version may set a key that the current one lacks.
+        for earlier in earlier_versions(base) if isinstance(base, str) else ():
+            with suppress(IctalError):
+                changed = change_recipe(load_recipe(earlier), *parsed_changes)
+                log.warning("the earlier recipe %s is used, because of this: %s", earlier, error)
+                return changed
+        raise
 
 
 def change_recipe(recipe: Recipe, *changes: Mapping[str, Any]) -> Recipe:
@@ -137,16 +104,15 @@ def _read_tree(name_or_path: str, folder: Path, seen: tuple[Path, ...] = ()) -> 
     tree = {"name": default_name} | parse_yaml(path.read_bytes(), str(path))
     if "extends" not in tree:
         return tree
-    base_name = str(tree.pop("extends"))
+    base_name = meaning_in_file(str(tree.pop("extends")), path)
     base = _read_tree(base_name, path.parent, seen=(*seen, path))
     return _merge_keys(base, tree)
 
 
 def _find_recipe(name_or_path: str, folder: Path) -> Path:
-    if name_or_path in shipped_recipes():
-        return _SHIPPED_RECIPES / f"{name_or_path}.yaml"
-    if any(name_or_path in names for names in _EARLIER_RECIPES.values()):
-        return _FIRST_RELEASED / f"{name_or_path}.yaml"
+    shipped = shipped_recipe_file(name_or_path)
+    if shipped is not None:
+        return shipped
     path = (folder / name_or_path).resolve()
     if not path.is_file():
         raise IctalError(f"{unknown('recipe', name_or_path, shipped_recipes())}, or a YAML file")

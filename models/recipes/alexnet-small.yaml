@@ -1,6 +1,6 @@
 # alexnet at a size that trains on a CPU in minutes.
 format: 1
-extends: alexnet
+extends: alexnet-2
 features:
   transform: {rows: 16, pool: 32}
 network: {widths: [12, 24, 32, 32, 24], dense_width: 128, dropout: 0.2}

@@ -1,6 +1,6 @@
 # cnn-frtam at a size that trains on a CPU in minutes.
 format: 1
-extends: cnn-frtam
+extends: cnn-frtam-2
 features:
   transform: {rows: 32, pool: 32}
 network: {image_size: null, widths: [8, 16, 32], depths: [1, 1, 1], hidden_width: 64}

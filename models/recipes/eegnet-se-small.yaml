@@ -1,6 +1,6 @@
 # eegnet-se at a size that trains on a CPU in minutes.
 format: 1
-extends: eegnet-se
+extends: eegnet-se-2
 features:
   transform: {rows: 16, pool: 32}
 network: {kernel: [3, 8]}

@@ -1,6 +1,6 @@
 # shallow-convnet at a size that trains on a CPU in minutes.
 format: 1
-extends: shallow-convnet
+extends: shallow-convnet-2
 features:
   transform: {rows: 16, pool: 32}
 network: {width: 24, kernel_frames: 7, pool_frames: 20, stride_frames: 6}

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.recipe import Recipe
-from models.recipe_files import earlier_recipe_advice
+from models.recipe_names import earlier_recipe_advice
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
@@ -78,7 +78,7 @@ def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evalua
     details = {"protocol": job.protocol, "folds": people_by_fold}
 
     with open_output_dir(job.out, CROSSVAL) as output:
-        advice = earlier_recipe_advice(job.recipe)
+        advice = earlier_recipe_advice(job.recipe.name)
         output.start_or_resume(
             _MANIFEST, plan.run_id, details, overwrite=job.overwrite, advice=advice
         )

@@ -10,7 +10,7 @@ from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from models.folder import Model
 from models.recipe import Recipe
-from models.recipe_files import earlier_recipe_advice
+from models.recipe_names import earlier_recipe_advice
 from models.training.history import Epoch
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Archive, list_archive
@@ -75,7 +75,7 @@ def train_model(job: TrainingJob, progress: Progress = no_progress) -> Model:
     mlflow_run_id = None
     with open_output_dir(job.out, MODEL) as locked:
         output = ModelOutput(locked, RunDir(locked.lock.marked_folder, plan.training_id))
-        advice = earlier_recipe_advice(job.recipe)
+        advice = earlier_recipe_advice(job.recipe.name)
         model = output.start_or_resume(overwrite=job.overwrite, advice=advice)
         if model is not None:
             log.info("This model is already trained.")

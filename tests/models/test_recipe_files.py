@@ -2,7 +2,8 @@ import pytest
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
-from models.recipe_files import format_recipe, load_recipe, parse_recipe, shipped_recipes
+from models.recipe_files import format_recipe, load_recipe, parse_recipe
+from models.recipe_names import shipped_recipes
 
 
 @pytest.mark.parametrize("name", shipped_recipes())

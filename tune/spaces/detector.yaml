@@ -1,7 +1,7 @@
 # Designs for the default detector, one change at a time. Use --folds: few people tell little.
 format: 1
 method: grid
-recipe: ictal
+recipe: ictal-3
 set: {network.members: 1, training.epochs: 20}
 branches:
   shipped: {}

@@ -5,7 +5,7 @@ vary:
   features.transform.name: [cwt, stft]
 branches:
   eegnet-se:
-    recipe: eegnet-se
+    recipe: eegnet-se-2
     vary: {network.squeeze_excite: [true, false]}
-  shallow-convnet: {recipe: shallow-convnet}
-  alexnet: {recipe: alexnet}
+  shallow-convnet: {recipe: shallow-convnet-2}
+  alexnet: {recipe: alexnet-2}

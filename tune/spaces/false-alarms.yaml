@@ -2,7 +2,7 @@
 # --max-false-alarms 5 --false-alarms-in seizure-free.
 format: 1
 method: grid
-recipe: ictal
+recipe: ictal-3
 set: {network.members: 1, training.epochs: 12}
 branches:
   shipped: {}

@@ -15,7 +15,7 @@ from eeg.fingerprint import fingerprint
 from eeg.metrics.counts import FalseAlarmsIn
 from eeg.metrics.objective import Objective
 from models.folder import HISTORY
-from models.recipe_files import renamed_recipes_advice
+from models.recipe_names import earlier_space_advice
 from pipelines.archive.corpus import Corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
@@ -146,7 +146,7 @@ def _start_or_resume(
         "objective": job.goal,
         "splits": [split.people for split in splits],
     }
-    advice = renamed_recipes_advice(branch.recipe for branch in job.space.branches.values())
+    advice = earlier_space_advice(branch.recipe.name for branch in job.space.branches.values())
     return output.start_or_resume(
         SWEEP_PLAN, fingerprint(*parts), details, overwrite=job.overwrite, advice=advice
     )

@@ -20,6 +20,7 @@ from eeg.formats import check_format
 from eeg.settings import Name, Settings, unknown
 from models.recipe import Recipe
 from models.recipe_files import change_recipe, describe_validation_error, load_recipe, parse_yaml
+from models.recipe_names import meaning_in_file
 
 BRANCH = "branch"
 
@@ -159,7 +160,7 @@ def load_space(name_or_path: str, recipe: str | None = None, changes: Sequence[s
     check_format("space", tree.get("format", 1), f"space {name_or_path}")
     try:
         file = _SpaceFile.model_validate(tree)
-        branches = _load_branches(file, recipe, path.parent, changes)
+        branches = _load_branches(file, recipe, path, changes)
     except ValidationError as error:
         raise IctalError(f"space {name_or_path}: {describe_validation_error(error)}") from None
     except IctalError as error:
@@ -172,25 +173,32 @@ def _parameter(branch: str, key: str) -> str:
 
 
 def _load_branches(
-    file: _SpaceFile, recipe: str | None, folder: Path, changes: Sequence[str]
+    file: _SpaceFile, recipe: str | None, path: Path, changes: Sequence[str]
 ) -> dict[str, Branch]:
     branch_files = file.branches or {"all": _BranchFile()}
     each_names_a_recipe = all(branch_file.recipe for branch_file in branch_files.values())
     if recipe and not file.recipe and each_names_a_recipe:
         raise IctalError("each branch has its own recipe; leave out --recipe")
-    shared_recipe = load_recipe(recipe) if recipe else file.recipe
+    shared_recipe = None
+    if recipe:
+        shared_recipe = load_recipe(recipe)
+    elif file.recipe:
+        shared_recipe = _load_named_recipe(file.recipe, path)
 
     branches = {}
     for name, branch_file in branch_files.items():
-        source = branch_file.recipe or shared_recipe
-        if source is None:
+        base = _load_named_recipe(branch_file.recipe, path) if branch_file.recipe else shared_recipe
+        if base is None:
             raise IctalError("it names no recipe; add `recipe: NAME`, or give --recipe")
-        base = load_recipe(source, folder=folder)
         with_settings = change_recipe(base, file.set, branch_file.set)
         branch = Branch(load_recipe(with_settings, changes), file.vary | branch_file.vary)
         _check_branch(branch, changes, is_grid=file.method == "grid")
         branches[name] = branch
     return branches
+
+
+def _load_named_recipe(name_or_path: str, space_file: Path) -> Recipe:
+    return load_recipe(meaning_in_file(name_or_path, space_file), folder=space_file.parent)
 
 
 def _check_branch(branch: Branch, changes: Sequence[str], *, is_grid: bool) -> None:

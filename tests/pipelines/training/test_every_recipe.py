@@ -7,7 +7,8 @@ import pytest
 import torch
 
 from models.folder import Manifest, Model
-from models.recipe_files import load_recipe, shipped_recipes
+from models.recipe_files import load_recipe
+from models.recipe_names import shipped_recipes
 from models.training.checkpoint import encode_tensors
 from models.training.trainer import Trainer
 from pipelines.archive.corpus import read_corpus

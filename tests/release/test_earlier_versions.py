@@ -4,10 +4,11 @@ import json
 
 import pytest
 
-from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
-from models.recipe_files import earlier_recipe_advice, load_recipe, parse_recipe
+from models.recipe_files import load_recipe, parse_recipe
+from models.recipe_names import earlier_recipe_advice
 from pipelines.registry.model_store import load_model
+from tune.sweep.space import load_space, shipped_spaces
 
 
 @pytest.mark.parametrize("name", ["ictal-1", "ictal-2", "ictal-large"])
@@ -55,16 +56,37 @@ RELEASED_PAPER_RECIPES = {
 
 @pytest.mark.parametrize(("name", "released"), RELEASED_PAPER_RECIPES.items())
 def test_the_advice_for_a_papers_recipe_leads_to_the_released_one(name, released):
-    assert earlier_recipe_advice(load_recipe(name)).endswith(f"--recipe {name}-1")
+    assert earlier_recipe_advice(name).endswith(f"--recipe {name}-1")
     assert fingerprint(load_recipe(f"{name}-1")) == released
 
 
-def test_a_file_that_extends_a_changed_recipe_is_told_what_to_extend(tmp_path):
+@pytest.mark.parametrize(("name", "released"), RELEASED_PAPER_RECIPES.items())
+def test_stored_files_that_name_a_changed_recipe_keep_their_meaning(tmp_path, name, released):
+    (tmp_path / "mine.yaml").write_text(f"extends: {name}\nname: {name}\n")
+    assert fingerprint(load_recipe(str(tmp_path / "mine.yaml"))) == released
+
+    (tmp_path / "space.yaml").write_text(f"recipe: {name}\n")
+    (branch,) = load_space(str(tmp_path / "space.yaml")).branches.values()
+    assert fingerprint(branch.recipe) == released
+
+
+def test_such_a_file_is_told_how_to_get_the_current_version(tmp_path, caplog):
     file = tmp_path / "mine.yaml"
-    file.write_text("extends: alexnet-small\n")
-    assert "alexnet-small-1 for alexnet-small" in earlier_recipe_advice(load_recipe(str(file)))
-    file.write_text("extends: alexnet-small-1\nname: alexnet-small\n")
-    assert fingerprint(load_recipe(str(file))) == RELEASED_PAPER_RECIPES["alexnet-small"]
+    file.write_text("extends: ictal\nname: ictal\n")
+    assert load_recipe(str(file)) == load_recipe("ictal-2")
+    assert "ictal-3 for the current one" in caplog.text
+
+    caplog.clear()
+    file.write_text("extends: ictal-3\nname: ictal\n")
+    assert load_recipe(str(file)) == load_recipe("ictal")
+    assert caplog.text == ""
+
+
+def test_the_shipped_spaces_search_the_current_versions(caplog):
+    for name in shipped_spaces():
+        load_space(name)
+    assert caplog.text == ""
+    assert load_space("architectures").branches["alexnet"].recipe == load_recipe("alexnet-small")
 
 
 def test_an_unfinished_sweep_of_a_changed_recipe_points_to_the_kept_one(
@@ -73,9 +95,10 @@ def test_an_unfinished_sweep_of_a_changed_recipe_points_to_the_kept_one(
     out = release.copy("unfinished-sweep", tmp_path)
     status, _, error = ictal("sweep", simulated, "--space", "wavelets", "--out", out)
     assert status == 1
-    assert "cnn-vit-small-1 for cnn-vit-small" in error
+    assert "name cnn-vit-small-1 in --recipe" in error
 
 
-def test_setting_a_key_that_only_the_released_recipe_has_points_to_it():
-    with pytest.raises(IctalError, match="the earlier recipe eegnet-se-1 takes these changes"):
-        load_recipe("eegnet-se", ["features.window_filters.0.over=pair"])
+def test_a_command_that_sets_a_key_of_the_released_recipe_still_runs(caplog):
+    changes = ["features.window_filters.0.over=pair"]
+    assert load_recipe("eegnet-se", changes) == load_recipe("eegnet-se-1", changes)
+    assert "the earlier recipe eegnet-se-1 is used" in caplog.text
