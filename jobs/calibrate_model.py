@@ -1,5 +1,6 @@
 """`ictal calibrate`, as a script for `ray job submit`."""
 
+from eeg.plurals import counted
 from jobs.flag_groups import ReferenceFlags
 from jobs.flags import CountFromZero, FalseAlarms, FalseAlarmsIn, PerDay, PositivePerDay, Verbose
 from jobs.terminal import progress, show, show_log
@@ -69,7 +70,8 @@ def calibrate(
     person_thresholds = settings.pop("person_thresholds")
     show(", ".join(f"{name} {value:g}" for name, value in settings.items()))
     if per_person:
-        show(f"{len(person_thresholds)} people have a threshold of their own.")
+        people = counted(len(person_thresholds), "person has", "people have")
+        show(f"{people} a threshold of their own.")
     show(f"Before: {calibration.before}")
     show(f"After:  {calibration.after} (on the recordings searched, so optimistic)")
     for sensitivity in SENSITIVITIES:

@@ -1,5 +1,6 @@
 """`ictal detect`, as a script."""
 
+from eeg.plurals import counted
 from jobs.flag_groups import ArchiveFlags
 from jobs.flags import ModelName, Sensitivity
 from jobs.terminal import show
@@ -28,7 +29,7 @@ def detect(
     file, table = reading.locate(recording), Location.parse(out)
     detector = load_model(model).at_sensitivity(sensitivity)
     events = detect_into(table, file, detector, reading.locate_aliases())
-    show(f"{len(events)} events: {table}")
+    show(f"{counted(len(events), 'event')}: {table}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """`ictal simulate`, as a script."""
 
+from eeg.plurals import counted
 from jobs.flags import Count, CountFromZero
 from jobs.terminal import progress, show
 
@@ -39,7 +40,8 @@ def simulate(
         ward=ward,
     )
     count = simulate_archive(location, plan, progress)
-    show(f"{people * recordings} simulated recordings with {count} simulated seizures: {location}")
+    written = counted(people * recordings, "simulated recording")
+    show(f"{written} with {counted(count, 'simulated seizure')}: {location}")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from eeg.events import Postprocessing
 from eeg.metrics.counts import FalseAlarmsIn
+from eeg.plurals import counted
 
 Sensitivity = Literal["low", "normal", "high"]
 SENSITIVITIES: tuple[Sensitivity, ...] = get_args(Sensitivity)
@@ -50,14 +51,16 @@ class OperatingPoints(BaseModel):
     def background(self) -> str:
         """The EEG that false alarms were counted in, in words."""
         if self.false_alarms_in == "seizure-free":
-            return f"{self.hours:,.1f} h of {self.people} seizure-free people"
-        return f"{self.hours:,.1f} h, as a mean over {self.people} people"
+            people = counted(self.people, "seizure-free person", "seizure-free people")
+            return f"{self.hours:,.1f} h of {people}"
+        return f"{self.hours:,.1f} h, as a mean over {counted(self.people, 'person', 'people')}"
 
     def describe(self, sensitivity: Sensitivity) -> str:
         """Return the figures of one point as a line for the terminal."""
         point = self[sensitivity]
+        seizures = counted(self.seizures, "seizure")
         return (
-            f"Sensitivity {sensitivity} found {point.seizures_found} of {self.seizures} seizures "
+            f"Sensitivity {sensitivity} found {point.seizures_found} of {seizures} "
             f"in {self.source}, with {point.false_alarms_per_day:.1f} false alarms a day in "
             f"{self.background}."
         )

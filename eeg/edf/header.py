@@ -12,6 +12,7 @@ from eeg.edf.privacy import PrivateText
 from eeg.edf.signals import Signal, locate_signals, parse_signal, split_table
 from eeg.edf.source import ByteSource
 from eeg.errors import DamagedRecordingError
+from eeg.plurals import counted
 
 MAX_SIGNALS = 2048
 MAX_RECORD_BYTES = 256 * 2**20
@@ -180,7 +181,8 @@ def _record_count_warnings(declared: int | None, found: int, record_s: Fraction)
     if declared == found:
         return ()
     if declared is None or declared <= 0:
-        return (f"the header gives no record count; read the {found} records in the file",)
+        records = counted(found, "record")
+        return (f"the header gives no record count; read the {records} in the file",)
     difference_s = float(abs(declared - found) * record_s)
     if declared > found:
         return (f"truncated: {found} of {declared} records are there, {difference_s:g} s are lost",)

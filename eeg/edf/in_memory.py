@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from eeg.edf.header import Header
 from eeg.edf.signals import MAX_RATE_HZ, MIN_RATE_HZ, Signal
 from eeg.errors import IctalError
+from eeg.plurals import counted
 
 _SAMPLE_BYTES = 3
 _DIGITAL_MAX = 2**23 - 1
@@ -83,7 +84,7 @@ def _check_layout(samples: np.ndarray, rate_hz: float, labels: Sequence[str]) ->
         raise IctalError(f"the signals are of type {samples.dtype}; give real numbers, in uV")
     if isinstance(labels, str) or samples.shape[:-1] != (len(labels),) or not samples.size:
         raise IctalError(
-            f"signals of shape {samples.shape} do not fit {len(labels)} channel names; "
+            f"signals of shape {samples.shape} do not fit {counted(len(labels), 'channel name')}; "
             "give (channels, samples), and a list with a name for each row"
         )
     if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:

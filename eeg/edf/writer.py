@@ -10,6 +10,7 @@ import pyedflib
 
 from eeg.arrays import Float32
 from eeg.errors import IctalError
+from eeg.plurals import counted
 
 _LABEL_CHARS = 16
 # What EDFlib leaves of the 80-character recording field; it cuts the rest without a word.
@@ -77,7 +78,7 @@ def _open_writer(path: Path, channels: int, bdf: bool) -> pyedflib.EdfWriter:
 def _check_shape(labels: Sequence[str], signals_uv: Float32, rate_hz: int) -> None:
     if signals_uv.ndim != 2 or len(signals_uv) != len(labels) or signals_uv.size == 0:
         raise IctalError(
-            f"Signals of shape {signals_uv.shape} do not fit {len(labels)} labels: "
+            f"Signals of shape {signals_uv.shape} do not fit {counted(len(labels), 'label')}: "
             "give one row of samples for each label."
         )
     if rate_hz < 1 or signals_uv.shape[1] % rate_hz:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from eeg.errors import IctalError
 from eeg.labels.base import Labels, Timing
 from eeg.labels.seizures import seizure_between
+from eeg.plurals import counted
 from eeg.text import for_file, parse_seconds
 
 FILE_NAME = re.compile(r"chb\d+-summary\.txt", re.I)
@@ -60,8 +61,9 @@ def _parse_block(block: str) -> Labels:
     edges = [edge.lower() for edge, _ in times]
     if edges != ["start", "end"] * int(count[1]):
         raise IctalError(
-            f"it states {count[1]} seizures, but has {edges.count('start')} start and "
-            f"{edges.count('end')} end times; give each seizure a start and then an end"
+            f"it states {counted(int(count[1]), 'seizure')}, but has {edges.count('start')} start "
+            f"and {counted(edges.count('end'), 'end time')}; "
+            "give each seizure a start and then an end"
         )
     times_s = [parse_seconds(time) for _, time in times]
     onsets_s = times_s[::2]

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from eeg.errors import IctalError
+from eeg.plurals import counted
 
 _USUAL_RANGE_S = (20, 90)
 _SHORTEST_S = 5
@@ -20,9 +21,8 @@ def schedule_seizures(rng: Generator, duration_s: int, count: int) -> list[tuple
         return []
     longest_s = duration_s // (2 * count)
     if longest_s < _SHORTEST_S:
-        noun = "seizures" if count > 1 else "seizure"
         raise IctalError(
-            f"{duration_s} s is too short for {count} simulated {noun}: "
+            f"{duration_s} s is too short for {counted(count, 'simulated seizure')}: "
             f"ask for {2 * _SHORTEST_S * count} s or more, or for fewer seizures."
         )
     usual_lengths_s = rng.integers(*_USUAL_RANGE_S, count, endpoint=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from eeg.plurals import counted
 from models.folder import Model
 from pipelines.adaptation.check import Check
 from pipelines.adaptation.spans import Span
@@ -11,9 +12,8 @@ def describe_spans(spans: Sequence[Span]) -> str:
     """Count the decisions and their people, in words."""
     rejected = sum(span.kind == "rejected" for span in spans)
     confirmed = sum(span.kind == "confirmed" for span in spans)
-    people = len({span.row.person for span in spans})
-    noun = "person" if people == 1 else "people"
-    return f"{rejected} rejected and {confirmed} confirmed events of {people} {noun}"
+    people = counted(len({span.row.person for span in spans}), "person", "people")
+    return f"{rejected} rejected and {counted(confirmed, 'confirmed event')} of {people}"
 
 
 def format_card(model: Model, start: Model, spans: Sequence[Span], check: Check) -> str:

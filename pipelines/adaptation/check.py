@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from eeg.classes import SEIZURE
 from eeg.events import Event, Postprocessing, ProbabilitySeries, find_events
+from eeg.plurals import counted
 from models.adaptation.examples import Stretch
 from models.detector import Detector
 from pipelines.adaptation.spans import Span
@@ -66,9 +67,10 @@ class Check:
             )
         stretches, background_before, background_after = _count(self.outcomes, "background")
         if background_after > background_before:
+            held_out = counted(stretches, "held-out stretch", "held-out stretches")
             warnings.append(
-                f"the adapted model raises alarms in {background_after} of {stretches} held-out "
-                f"stretches that nobody reviewed, and the starting model in {background_before}; "
+                f"the adapted model raises alarms in {background_after} of {held_out} "
+                f"that nobody reviewed, and the starting model in {background_before}; "
                 "review its new events before you rely on it"
             )
         seizures = [outcome for outcome in self.outcomes if outcome.span.kind == "confirmed"]

@@ -9,6 +9,7 @@ import torch
 from eeg.errors import IctalError
 from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
+from eeg.plurals import counted
 from models.adaptation.examples import Stretch, cut_windows
 from models.adaptation.fit import fit
 from models.adaptation.simulation import simulate_examples
@@ -109,7 +110,7 @@ def _find_decided(store: ResultsStore, job: AdaptationJob) -> list[Span]:
     _require_rejections(decided, f"reject more with `ictal review {job.results}`")
     present = [span for span in decided if job.moved_to or not span.row.gone]
     if gone := len(decided) - len(present):
-        log.warning("%d decisions are left out, because their recordings are gone", gone)
+        log.warning("leaving out %s on recordings that are gone", counted(gone, "decision"))
     _require_rejections(present, _UNREADABLE)
     return present
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from eeg.plurals import agreeing
 from pipelines.archive.inspect import Inspection, Totals
 from pipelines.common.causes import count_by_cause
 from pipelines.common.text import aligned, some_of
@@ -32,7 +33,7 @@ def _format_people(inspection: Inspection) -> list[str]:
 def _format_parts(inspection: Inspection) -> list[str]:
     rows = {}
     for part, totals in inspection.parts.items():
-        noun = "person" if totals.people == 1 else "people"
+        noun = agreeing(totals.people, "person", "people")
         rows[f"{part} ({totals.people:,} {noun})"] = totals
     return _format_table("part", rows)
 
@@ -57,9 +58,8 @@ def _format_summary(inspection: Inspection) -> list[str]:
     }
     if others := [file for file in inspection.files if file.no_scalp_eeg]:
         labelled = sum(len(file.seizures or ()) for file in others)
-        lines["Not scalp"] = (
-            f"{len(others):,}; their hours and {labelled:,} labelled seizures are not counted"
-        )
+        noun = agreeing(labelled, "labelled seizure")
+        lines["Not scalp"] = f"{len(others):,}; their hours and {labelled:,} {noun} are not counted"
     return [f"{name:<12}{text}" for name, text in lines.items()]
 
 

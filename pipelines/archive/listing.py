@@ -7,6 +7,7 @@ from eeg.channels.aliases import Aliases, parse_aliases
 from eeg.edf import ByteSource, FileSource, Header, read_header
 from eeg.errors import IctalError
 from eeg.labels.bonn import segment_name
+from eeg.plurals import counted
 from pipelines.archive.bonn import find_segments, may_hold_segments, open_segment
 from pipelines.archive.channel_tables import attach_table, attach_tables, describe_channels
 from pipelines.archive.driver_view import current_entry, require_same_file
@@ -129,9 +130,8 @@ def _list_folder(location: Location, include: Sequence[str]) -> Listing:
         remedy = "check the path, and that the storage is mounted"
         if found.left_out:
             remedy = "left out: " + ". ".join(map(str, found.left_out))
-        raise IctalError(
-            f"found no .edf or .bdf file to read in {location} ({len(files)} other files); {remedy}"
-        )
+        others = counted(len(files), "other file")
+        raise IctalError(f"found no .edf or .bdf file to read in {location} ({others}); {remedy}")
     return Listing(
         archive=Archive(location),
         recordings=attach_tables(location, found.recordings, found.others),

@@ -10,6 +10,7 @@ import ray
 import torch
 
 from eeg.errors import IctalError
+from eeg.plurals import counted
 from pipelines.cluster.resources import Resources, own_device
 from pipelines.common.progress import Progress
 from pipelines.crossval.fold import FoldWork
@@ -36,7 +37,8 @@ def run_folds(
             folds, training_data, total_folds=total_folds, mailbox=mailbox, progress=progress
         )
     if failures:
-        raise IctalError(f"{len(failures)} of {len(folds)} folds failed, such as {failures[0]}")
+        total = counted(len(folds), "fold")
+        raise IctalError(f"{len(failures)} of {total} failed, such as {failures[0]}")
     for fold in folds:
         if not fold.is_quick_to_test:
             fold.test(progress)

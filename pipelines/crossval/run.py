@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
+from eeg.plurals import counted
 from models.recipe import Recipe
 from models.recipe_names import earlier_recipe_advice
 from pipelines.archive.corpus import Corpus
@@ -118,7 +119,8 @@ def _predict_folds(
         for fold in plan.folds
     ]
     due = [index for index, work in enumerate(works) if not work.is_done]
-    log.info("%s: %d folds, %d of them done.", job.protocol, len(works), len(works) - len(due))
+    done = len(works) - len(due)
+    log.info("%s: %s, %d of them done.", job.protocol, counted(len(works), "fold"), done)
     if due:
         with ray_cluster():
             require_shared_disk(plan.corpus.archive, plan.corpus.recordings, out)
@@ -193,7 +195,6 @@ def _protocol_warnings(
     tested = people_in(piece for fold in folds for piece in fold.split.test)
     left_out = sorted(set(people_in(corpus.recordings)) - set(tested))
     if protocol.per_person and left_out:
-        warnings.append(
-            f"{len(left_out)} people have too little for models of their own: {some_of(left_out)}"
-        )
+        people = counted(len(left_out), "person has", "people have")
+        warnings.append(f"{people} too little for models of their own: {some_of(left_out)}")
     return tuple(warnings)

@@ -7,6 +7,7 @@ import numpy as np
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
+from eeg.plurals import counted
 from eeg.settings import unknown
 from models.recipe import Training
 from pipelines.archive.corpus import Corpus, LabelledRecording
@@ -142,7 +143,8 @@ def deal_people(items: Sequence[LabelledRecording], count: int, seed: int) -> li
     for people in _stratify_people(items):
         shuffled += [people[index] for index in random.permutation(len(people))]
     if count > len(shuffled):
-        raise IctalError(f"--folds is {count}, and there are {len(shuffled)} people; lower it")
+        available = counted(len(shuffled), "person", "people")
+        raise IctalError(f"--folds is {count}, with only {available}; lower it")
     return [set(shuffled[number::count]) for number in range(count)]
 
 

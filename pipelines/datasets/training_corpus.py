@@ -4,6 +4,7 @@ import logging
 
 from eeg.errors import IctalError
 from eeg.features.settings import FeatureSettings
+from eeg.plurals import counted
 from pipelines.archive.corpus import Corpus, read_corpus
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Listing
@@ -29,15 +30,15 @@ def read_training_corpus(
         raise IctalError(f"no recording suits the recipe; {first.file.path}: {first.reason}")
     if corpus.unlabelled:
         log.warning(
-            "%d recordings have no labels and are left out, such as %s",
-            len(corpus.unlabelled),
+            "left out %s without labels, such as %s",
+            counted(len(corpus.unlabelled), "recording"),
             corpus.unlabelled[0],
         )
     if corpus.rejected:
         first = corpus.rejected[0]
         log.warning(
-            "%d recordings are left out, such as %s: %s",
-            len(corpus.rejected),
+            "%s left out, such as %s: %s",
+            counted(len(corpus.rejected), "recording is", "recordings are"),
             first.file.path,
             first.reason,
         )

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from eeg.metrics.counts import DAY_S
 from eeg.metrics.seconds import CLASS_NAMES, Seconds, binned_curves
 from eeg.metrics.summary import FALSE_ALARM_LIMITS, curve
+from eeg.plurals import counted
 from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.reliability_plot import draw_reliability
@@ -60,7 +61,8 @@ def _draw_false_alarms(figure: Figure, evaluation: Evaluation) -> None:
     ticks = [tick for tick in _FALSE_ALARM_TICKS if tick < right]
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     hours = evaluation.overall["hours"]
-    title = f"SzCORE events, means over {len(evaluation.people)} people in {hours:,.1f} h"
+    people = counted(len(evaluation.people), "person", "people")
+    title = f"SzCORE events, means over {people} in {hours:,.1f} h"
     _label_axes(axes, title, "False alarms a day", "Sensitivity")
     axes.legend(frameon=False, loc="lower right")
 
@@ -80,9 +82,8 @@ def _draw_false_alarms_by_threshold(figure: Figure, evaluation: Evaluation) -> N
     ticks = [tick for tick in _FALSE_ALARM_TICKS if tick < top]
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     hours = evaluation.overall["hours"]
-    title = (
-        f"No seizures. SzCORE events, means over {len(evaluation.people)} people in {hours:,.1f} h"
-    )
+    people = counted(len(evaluation.people), "person", "people")
+    title = f"No seizures. SzCORE events, means over {people} in {hours:,.1f} h"
     tidy(axes, title, "Threshold", "False alarms a day")
     axes.legend(frameon=False)
 
@@ -164,7 +165,8 @@ def _draw_people(figure: Figure, evaluation: Evaluation) -> None:
         if not name.endswith("per_day"):
             axes.set_xlim(-0.04, 1.04)
     legend = "Line and band: overall, with its 95% interval"
-    figure.supxlabel(f"{len(shown)} of {len(people)} people. {legend}.", size=9)
+    total = counted(len(people), "person", "people")
+    figure.supxlabel(f"{len(shown)} of {total}. {legend}.", size=9)
 
 
 def _people_to_show(evaluation: Evaluation) -> list[str]:

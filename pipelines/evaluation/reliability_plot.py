@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from eeg.metrics.reliability import Reliability
+from eeg.plurals import agreeing
 from pipelines.common.plots import INK, MARK, tidy
 
 
@@ -30,6 +31,7 @@ def draw_reliability(figure: Figure, reliability: Reliability, seizures_per_day:
     bars = counts.bar(centres, false_events, 0.9 * widths, true_events, color=MARK, label="False")
     pairs = zip(true_events, reliability.events, strict=True)
     counts.bar_label(bars, [f"{true}/{total}" if total else "" for true, total in pairs], size=7)
-    tidy(counts, f"{reliability.events.sum():,} events, as counted", "Confidence", "Events")
+    total = reliability.events.sum()
+    tidy(counts, f"{total:,} {agreeing(total, 'event')}, as counted", "Confidence", "Events")
     counts.set(xlim=(0, 1), ylim=(0, 1.25 * max(1, reliability.events.max())))
     counts.legend(frameon=False, loc="upper center", ncols=2)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from eeg.plurals import counted
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.recording_identity import RecordingIdentity
 from pipelines.results.schema import RecordingRow
@@ -66,7 +67,7 @@ class Reviewed:
         decided = self.confirmed + self.rejected
         reviewed = decided + self.unsure
         yield (
-            f"Reviewed: {reviewed} of {reviewed + self.unreviewed} events; "
+            f"Reviewed: {reviewed} of {counted(reviewed + self.unreviewed, 'event')}; "
             f"{self.confirmed} confirmed, {self.rejected} rejected, {self.unsure} unsure."
         )
         if self.precision is None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from eeg.metrics.summary import FALSE_ALARM_LIMITS, Metrics
+from eeg.plurals import agreeing, counted
 from pipelines.common.text import aligned
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.site_table import SiteTable
@@ -74,8 +75,9 @@ class Tables:
         """Say how many people, hours and seizures were evaluated."""
         hours = self._format_metric("hours")
         seizures = self._format_metric("seizures")
+        noun = agreeing(round(self.overall.get("seizures", 0)), "seizure")
         return (
-            f"{len(self.people)} people, {hours} h, {seizures} seizures. "
+            f"{counted(len(self.people), 'person', 'people')}, {hours} h, {seizures} {noun}. "
             "In brackets: 95% intervals over people."
         )
 

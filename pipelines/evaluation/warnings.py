@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from eeg.metrics.counts import DAY_S
 from eeg.metrics.recording import EvaluatedRecording
+from eeg.plurals import agreeing, counted
 from pipelines.archive.corpus import Corpus
 from pipelines.common.text import some_of
 from pipelines.evaluation.comparison import Comparison
@@ -34,10 +35,11 @@ def _people_seen_in_training(comparison: Comparison, store: ResultsStore) -> Ite
     people = {recording.person for recording in comparison.recordings.values()}
     trained = people.intersection(manifest.training_people)
     tuned = people.intersection(manifest.validation_people) - trained
+    total = counted(len(people), "person", "people")
     for use, seen in {"trained on": trained, "tuned on": tuned}.items():
         if seen:
             yield (
-                f"the model was {use} {len(seen)} of these {len(people)} people "
+                f"the model was {use} {len(seen)} of the {total} "
                 f"({some_of(sorted(seen))}), so the metrics do not hold for new ones; "
                 "choose others with --people"
             )
@@ -45,16 +47,20 @@ def _people_seen_in_training(comparison: Comparison, store: ResultsStore) -> Ite
 
 def _incomplete_results(comparison: Comparison, store: ResultsStore) -> Iterator[str]:
     if missing := comparison.not_scored:
-        seizures = sum(item.seizures for item in missing)
+        seizures = counted(sum(item.seizures for item in missing), "seizure")
+        total = counted(len(comparison.recordings), "recording")
+        verbs = agreeing(len(missing), "was not scored, and counts", "were not scored, and count")
         yield (
-            f"{len(missing)} of {len(comparison.recordings)} recordings were not scored, and "
-            f"count as having no detections, with {seizures} seizures missed; "
+            f"{len(missing)} of {total} {verbs} as having no detections, with {seizures} missed; "
             f"such as {missing[0].path}: {missing[0].reason}"
         )
     if paths := comparison.unlabelled:
-        yield f"{len(paths)} recordings have no labels and are left out: {some_of(list(paths))}"
+        names = some_of(list(paths))
+        recordings = counted(len(paths), "recording has", "recordings have")
+        yield f"{recordings} no labels and {agreeing(len(paths), 'is', 'are')} left out: {names}"
     if paths := comparison.changed:
-        yield f"{len(paths)} recordings changed since they were scored: {some_of(list(paths))}"
+        recordings = counted(len(paths), "recording")
+        yield f"{recordings} changed since being scored: {some_of(list(paths))}"
     scored_rows = [
         store.rows[path]
         for path, recording in comparison.recordings.items()
@@ -66,9 +72,10 @@ def _incomplete_results(comparison: Comparison, store: ResultsStore) -> Iterator
 
 def _not_counted(corpus: Corpus) -> Iterator[str]:
     if paths := [as_text(error.file.path) for error in corpus.rejected if error.no_scalp_eeg]:
+        files = counted(len(paths), "file holds", "files hold")
         yield (
-            f"{len(paths)} files hold no scalp EEG, so their hours and any seizures labelled in "
-            f"them are not counted: {some_of(paths)}"
+            f"{files} no scalp EEG, so those hours and any seizures labelled in them "
+            f"are not counted: {some_of(paths)}"
         )
     for item in corpus.left_out:
         yield f"left out: {item}"
@@ -87,7 +94,7 @@ def _too_little_data(comparison: Comparison, corpus: Corpus) -> Iterator[str]:
         yield "this corpus names no people, so means and intervals are over recordings"
     elif people < _ENOUGH_PEOPLE:
         yield (
-            f"intervals over {people} people understate the uncertainty; "
+            f"intervals over {counted(people, 'person', 'people')} understate the uncertainty; "
             f"{_ENOUGH_PEOPLE} is a minimum"
         )
 

@@ -165,7 +165,7 @@ def _make_views(
 def _save_tsne(folder: Location, sample: ArchiveSample, *, labelled: bool) -> str:
     count = len(sample.is_seizure)
     if count < _MIN_TSNE_WINDOWS:
-        return f"No t-SNE: it needs {_MIN_TSNE_WINDOWS} windows, and there are {count}."
+        return f"No t-SNE: it needs {_MIN_TSNE_WINDOWS} windows, and has only {count}."
     embeddings = {title: embed_with_tsne(vectors) for title, vectors in sample.vectors.items()}
     labels = sample.is_seizure if labelled else None
     return _save(folder, "tsne", plots.plot_embeddings(embeddings, labels, sample.probability))

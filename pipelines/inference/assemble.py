@@ -14,6 +14,7 @@ from eeg.events import ProbabilitySeries
 from eeg.features.settings import FeatureSettings
 from eeg.features.windows import spread_over_seconds
 from eeg.onset.measures import OnsetMeasures
+from eeg.plurals import counted
 from pipelines.archive.headers import FileError, Recording
 from pipelines.inference.chunks import Tile, whole_segment
 from pipelines.inference.tiles import SignalQuality, TileError, TileScores
@@ -126,7 +127,7 @@ def _check_scores(
     valid_pairs = max(quality.valid_pairs for quality in qualities)
     if valid_pairs < features.min_pairs:
         reason = (
-            f"only {valid_pairs} pairs are not flat or faulty, "
+            f"only {counted(valid_pairs, 'pair is', 'pairs are')} not flat or faulty, "
             f"and the model needs {features.min_pairs}"
         )
         reasons = [reason, *_machine_warnings(qualities), *_amplitude_warnings(qualities)]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
 from eeg.labels.words import NO_WORDS, SiteWords
+from eeg.plurals import counted
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Listing
 from pipelines.archive.shared_disk import check_shared_disk
@@ -75,7 +76,7 @@ class ReportSummary:
     def __str__(self) -> str:
         if not self.drawn and not self.unchanged:
             return f"Report: {self.index}"
-        drawn = f"{self.drawn} pages drawn"
+        drawn = f"{counted(self.drawn, 'page')} drawn"
         if self.incomplete:
             drawn += f", {self.incomplete} of them without EEG or probabilities"
         return f"Report: {self.index} ({drawn}; {self.unchanged} unchanged)"

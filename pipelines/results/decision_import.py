@@ -9,6 +9,7 @@ from eeg.events import Event
 from eeg.labels.base import Timing
 from eeg.labels.table.decisions import DecisionRow, read_decision_rows
 from eeg.labels.table.matching import PathIndex, on_recording_clock
+from eeg.plurals import counted
 from eeg.text import on_line
 from pipelines.common.text import some_of, unescaped
 from pipelines.results.decisions import VERDICTS, Decision, DecisionStore, make_decision
@@ -187,15 +188,16 @@ def _describe(
 ) -> list[str]:
     counts = Counter(decision.verdict for decision in new)
     by_verdict = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
-    lines = [f"Imported {len(new)} decisions: {by_verdict}."]
+    lines = [f"Imported {counted(len(new), 'decision')}: {by_verdict}."]
     if known:
-        lines.append(f"{known} rows were stored already.")
+        lines.append(f"{counted(known, 'row was', 'rows were')} stored already.")
     if changed_lines:
         numbers = some_of([f"line {line}" for line in changed_lines])
+        changed = counted(len(changed_lines), "has", "have")
         lines.append(
-            f"Of those, {len(changed_lines)} have been replaced or undone since, and stay so "
+            f"Of those, {changed} been replaced or undone since, which this import keeps "
             f"({numbers}). To make such a decision again, give its row a new note."
         )
     if undecided:
-        lines.append(f"{undecided} rows have no decision.")
+        lines.append(f"{counted(undecided, 'row has', 'rows have')} no decision.")
     return lines

@@ -9,6 +9,7 @@ from eeg.edf.annotation_file import format_annotations
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.tusz import format_csv_bi, parse_duration_s
+from eeg.plurals import counted
 from eeg.text import decode_labels
 from pipelines.common.threads import map_in_threads
 from pipelines.results.decisions import Decision, DecisionStore
@@ -49,9 +50,10 @@ def export_results(
     _replace_export(out, files, outdated | {_REFERENCE_LIST, _HYPOTHESIS_LIST})
 
     events = sum(len(row.events) for row in scored)
-    lines = [f"{events} events of {len(scored)} recordings: {out}"]
+    lines = [f"{counted(events, 'event')} of {counted(len(scored), 'recording')}: {out}"]
     if len(scored) < len(rows):
-        lines.append(f"{len(rows) - len(scored)} were not scored; see recordings.parquet.")
+        left_out = counted(len(rows) - len(scored), "was", "were")
+        lines.append(f"{left_out} not scored; see recordings.parquet.")
     if reference:
         pairs = files[_REFERENCE_LIST].count(b"\n")
         command = f"nedc_eeg_eval {out / _REFERENCE_LIST} {out / _HYPOTHESIS_LIST}"

@@ -11,6 +11,7 @@ from typing import Self
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
+from eeg.plurals import agreeing, counted
 from models.folder import Model
 from pipelines.archive.left_out import LeftOut
 from pipelines.archive.listing import Archive, Listing
@@ -120,7 +121,7 @@ def _selected_files(listing: Listing, selection: Selection) -> dict[str, Entry]:
     if not selected:
         left_out = "".join(f". Left out: {item}" for item in listing.left_out)
         raise IctalError(
-            f"the patterns leave none of the {len(listing.recordings)} recordings, such as "
+            f"the patterns leave none of {counted(len(listing.recordings), 'recording')}, such as "
             f"{listing.recordings[0].path}; check --include and --exclude{left_out}"
         )
     return selected
@@ -155,7 +156,8 @@ def _table_change(file: Entry, row: RecordingRow) -> str:
 def describe_rereading(reasons: Iterable[str]) -> tuple[str, ...]:
     """Return a notice for each of the reasons why unchanged recordings are read again."""
     return tuple(
-        f"{count} unchanged recordings are read again; for each, {reason}"
+        f"{counted(count, 'unchanged recording is', 'unchanged recordings are')} read again; "
+        f"{agreeing(count, 'for it', 'for each')}, {reason}"
         for reason, count in Counter(reasons).items()
     )
 

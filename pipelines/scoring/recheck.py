@@ -13,6 +13,7 @@ from eeg.channels.channel_table import TABLE_NAME
 from eeg.channels.montage import NAMED_LIKE_CONTACTS
 from eeg.events import Event
 from eeg.features.settings import FeatureSettings
+from eeg.plurals import counted
 from pipelines.archive.headers import FileError, Recording, file_error, read_recording
 from pipelines.archive.listing import Archive
 from pipelines.archive.reader import ExcerptReader
@@ -47,7 +48,8 @@ def recheck_old_rows(
     if not old:
         return plan
     if len(old) >= _FILES_WORTH_A_MESSAGE:
-        log.info("Checking once how %d recordings were read by an earlier release.", len(old))
+        recordings = counted(len(old), "recording was", "recordings were")
+        log.info("Checking once how %s read by an earlier release.", recordings)
 
     check = partial(_find_correction, archive, features)
     outcomes = map_in_threads(lambda item: check(*item), old, archive.root.threads)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from eeg.channels.other_modalities import other_modality_reason
+from eeg.plurals import agreeing, counted
 from pipelines.archive.left_out import LeftOut
 from pipelines.common.causes import Cause, count_by_cause
 from pipelines.results.names import as_text
@@ -48,9 +49,11 @@ class RunSummary:
         A share of a large archive would hide a night on which every new file is damaged.
         """
         if self.failed > max_failed * self.found:
-            return f"{self.failed} of the {self.found} files failed, which is above --max-failed."
+            found = counted(self.found, "file")
+            return f"{self.failed} of the {found} failed, which is above --max-failed."
         if self.read_failed > max(0.5, max_failed) * self.read:
-            return f"{self.read_failed} of the {self.read} files that this run read failed."
+            read = counted(self.read, "file")
+            return f"{self.read_failed} of the {read} that this run read failed."
         return ""
 
 
@@ -62,22 +65,30 @@ def count_problems(rows: Iterable[RecordingRow], status: Status) -> tuple[Cause,
 def describe_run(run: RunSummary) -> Iterator[str]:
     """Yield the lines of the summary on the terminal."""
     yield (
-        f"{run.found} recordings: {run.scored} scored, {run.unchanged} unchanged, "
+        f"{counted(run.found, 'recording')}: {run.scored} scored, {run.unchanged} unchanged, "
         f"{run.skipped} skipped, {run.failed} failed; {run.warned} with warnings."
     )
     yield from _describe_problems(run.failed_by_reason, run.skipped_by_reason, run.left_out)
     if run.scored:
-        yield f"{run.events} events in {run.hours:,.2f} h of EEG, scored in {run.seconds:,.0f} s."
+        events = counted(run.events, "event")
+        yield f"{events} in {run.hours:,.2f} h of EEG, scored in {run.seconds:,.0f} s."
     if run.recomputed:
         yield f"The events of {run.recomputed} were found anew, from their stored probabilities."
     if run.gone:
-        yield f"{run.gone} recordings have left the archive, and keep their results."
+        gone = counted(run.gone, "recording has", "recordings have")
+        keep = agreeing(run.gone, "keeps its", "keep their")
+        yield f"{gone} left the archive, and {keep} results."
     if run.vanished or run.appeared != run.events:
-        yield f"{run.appeared} events appeared and {run.vanished} vanished; see changes.csv."
+        appeared = counted(run.appeared, "event")
+        yield f"{appeared} appeared and {run.vanished} vanished; see changes.csv."
     if run.returned:
-        yield f"{run.returned} events that a reader has rejected came back, and are not new."
+        returned = counted(run.returned, "event")
+        verb = agreeing(run.returned, "is", "are")
+        yield f"{returned} that a reader has rejected came back, and {verb} not new."
     if run.vanished_confirmed:
-        yield f"{run.vanished_confirmed} events that a reader has confirmed are no longer found."
+        vanished = counted(run.vanished_confirmed, "event")
+        verb = agreeing(run.vanished_confirmed, "is", "are")
+        yield f"{vanished} that a reader has confirmed {verb} no longer found."
 
 
 def describe_plan(plan: Plan) -> Iterator[str]:
@@ -97,14 +108,15 @@ def describe_plan(plan: Plan) -> Iterator[str]:
     for path in plan.back:
         yield f"mark {path}: it is back"
     if plan.moved:
-        yield f"mark {len(plan.moved)} recordings: their archive has moved here"
+        yield f"mark {counted(len(plan.moved), 'recording')}: the archive has moved here"
     failed = count_problems(plan.unscored, "failed")
     yield from _describe_problems(failed, count_by_cause(skipped), plan.left_out)
     for notice in plan.notices:
         yield f"warning: {notice}"
     yield (
-        f"{len(plan.found)} recordings: {to_score} to score, {len(plan.stale_events)} to "
-        f"recompute the events of, {len(plan.gone)} newly gone. Nothing was done."
+        f"{counted(len(plan.found), 'recording')}: {to_score} to score, "
+        f"{len(plan.stale_events)} to recompute the events of, {len(plan.gone)} newly gone. "
+        "Nothing was done."
     )
 
 

@@ -13,6 +13,7 @@ import torch
 from ray.train.torch import TorchTrainer, get_device
 
 from eeg.errors import IctalError
+from eeg.plurals import counted
 from models.training.checkpoint import Checkpoint
 from models.training.history import Epoch
 from models.training.trainer import Trainer
@@ -102,7 +103,8 @@ def _scaling_config(
     count = _worker_count(resources, workers)
     if resources.gpus:
         if count > resources.gpus:
-            raise IctalError(f"--workers is {count}, and the cluster has {resources.gpus} GPUs")
+            gpus = counted(resources.gpus, "GPU")
+            raise IctalError(f"--workers is {count}, and the cluster has {gpus}")
         return ray.train.ScalingConfig(num_workers=count, use_gpu=True)
     cpus = _cpus_per_worker(resources, count, max_cpus)
     return ray.train.ScalingConfig(num_workers=count, resources_per_worker={"CPU": cpus})

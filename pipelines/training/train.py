@@ -8,6 +8,7 @@ from functools import partial
 from eeg.classes import SEIZURE
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
+from eeg.plurals import counted
 from models.folder import Model
 from models.recipe import Recipe
 from models.recipe_names import earlier_recipe_advice
@@ -183,10 +184,10 @@ def _log_setup(run: MlflowRun, recipe: Recipe, split: Split) -> None:
 def _log_windows(dataset: DatasetPlan, split: Split) -> None:
     for part, planned in (("training", dataset.training), ("validation", dataset.validation)):
         log.info(
-            "%s: %d people, %d windows, %d in seizures.",
+            "%s: %s, %s, %d in seizures.",
             part.capitalize(),
-            len(split.people[part]),
-            len(planned.windows),
+            counted(len(split.people[part]), "person", "people"),
+            counted(len(planned.windows), "window"),
             (planned.windows["label"] == SEIZURE).sum(),
         )
 

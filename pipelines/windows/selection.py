@@ -11,6 +11,7 @@ from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import Part
 from eeg.labels.words import NO_WORDS, SiteWords
+from eeg.plurals import agreeing, counted
 from eeg.settings import unknown
 from models.recipe import Recipe
 from pipelines.archive.corpus import Corpus, label_corpus
@@ -161,7 +162,8 @@ def _warn_of_rejected(rejected: Sequence[FileError], total: int) -> None:
     """Log how many files are left out, and how many for each of the most common reasons."""
     if not rejected:
         return
-    log.warning("%d of %d files are left out", len(rejected), total)
+    verb = agreeing(len(rejected), "is", "are")
+    log.warning("%d of %s %s left out", len(rejected), counted(total, "file"), verb)
     paths_by_reason = defaultdict(list)
     for error in rejected:
         paths_by_reason[error.reason].append(error.file.path)

@@ -4,6 +4,7 @@ import re
 from textwrap import fill
 
 from eeg.events import Postprocessing
+from eeg.plurals import counted
 from models.folder import POINTS_PICTURE, RELIABILITY_PICTURE
 from models.sensitivity import SENSITIVITIES, OperatingPoints
 
@@ -48,7 +49,8 @@ def _points_table(points: OperatingPoints) -> str:
         point = points[sensitivity]
         threshold = f"{point.threshold:.4g}"
         if point.person_thresholds:
-            threshold += f", and their own for {len(point.person_thresholds)} people"
+            people = counted(len(point.person_thresholds), "person", "people")
+        threshold += f", and their own for {people}"
         share = point.seizures_found / points.seizures
         found = f"{point.seizures_found} of {points.seizures} ({share:.0%})"
         lines.append(

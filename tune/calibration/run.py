@@ -10,6 +10,7 @@ from eeg.labels.people import person_of
 from eeg.metrics.objective import Objective, OperatingPoint
 from eeg.metrics.recording import EvaluatedRecording, has_scored_seizure
 from eeg.metrics.threshold_sweep import ThresholdSweep
+from eeg.plurals import counted
 from models.folder import POINTS_PICTURE, RELIABILITY_PICTURE, Model
 from models.sensitivity import OperatingPoints, Sensitivity
 from pipelines.cluster.connect import ray_cluster
@@ -129,7 +130,7 @@ def _describe_source(store: ResultsStore, model: Model) -> str:
     """Name the kind of results. A model may be shared, so their location is left out."""
     run = store.finished_run()
     if crossval := run.get("crossval"):
-        return f"a cross-validation ({crossval['protocol']}, {crossval['folds']} folds)"
+        return f"a cross-validation ({crossval['protocol']}, {counted(crossval['folds'], 'fold')})"
     if model.id == run["model"]["id"]:
         return "this model's results"
     return "another model's results"

@@ -13,6 +13,7 @@ from optuna.distributions import (
 )
 
 from eeg.metrics.objective import WORST_OBJECTIVE
+from eeg.plurals import counted
 from pipelines.registry.mlflow_runs import MlflowRun
 from pipelines.results.names import trial_folder
 from pipelines.storage.location import Location
@@ -145,7 +146,7 @@ class SweepCallback(StatelessCallback):
         if run := self._open_runs.pop(record.trial, None):
             run.log_metrics({OBJECTIVE: record.objective, **record.metrics})
             run.end(_MLFLOW_STATUS[record.status])
-        detail = record.error or f"after {record.epochs} epochs"
+        detail = record.error or f"after {counted(record.epochs, 'epoch')}"
         if record.objective is not None:
             detail += f", with {record.objective:.3f}"
         log.info("Trial %d (%s) %s: %s", record.trial, record.branch, record.status, detail)

@@ -14,6 +14,7 @@ from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
 from eeg.metrics.counts import FalseAlarmsIn
 from eeg.metrics.objective import Objective
+from eeg.plurals import counted
 from models.folder import HISTORY
 from models.recipe_names import earlier_space_advice
 from pipelines.archive.corpus import Corpus
@@ -164,7 +165,8 @@ def _run_remaining_trials(
 ) -> None:
     total = max(_trial_count(job), len(callback.records))
     remaining = total - len(callback.ended)
-    log.info("%d trials to run; %d have ended.", remaining, len(callback.ended))
+    ended = counted(len(callback.ended), "has", "have")
+    log.info("%s to run; %s ended.", counted(remaining, "trial"), ended)
     if not remaining:
         return
     with ray_cluster(), _feature_cache_actor(job, corpus, splits) as feature_cache:
@@ -196,9 +198,10 @@ def _run_remaining_trials(
             scheduler=None if job.space.is_grid else _asha_scheduler(job.space),
         )
     if callback.lost_errors:
+        trials = counted(len(callback.lost_errors), "trial was", "trials were")
         raise IctalError(
-            f"{len(callback.lost_errors)} trials were lost again and again, and the same command "
-            f"resumes them; the first: {callback.lost_errors[0].strip()}"
+            f"{trials} lost again and again, and the same command "
+            f"resumes the sweep; the first: {callback.lost_errors[0].strip()}"
         )
 
 

@@ -12,6 +12,7 @@ from eeg.labels.base import DAY_S, Labels, Timing, Unlabelled
 from eeg.labels.seizures import labels_from_rows
 from eeg.labels.table.rows import LabelRow
 from eeg.labels.words import NO_WORDS, SiteWords
+from eeg.plurals import counted
 from eeg.text import on_line, quoted
 
 _SUFFIX = re.compile(r"\.[eb]df\Z")
@@ -147,7 +148,8 @@ def _labels_of_rows(
     stated_count = max(row.stated_count or 0 for row in rows)
     if stated_count > len(seizures):
         warnings.append(
-            f"the table counts {stated_count} seizures, but gives the times of {len(seizures)}; "
+            f"the table counts {counted(stated_count, 'seizure')}, "
+            f"but gives the times of {len(seizures)}; "
             "give each a row, or columns such as `start 2` and `end 2`"
         )
     labels = Labels(

@@ -14,6 +14,7 @@ from eeg.labels.table.columns import TIME_COLUMNS, choose_column
 from eeg.labels.table.times import NumberFormat
 from eeg.labels.table.wide import SeizureColumns, headed_seizures, unheaded_seizures
 from eeg.labels.words import NO_WORDS, SiteWords
+from eeg.plurals import counted
 from eeg.text import decode_table, on_line, quoted, quoted_list
 
 _ROUNDING_S = 1.0
@@ -94,7 +95,8 @@ class RowParser:
         # Most rows of a wide table leave some of its columns empty.
         entries = [entry for entry in entries if not entry.seizure_free] or entries[:1]
         if entries[0].seizure_free == "implied" and blank.stated_count:
-            raise IctalError(f"it counts {blank.stated_count} seizures but has no times; give them")
+            stated = counted(blank.stated_count, "seizure")
+            raise IctalError(f"it counts {stated} but has no times; give them")
         if blank.path:
             return entries
         if any(entry.seizure or entry.seizure_free for entry in entries):

@@ -84,6 +84,6 @@ def test_a_check_warns_of_as_many_alarms_of_new_ones_and_of_a_lost_seizure():
     seizure = Outcome(Span("confirmed", make_row(), 0, range(50, 60)), before=True, after=False)
     quiet = Outcome(Span("background", make_row(), 0, range(90, 99)), before=False, after=True)
     no_better, new, lost = Check("by time", (alarm, seizure, quiet)).warnings()
-    assert "alarms in 1 of 1 held-out stretches" in new
+    assert "alarms in 1 of 1 held-out stretch that" in new
     assert "is no better" in no_better
     assert "misses 1 of the held-out seizures" in lost

@@ -96,7 +96,7 @@ def test_a_persons_first_seizures_train_and_the_later_ones_test():
 
 
 def test_more_folds_than_people_are_refused():
-    with pytest.raises(IctalError, match="there are 2 people"):
+    with pytest.raises(IctalError, match="with only 2 people"):
         folds_of("people", ward(people=2))
 
 

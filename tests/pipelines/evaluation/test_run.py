@@ -59,7 +59,7 @@ def test_the_scores_are_timescorings_on_the_tsvs_and_nothing_is_dropped(ictal, r
     assert [item["reason"] for item in metrics["not_scored"]] == ["cut short", "not in the results"]
     assert metrics["people"]["sim01"]["events"]["latency_s"] == pytest.approx(7, abs=0.5)
     assert metrics["people"]["sim04"]["classifier"]["auroc"] is None
-    assert "trained on 1 of these 5 people (sim02)" in log
+    assert "trained on 1 of the 5 people (sim02)" in log
     assert "2 seizures missed" in log
     assert "too few to support" in log
     assert [imread(file).std() > 0.01 for file in (results / "plots").iterdir()] == [True] * 5

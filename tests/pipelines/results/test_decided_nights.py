@@ -71,7 +71,7 @@ def take_three():
 def test_events_csv_is_imported_once_with_its_blank_rows_left_out():
     events = pd.read_csv("out/events.csv").assign(Decision=["Rejected", None])
     text = events.to_csv(sep=";", decimal=",", index=False)
-    assert take(text)[-1] == "1 rows have no decision."
+    assert take(text)[-1] == "1 row has no decision."
     take(HEADER + "a.edf,300,10,unsure,")
     assert "replaced or undone since" in take(text, reader="Bo")[2]
     assert verdicts() == ["unsure"]
@@ -117,8 +117,8 @@ def test_a_flat_beginning_does_not_make_two_recordings_one(score):
 
 def test_a_rejected_event_does_not_come_back_as_new(score):
     take_three()
-    assert "1 events that a reader has confirmed are no longer found" in score(threshold=1)
-    assert "1 events that a reader has rejected came back" in score(threshold=0.5)
+    assert "1 event that a reader has confirmed is no longer found" in score(threshold=1)
+    assert "1 event that a reader has rejected came back" in score(threshold=0.5)
     changes = pd.read_csv("out/changes.csv")
     assert changes["change"].tolist() == ["returned", "appeared"]
     assert changes["decision"].tolist() == ["rejected", "confirmed"]
@@ -161,7 +161,7 @@ def test_the_report_is_drawn_again_with_decisions_as_text(ictal, page):
     ictal("report", "out")
     take_three()
     ictal("evaluate", "out")
-    assert "1 pages drawn" in ictal("report", "out")[1]
+    assert "1 page drawn" in ictal("report", "out")[1]
     page.goto(Path("out/report/index.html").resolve().as_uri())
     badges = page.locator("#recordings .badge").all_inner_texts()
     assert badges == ["1 confirmed", "1 rejected", "1 added"]

@@ -29,7 +29,7 @@ def test_edf_annotations_read_back_in_pyedflib_and_mne_with_the_start_time(ictal
     status, output, _ = ictal("export", out, "--to", "edf")
     assert status == 0
     assert "2 events of 2 recordings" in output
-    assert "1 were not" in output
+    assert "1 was not" in output
     file = out / "exports" / "edf" / "p" / "a_events.edf"
     text = "seizure p=0.90 F7-T7 T7-P7"
     expected = [[0, 100], [12, 20], [text, text]]

@@ -128,7 +128,7 @@ def test_a_night_on_which_most_new_files_are_damaged_exits_with_3(score):
     write("ward/new.edf", b"<html>" * 100)
     status, output, _ = score("ward", "--max-failed", 0.9)
     assert status == 3
-    assert "1 of the 1 files that this run read failed" in output
+    assert "1 of the 1 file that this run read failed" in output
     assert score("ward", "--max-failed", 0.9)[0] == 0
     assert score("ward", "--max-failed", 1, "--retry-failed")[0] == 0
 
@@ -144,7 +144,7 @@ def test_a_persons_threshold_applies_however_the_file_is_given(ictal, score, per
     file = write("ward/alice/night.edf", ALICE)
 
     assert [event.onset_s for event in api.score_file(file, model="model").events] == [20]
-    assert "1 events" in ictal("detect", file, "--out", "x.tsv", "--model", "model")[1]
+    assert "1 event:" in ictal("detect", file, "--out", "x.tsv", "--model", "model")[1]
     score(file)
     assert pd.read_csv("out/events.csv")["onset_s"].tolist() == [20]
     assert api.score_file(write("ward/bob/night.edf", ALICE), model="model").events == ()

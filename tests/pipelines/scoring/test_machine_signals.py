@@ -60,7 +60,7 @@ def test_old_rows_are_checked_once_and_only_the_misread_one_is_scored_again(
     assert "score a.edf: an event lies on a calibration wave" in plan
     assert "2 recordings: 1 to score" in plan
     _, _, log = ictal("score", archive / "a.edf", "--out", out)
-    assert "1 unchanged recordings are read again; for each, an event lies on a calibration" in log
+    assert "1 unchanged recording is read again; for it, an event lies on a calibration" in log
     assert ictal("score", archive, "--out", out)[0] == 0
     assert json.loads((out / "run.json").read_text())["read"] == 0
     rows = ResultsStore(Location.parse(str(out))).rows

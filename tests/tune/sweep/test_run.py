@@ -61,7 +61,7 @@ def test_a_sweep_shares_features_outlives_a_failed_trial_and_resumes(
 
     status, output, messages = ictal(*command)
     assert status == 0, messages
-    assert "2 trials to run; 1 have ended" in messages
+    assert "2 trials to run; 1 has ended" in messages
     board = pd.read_csv(out / "leaderboard.csv").set_index("branch")
     assert len(board) == 3
     assert board["status"]["clashing"] == "failed"
