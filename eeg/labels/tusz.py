@@ -84,7 +84,7 @@ def format_csv_bi(
 
 def parse_any_csv(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled | None:
     """Parse a CSV if it is TUSZ's. One named after a recording may as well be samples or notes."""
-    return parse_csv(text) if _TUSZ_CSV.search(text) else None
+    return parse_csv(text, words) if _TUSZ_CSV.search(text) else None
 
 
 def parse_tse(text: str, words: SiteWords = NO_WORDS) -> Labels | Unlabelled:

@@ -3,6 +3,7 @@ import pytest
 from eeg.errors import IctalError
 from eeg.labels.base import Unlabelled
 from eeg.labels.tusz import parse_any_csv, parse_csv, parse_tse, part_of
+from eeg.labels.words import SiteWords
 from tests.label_files import CSV_BI, CSV_HEAD, TSE, spans
 
 
@@ -34,6 +35,12 @@ def test_a_row_that_is_no_seizure_cannot_spoil_the_file():
 
 def test_unknown_labels_alone_do_not_make_a_recording_seizure_free():
     assert parse_tse("1 2 spsw 1") == Unlabelled(("spsw",), may_be_seizures=True)
+
+
+@pytest.mark.parametrize("parse", [parse_csv, parse_any_csv])
+def test_a_site_s_own_words_count_in_both_kinds_of_csv(parse):
+    text = CSV_HEAD + "TERM,0,10,bckg,1\nTERM,10,20,Episode,1\n"
+    assert spans(parse(text, SiteWords(seizure=("episode",))).seizures) == [(10, 20)]
 
 
 def test_another_kind_of_csv_is_not_labels():
