@@ -12,7 +12,7 @@ from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from models.networks.base import Network
+from models.networks.base import Network, require_power
 from models.networks.squeeze_excite import SqueezeExcite
 
 _GRID = (3, 6)  # the rows and frames that reach the dense layers
@@ -30,8 +30,7 @@ class Alexnet(Network):
     squeeze_excite: bool = False
 
     def check(self, shape: FeatureShape) -> None:
-        if "power" not in shape.planes:
-            raise ValueError("alexnet reads power; set features.transform.name to cwt or stft")
+        require_power(self.name, shape)
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
         return _Alexnet(self, shape, classes)

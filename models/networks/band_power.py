@@ -7,7 +7,7 @@ from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from models.networks.base import Network
+from models.networks.base import Network, require_power
 
 
 class BandPower(Network):
@@ -18,8 +18,7 @@ class BandPower(Network):
     dropout: float = Field(0.1, ge=0, lt=1)
 
     def check(self, shape: FeatureShape) -> None:
-        if "power" not in shape.planes:
-            raise ValueError("band-power reads power; set features.transform.name to cwt or stft")
+        require_power(self.name, shape)
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
         return _BandPower(self, shape, classes)

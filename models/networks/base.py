@@ -54,3 +54,15 @@ class Network(Settings):
         pairs, seconds). It gives log odds of seizure, (windows, members, 1 + pairs, seconds): from
         all pairs together, and then from each alone.
         """
+
+
+def require_power(network: str, shape: FeatureShape) -> None:
+    """Raise ValueError unless the features have a plane of power."""
+    if "power" not in shape.planes:
+        raise ValueError(f"{network} reads power; set features.transform.name to cwt or stft")
+
+
+def require_raw_samples(network: str, shape: FeatureShape) -> None:
+    """Raise ValueError unless the features are the signal itself."""
+    if shape.planes != ("signal",):
+        raise ValueError(f"{network} reads raw samples; set features.transform to raw")

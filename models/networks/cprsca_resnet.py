@@ -15,7 +15,7 @@ from pydantic import Field, PositiveInt, model_validator
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from models.networks.base import Network
+from models.networks.base import Network, require_raw_samples
 
 _KERNELS = (3, 5, 7, 9)
 _REDUCTION = 8  # of the width, inside both attentions
@@ -47,8 +47,7 @@ class CprscaResnet(Network):
         return self
 
     def check(self, shape: FeatureShape) -> None:
-        if shape.planes != ("signal",):
-            raise ValueError("cprsca-resnet reads raw samples; set features.transform to raw")
+        require_raw_samples(self.name, shape)
         # The norms of the last stage need two columns to take a variance from.
         min_samples = 2 * self.stem_stride * 2 ** len(self.widths)
         if shape.frames < min_samples:

@@ -13,7 +13,7 @@ from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from models.networks.base import Network
+from models.networks.base import Network, require_power
 from models.networks.squeeze_excite import SqueezeExcite
 
 _POOL_ROWS = 2
@@ -31,8 +31,7 @@ class EegnetSe(Network):
     squeeze_excite: bool = True
 
     def check(self, shape: FeatureShape) -> None:
-        if "power" not in shape.planes:
-            raise ValueError("eegnet-se reads power; set features.transform.name to cwt or stft")
+        require_power(self.name, shape)
         if shape.rows < _POOL_ROWS or shape.frames < _POOL_FRAMES:
             raise ValueError(
                 f"eegnet-se needs {_POOL_ROWS} rows by {_POOL_FRAMES} frames or more, and the "

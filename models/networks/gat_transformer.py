@@ -16,7 +16,7 @@ from torch.nn import functional
 
 from eeg.features.settings import FeatureShape
 from models.networks.attention import Attention, capture_calls
-from models.networks.base import Network
+from models.networks.base import Network, require_raw_samples
 
 _NEGATIVE_SLOPE = 0.2  # the paper gives no slope, and this one is usual in graph attention
 
@@ -46,8 +46,7 @@ class GatTransformer(Network):
         return self
 
     def check(self, shape: FeatureShape) -> None:
-        if shape.planes != ("signal",):
-            raise ValueError("gat-transformer reads raw samples; set features.transform to raw")
+        require_raw_samples(self.name, shape)
 
     def build(self, shape: FeatureShape, classes: int) -> nn.Module:
         return _GatTransformer(self, shape, classes)

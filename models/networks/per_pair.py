@@ -8,6 +8,7 @@ from torch.nn import functional
 from torch.utils.checkpoint import checkpoint
 
 from eeg.features.settings import FeatureShape
+from models.networks.base import require_power
 
 # A VGG keeps about 100 MB of activations for an image of 224 by 224, and a window has many images.
 SLICE_PIXELS = 32 * 224 * 224
@@ -20,8 +21,7 @@ def image_shape(shape: FeatureShape, image_size: int | None) -> tuple[int, int]:
 
 def check_images(network: str, shape: FeatureShape, image_size: int | None, min_size: int) -> None:
     """Raise ValueError unless the features give scalograms of `min_size` by `min_size` or more."""
-    if "power" not in shape.planes:
-        raise ValueError(f"{network} reads power, which the transform does not give; use cwt")
+    require_power(network, shape)
     rows, frames = image_shape(shape, image_size)
     if min(rows, frames) < min_size:
         raise ValueError(

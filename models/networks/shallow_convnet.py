@@ -13,7 +13,7 @@ from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
 from eeg.features.settings import FeatureShape
-from models.networks.base import Network
+from models.networks.base import Network, require_power
 from models.networks.squeeze_excite import SqueezeExcite
 
 
@@ -29,10 +29,7 @@ class ShallowConvnet(Network):
     squeeze_excite: bool = False
 
     def check(self, shape: FeatureShape) -> None:
-        if "power" not in shape.planes:
-            raise ValueError(
-                "shallow-convnet reads power; set features.transform.name to cwt or stft"
-            )
+        require_power(self.name, shape)
         if shape.frames < self.span_frames:
             raise ValueError(
                 f"shallow-convnet needs {self.span_frames} frames or more, and the transform gives "
