@@ -1,4 +1,4 @@
-"""The array types that cross module borders."""
+"""The array types that cross module borders, and basic operations on them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,12 @@ Float64 = NDArray[np.float64]
 Int32 = NDArray[np.int32]
 Int64 = NDArray[np.int64]
 UInt32 = NDArray[np.uint32]
+
+
+def true_runs(mask: Bools) -> tuple[Int64, Int64]:
+    """Return where each run of True starts, and where it stops, in a mask of one dimension."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
 
 
 def to_float16(values: Float32) -> Float16:

@@ -21,6 +21,7 @@ from eeg.wavelets.morlet import Morlet
 PAGE_S = 10
 RATE_HZ = 160  # resampling to this rate leaves what is under 70 Hz
 MARGIN_S = 6  # in which the filters and the longest wavelet settle
+NOTCH_Q = 25
 SCALOGRAM_HZ = np.geomspace(1, 40, 44)
 
 _BEFORE_ONSET_S = 2  # on the page that shows the onset
@@ -31,7 +32,7 @@ _SAMPLES_PER_FRAME = RATE_HZ // 10
 _WAVELETS = Morlet.at_frequencies(SCALOGRAM_HZ, RATE_HZ, 2, 1)
 # Run forwards and backwards, this is 3 dB down at 1 Hz.
 _HIGH_PASS = filters.butter(1, 0.65, "highpass", fs=RATE_HZ, output="sos")
-_NOTCHES = [filters.tf2sos(*filters.iirnotch(hz, Q=25, fs=RATE_HZ)) for hz in (50, 60)]
+_NOTCHES = [filters.tf2sos(*filters.iirnotch(hz, NOTCH_Q, RATE_HZ)) for hz in (50, 60)]
 _DISPLAY_FILTER = np.vstack([_HIGH_PASS, *_NOTCHES])
 _BAND_FILTER = filters.butter(2, (2, 25), "bandpass", fs=RATE_HZ, output="sos")
 _OTHER_CHAINS = {-1: "Left, other", 0: "Across", 1: "Right, other"}

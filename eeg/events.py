@@ -8,9 +8,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from eeg.arrays import Bools, Float32, Float64, Int64, UInt32
+from eeg.arrays import Bools, Float32, Float64, Int64, UInt32, true_runs
 from eeg.edf import Segment
-from eeg.onset.rule import Side, find_onset_channels, find_side
+from eeg.onset.rule import Side, count_pair_seconds, find_onset_channels, find_side
 from eeg.settings import Settings
 
 
@@ -154,9 +154,9 @@ def find_runs(
 ) -> tuple[Int64, Int64]:
     """Return where the runs that pass `threshold` start and stop, with any extension."""
     if extend_threshold is None or extend_threshold >= threshold:
-        return _runs_of(smoothed > threshold)
-    peak_starts, _ = _runs_of(smoothed > threshold)
-    first, stop = _runs_of(smoothed > extend_threshold)
+        return true_runs(smoothed > threshold)
+    peak_starts, _ = true_runs(smoothed > threshold)
+    first, stop = true_runs(smoothed > extend_threshold)
     with_peak = np.unique(np.searchsorted(first, peak_starts, side="right") - 1)
     return first[with_peak], stop[with_peak]
 
@@ -179,11 +179,6 @@ def runs_to_spans(
     starts_event[1:] = far_from_previous | in_new_series
     ends_event = np.roll(starts_event, -1)
     return onsets_s[starts_event], ends_s[ends_event], kept[starts_event]
-
-
-def _runs_of(above: Bools) -> tuple[Int64, Int64]:
-    edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def _join(first: Event, second: Event) -> Event:
@@ -236,9 +231,7 @@ def _event_channels(series: ProbabilitySeries, seconds: slice, above: Bools) -> 
     """Name the pairs that carry an event for at least half as long as any does, longest first."""
     if series.carriers is None:
         return ()
-    bitmasks = series.carriers[seconds][above, None]
-    carries = (bitmasks >> np.arange(len(series.pairs))) & 1
-    carrying_s = dict(zip(series.pairs, carries.sum(axis=0).tolist(), strict=True))
+    carrying_s = count_pair_seconds(series.carriers[seconds][above], series.pairs)
     least_s = max(1, max(carrying_s.values(), default=0) / 2)
     pairs = [pair for pair in series.pairs if carrying_s[pair] >= least_s]
     return tuple(sorted(pairs, key=lambda pair: -carrying_s[pair]))

@@ -8,13 +8,12 @@ import numpy as np
 from scipy import signal as filters
 
 from eeg.arrays import Bools, Float32, Float64
-from eeg.display import MARGIN_S
+from eeg.display import MARGIN_S, NOTCH_Q
 from eeg.edf import ByteSource, Header, Segment
 from eeg.excerpt import read_excerpt
 from eeg.viewer_montages import Line, to_montage_map
 
 RATE_HZ = 256
-_NOTCH_Q = 25
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Filters:
             high_pass = filters.butter(1, self.low_hz, "highpass", fs=RATE_HZ, output="sos")
             signal = filters.sosfilt(high_pass, signal - signal[:, :1])
         sections = [
-            filters.tf2sos(*filters.iirnotch(notch_hz, _NOTCH_Q, RATE_HZ))
+            filters.tf2sos(*filters.iirnotch(notch_hz, NOTCH_Q, RATE_HZ))
             for notch_hz in self.notches_hz
         ]
         if self.high_hz:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eeg.arrays import Bools, Counts, Float32
+from eeg.arrays import Bools, Counts, Float32, true_runs
 
 _SATURATED_SHARE = 0.25  # of a second's samples, at its highest or its lowest value
 _MIN_SATURATED_SAMPLES = 8
@@ -56,12 +56,11 @@ def dilate_bad_seconds(bad: Bools) -> Bools:
 
 def interpolate_bad_seconds(signal: Float32, bad: Bools) -> None:
     """Replace the bad seconds of (pairs, samples) in place by a line, which excites no wavelet."""
-    samples_per_second = signal.shape[1] // bad.shape[1]
+    rate_hz = signal.shape[1] // bad.shape[1]
     for pair in np.flatnonzero(bad.any(axis=1)):
-        changes = np.diff(bad[pair], prepend=False, append=False)
-        edges = np.flatnonzero(changes) * samples_per_second
         row = signal[pair]
-        for first, stop in edges.reshape(-1, 2):
+        firsts_s, stops_s = true_runs(bad[pair])
+        for first, stop in zip(firsts_s * rate_hz, stops_s * rate_hz, strict=True):
             neighbours = [row[index] for index in (first - 1, stop) if 0 <= index < len(row)]
             if not neighbours:
                 neighbours = [0]

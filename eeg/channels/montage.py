@@ -242,7 +242,7 @@ def _group_by_message(messages: Iterable[tuple[str, Signal]]) -> list[str]:
     names_by_message = defaultdict(list)
     for message, signal in messages:
         names_by_message[message].append(signal.name)
-    return [f"{message}: {_abridge(names)}" for message, names in names_by_message.items()]
+    return [f"{message}: {abridge(names)}" for message, names in names_by_message.items()]
 
 
 def _explain_shortfall(
@@ -254,14 +254,15 @@ def _explain_shortfall(
         return f"({causes}); if that is wrong, correct channels.tsv or give --aliases"
     if unusable:
         return f"({'; '.join(unusable)}); export the file again"
-    labels = _abridge([signal.name for signal in header.signals])
-    lacking = f"missing {_abridge(missing)}; " if missing else ""
+    labels = abridge([signal.name for signal in header.signals])
+    lacking = f"missing {abridge(missing)}; " if missing else ""
     return (
         f"({lacking}its signals are {labels}); if this is scalp EEG under other names, "
         "give their 10-20 names with --aliases"
     )
 
 
-def _abridge(names: Sequence[str]) -> str:
+def abridge(names: Sequence[str]) -> str:
+    """List the first few names of signals or pairs, and count the rest."""
     shown = ", ".join(names[:_NAMES_SHOWN])
     return f"{shown} and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else shown

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 
 from eeg.bids import parse_name
-from eeg.channels.montage import ANNOTATIONS_ONLY, header_leads
+from eeg.channels.montage import ANNOTATIONS_ONLY, abridge, header_leads
 from eeg.edf import Header
 from eeg.errors import NoScalpEegError
 
@@ -32,7 +32,6 @@ _OTHER_SIGNAL = re.compile(
     r"s[ap]o2|pleth|ppg|pulse|hr|eda|temp|snore|position|status|trigger|marker)[lrxyz]?(?![a-z])",
     re.IGNORECASE,
 )
-_NAMES_SHOWN = 6
 
 
 def other_modality_reason(path: str) -> str:
@@ -55,7 +54,7 @@ def refuse_other_signals(header: Header, aliases: Mapping[str, str]) -> None:
             return
     if header_leads(header, aliases):
         return
-    names = ", ".join(signal.name for signal in header.signals[:_NAMES_SHOWN])
+    names = abridge([signal.name for signal in header.signals])
     raise NoScalpEegError(
         f"no scalp EEG: every signal is named as another kind ({names}); if this is scalp EEG "
         "under other names, give their 10-20 names with --aliases"

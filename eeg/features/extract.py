@@ -124,7 +124,7 @@ def transform_dense(samples: Float32, settings: FeatureSettings) -> Float16:
 
 def inner_frames(settings: FeatureSettings) -> slice:
     """Return the frames of a dense network's features that lie between the margins."""
-    margin = int(settings.margin_s) * settings.shape.frames // settings.shape.seconds
+    margin = int(settings.margin_s) * settings.shape.frames_per_second
     return slice(margin, -margin)
 
 
@@ -205,12 +205,11 @@ def _split_long_window(
     Files differ in their number of pairs, so the places that are left over stay masked.
     """
     shape = settings.shape
-    frames_per_second = shape.frames // shape.seconds
     pairs = long_window.channel_mask.shape[1]
     values = np.zeros((len(offsets_s), *shape.dimensions), np.float16)
     channel_mask = np.zeros((len(offsets_s), len(shape.pairs), shape.seconds), np.bool_)
     for window, offset_s in enumerate(offsets_s):
-        first_frame = offset_s * frames_per_second
+        first_frame = offset_s * shape.frames_per_second
         frames = slice(first_frame, first_frame + shape.frames)
         seconds = slice(offset_s, offset_s + shape.seconds)
         values[window, :, :pairs] = long_window.values[0, ..., frames]

@@ -36,6 +36,11 @@ class FeatureShape:
         """The sizes of (planes, pairs, rows, frames)."""
         return len(self.planes), len(self.pairs), self.rows, self.frames
 
+    @property
+    def frames_per_second(self) -> int:
+        """For a dense network only."""
+        return self.frames // self.seconds
+
 
 class FeatureSettings(Settings):
     """The `features` section of a recipe, in the order that its steps run."""

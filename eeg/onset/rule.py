@@ -61,9 +61,8 @@ def find_onset_channels(
     """
     if leading_pairs is None:
         return ()
-    bitmasks = leading_pairs[event][above[event]][:_CHANNELS_S, None]
-    leads = (bitmasks >> np.arange(len(pairs))) & 1
-    leading_s = dict(zip(pairs, leads.sum(axis=0).tolist(), strict=True))
+    early = leading_pairs[event][above[event]][:_CHANNELS_S]
+    leading_s = count_pair_seconds(early, pairs)
     left = _longest_leading(leading_s, side=-1)
     right = _longest_leading(leading_s, side=1)
     if side == "left":
@@ -71,10 +70,16 @@ def find_onset_channels(
     if side == "right":
         return tuple(right[:_MAX_CHANNELS])
 
-    midline = [pair for pair in _longest_leading(leading_s, 0) if 2 * leading_s[pair] >= len(leads)]
+    midline = [pair for pair in _longest_leading(leading_s, 0) if 2 * leading_s[pair] >= len(early)]
     midline = midline[: _MAX_CHANNELS // 2]
     per_side = (_MAX_CHANNELS - len(midline)) // 2
     return (*left[:per_side], *midline, *right[:per_side])
+
+
+def count_pair_seconds(bitmasks: UInt32, pairs: Sequence[str]) -> dict[str, int]:
+    """Count the seconds in which each pair's bit is set. `bitmasks` has one for each second."""
+    is_set = (bitmasks[:, None] >> np.arange(len(pairs))) & 1
+    return dict(zip(pairs, is_set.sum(axis=0).tolist(), strict=True))
 
 
 def _standing_asymmetry_db(asymmetry_db: Float32, first: int, above: Bools) -> float:

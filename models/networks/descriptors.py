@@ -35,7 +35,7 @@ class Descriptors(nn.Module):
 
     def __init__(self, shape: FeatureShape, steady_s: int, around_s: int) -> None:
         super().__init__()
-        self.frames_per_second = shape.frames // shape.seconds
+        self.frames_per_second = shape.frames_per_second
         self.steady_s = steady_s
         self.around_s = around_s
         self.size = 5 * shape.rows + 3 if around_s else 3 * shape.rows + 1
