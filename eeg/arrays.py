@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 Bools = NDArray[np.bool_]
 Complex64 = NDArray[np.complex64]
-Counts = NDArray[np.int16 | np.float32]  # samples as a file stores them, before scaling
+AdcCounts = NDArray[np.int16 | np.float32]  # samples as a file stores them, before scaling
 Float16 = NDArray[np.float16]
 Float32 = NDArray[np.float32]
 Float64 = NDArray[np.float64]

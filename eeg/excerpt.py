@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from eeg.arrays import Bools, Counts, Float32, Int64
+from eeg.arrays import AdcCounts, Bools, Float32, Int64
 from eeg.channels.bad_channels import SignalSeconds, find_bad_seconds
 from eeg.channels.machine_signals import find_machine_seconds
 from eeg.channels.montage import MontageMap
@@ -21,7 +21,7 @@ from eeg.edf.timeline import check_onsets
 
 # The resampler's ringing at the ends of its input has died away this far in.
 _RESAMPLING_MARGIN_S = Fraction(3, 2)
-# The rest allows for times being rounded to samples.
+# A read reaches a little further still, because times are rounded to samples.
 _READ_MARGIN_S = 2.0
 # Signals are scaled and resampled in batches of about this many samples, which stay in the cache.
 _BATCH_SAMPLES = 1 << 19
@@ -65,7 +65,7 @@ class Excerpt:
         derive_pairs = partial(self._derive_pairs, exact_rate_hz)
         wanted = range(first, first + count)
         pairs = _read_mirrored(derive_pairs, wanted, length, pair_count, np.float32)
-        # The first sample nearly always settles it, which saves a pass over the row.
+        # A valid pair's first sample is seldom zero, so testing it saves a pass over the row.
         channel_mask = np.array([row[0] != 0 or row.any() for row in pairs], np.bool_)
         return pairs, channel_mask
 
@@ -92,7 +92,7 @@ class Excerpt:
             faults.machine[:] = False
         return faults
 
-    def _decode_seconds(self, signals: list[Signal], start_s: int, stop_s: int) -> Counts:
+    def _decode_seconds(self, signals: list[Signal], start_s: int, stop_s: int) -> AdcCounts:
         """Decode signals of one rate to unscaled (signals, seconds, samples)."""
         rate_hz = signals[0].rate_hz
         per_second = math.floor(rate_hz)
@@ -156,7 +156,7 @@ class Excerpt:
             for row, recorded in zip(samples, counts[batch, span], strict=True):
                 yield row if _varies(recorded) else None
 
-    def _decode(self, signals: list[Signal], wanted: range) -> Counts:
+    def _decode(self, signals: list[Signal], wanted: range) -> AdcCounts:
         length = self.segment.record_count * signals[0].samples_per_record
         decode = partial(self._decode_recorded, signals)
         if self.header.sample_bytes == 2:
@@ -164,7 +164,7 @@ class Excerpt:
         return _read_mirrored(decode, wanted, length, len(signals), np.float32)
 
     def _decode_recorded(
-        self, signals: list[Signal], wanted: range, out: Counts, column: int
+        self, signals: list[Signal], wanted: range, out: AdcCounts, column: int
     ) -> None:
         from eeg.edf.samples import decode_samples  # Numba is slow to import.
 
@@ -197,8 +197,8 @@ def read_excerpt(
     return Excerpt(header=header, segment=segment, montage=montage, records=records, data=data)
 
 
-def _varies(samples: Counts) -> bool:
-    # The two ends nearly always settle it, which saves two passes over the samples.
+def _varies(samples: AdcCounts) -> bool:
+    # The two ends nearly always differ, so comparing them saves two passes over the samples.
     return bool(samples[0] != samples[-1] or samples.min() < samples.max())
 
 

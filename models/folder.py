@@ -19,7 +19,7 @@ from eeg.settings import unknown
 from models.detector import Detector
 from models.recipe import Recipe
 from models.recipe_files import describe_validation_error, format_recipe, parse_recipe
-from models.sensitivity import SENSITIVITIES, OperatingPoints, Sensitivity, in_order
+from models.sensitivity import SENSITIVITIES, OperatingPoints, Sensitivity, limit_thresholds
 
 DEFAULT_MODEL = "ictal"
 # When the default gets new weights, ship the old ones under a name of their own, and list it here.
@@ -87,7 +87,7 @@ class Model:
             return normal
         point = points[self.sensitivity]
         other = Postprocessing(threshold=point.threshold, person_thresholds=point.person_thresholds)
-        return in_order(normal, other, self.sensitivity)
+        return limit_thresholds(normal, other, self.sensitivity)
 
     def at_sensitivity(self, sensitivity: Sensitivity) -> Self:
         """Return the model set to one of its operating points. Its files stay the same."""

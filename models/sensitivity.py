@@ -66,10 +66,10 @@ class OperatingPoints(BaseModel):
         )
 
 
-def in_order(
+def limit_thresholds(
     normal: Postprocessing, other: Postprocessing, sensitivity: Sensitivity
 ) -> Postprocessing:
-    """Return `normal` with the thresholds of `other`, as far as they suit `sensitivity`.
+    """Return `normal` with the thresholds of `other`, limited to suit `sensitivity`.
 
     Nobody's threshold is above their normal one at `high`, or below it at `low`.
     """

@@ -14,7 +14,7 @@ from eeg.channels.montage import MONTAGES
 from eeg.events import Event
 from eeg.simulation.nuisances import NUISANCES
 from eeg.simulation.sites import BIPOLAR, derive
-from models.augmentation.simulated import TRAINING_STREAM
+from models.augmentation.simulated import TRAINING_SEED
 
 _TEMPORAL_PAIRS = ("F7-T7", "T7-P7", "F8-T8", "T8-P8")
 _RAIL_UV = 900  # where an amplifier saturates
@@ -94,7 +94,7 @@ CHANGES: dict[str, Callable[[Clip], Clip]] = {
 
 def add_nuisance(clip: Clip, kind: str, seed: int) -> Clip:
     """Lay a simulated nuisance over the whole clip, with seeds that training never uses."""
-    random = np.random.default_rng([TRAINING_STREAM + 1, seed])
+    random = np.random.default_rng([TRAINING_SEED + 1, seed])
     potentials_uv = NUISANCES[kind](random, clip.samples, clip.rate_hz)
     nuisance_uv = derive(BIPOLAR, potentials_uv)
     rows = [MONTAGES["banana-18"].index(pair) for pair in clip.pairs]

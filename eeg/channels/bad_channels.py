@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eeg.arrays import Bools, Counts, Float32, true_runs
+from eeg.arrays import AdcCounts, Bools, Float32, true_runs
 
 _SATURATED_SHARE = 0.25  # of a second's samples, at its highest or its lowest value
 _MIN_SATURATED_SAMPLES = 8
@@ -15,7 +15,7 @@ _MAX_LINE_NOISE_RATIO = 10.0  # to that of the other signals
 class SignalSeconds:
     """Unscaled signals of one rate, (signals, seconds, samples), and measures of each second."""
 
-    def __init__(self, counts: Counts, gains_uv: Float32) -> None:
+    def __init__(self, counts: AdcCounts, gains_uv: Float32) -> None:
         from eeg.channels.second_measures import measure_seconds  # Numba is slow to import.
 
         self.counts = counts

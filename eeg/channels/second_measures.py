@@ -1,4 +1,4 @@
-"""Measure each second of unscaled signals while it is in the nearest cache."""
+"""Measure each second of unscaled signals while it is in the L1 cache."""
 
 import math
 from functools import lru_cache
@@ -6,13 +6,13 @@ from functools import lru_cache
 import numpy as np
 from numba.extending import register_jitable
 
-from eeg.arrays import Counts, Float32
+from eeg.arrays import AdcCounts, Float32
 from eeg.kernels.simd import compiled, inlined
 
 _LINE_FREQUENCIES_HZ = (50, 60)
 
 
-def measure_seconds(counts: Counts) -> Float32:
+def measure_seconds(counts: AdcCounts) -> Float32:
     """Turn (signals, seconds, samples) into three measures: (3, signals, seconds).
 
     They are the range, the number of samples at the lowest or the highest value, and the larger of
@@ -34,7 +34,7 @@ def _line_waves(samples: int) -> Float32:
 
 
 @compiled
-def _measure(seconds: Counts, waves: Float32, measures: Float32) -> None:
+def _measure(seconds: AdcCounts, waves: Float32, measures: Float32) -> None:
     for index in range(len(seconds)):
         second = seconds[index]
         low, high = _find_extremes(second)
@@ -44,7 +44,7 @@ def _measure(seconds: Counts, waves: Float32, measures: Float32) -> None:
 
 
 @inlined
-def _find_extremes(second: Counts) -> tuple[float, float]:
+def _find_extremes(second: AdcCounts) -> tuple[float, float]:
     low = high = second[0]
     for at in range(len(second)):
         low = min(low, second[at])
@@ -53,7 +53,7 @@ def _find_extremes(second: Counts) -> tuple[float, float]:
 
 
 @inlined
-def _count_extremes(second: Counts, low: float, high: float) -> np.int32:
+def _count_extremes(second: AdcCounts, low: float, high: float) -> np.int32:
     count = np.int32(0)  # Numba would count in 64 bits, of which a vector holds half as many.
     for at in range(len(second)):
         count = np.int32(count + ((second[at] == low) | (second[at] == high)))
@@ -62,7 +62,7 @@ def _count_extremes(second: Counts, low: float, high: float) -> np.int32:
 
 # The sums are vectorised only if they may be reordered.
 @register_jitable(fastmath=True, _nrt=False)  # type: ignore[untyped-decorator, unused-ignore]
-def _measure_line_noise(second: Counts, waves: Float32) -> float:
+def _measure_line_noise(second: AdcCounts, waves: Float32) -> float:
     cosine_50 = sine_50 = cosine_60 = sine_60 = np.float32(0)
     for at in range(len(second)):
         sample = np.float32(second[at])

@@ -20,7 +20,7 @@ _MIN_BLOCK_PERIODS = 4  # the FFT's sizes are multiples of four
 # These two count samples at the lower rate.
 _MIN_BLOCK = 768
 _FILTER_REACH = 90  # further from its centre, soxr's filter is about a millionth or less
-_COPIED_POINTS = 256  # go between the signals and all lanes at a time, and fit in the nearest cache
+_COPIED_POINTS = 256  # copied to or from all lanes at a time, so that they stay in the L1 cache
 
 
 class _Transform(NamedTuple):

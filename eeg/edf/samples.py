@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from eeg.arrays import Counts, Float32, Int64
+from eeg.arrays import AdcCounts, Float32, Int64
 from eeg.edf.header import Header
 from eeg.edf.signals import Signal
 from eeg.kernels.simd import compiled, inlined
@@ -18,7 +18,7 @@ def decode_samples(
     header: Header,
     signals: Sequence[Signal],
     wanted: range,
-    out: Counts,
+    out: AdcCounts,
     column: int,
 ) -> None:
     """Write unscaled samples of one rate into `out`, (signals, samples), from `column` on.
@@ -36,7 +36,7 @@ def decode_samples(
 
 
 @compiled
-def remove_mean(counts: Counts, start: int, stop: int, out: Float32) -> None:
+def remove_mean(counts: AdcCounts, start: int, stop: int, out: Float32) -> None:
     """Fill `out` with each of (signals, samples), less its mean from sample `start` to `stop`."""
     for signal in range(len(counts)):
         span = counts[signal, start:stop]
@@ -56,7 +56,7 @@ def _decode(
     per_record: int,
     start: int,
     stop: int,
-    out: Counts,
+    out: AdcCounts,
     column: int,
 ) -> None:
     """Go through the records in order, which is three times as fast as signal by signal."""
@@ -75,13 +75,13 @@ def _decode(
 
 
 @inlined
-def _decode_16_bits(source: _Bytes, target: Counts) -> None:
+def _decode_16_bits(source: _Bytes, target: AdcCounts) -> None:
     for at in range(len(target)):
         target[at] = np.int16(source[2 * at] | source[2 * at + 1] << 8)
 
 
 @inlined
-def _decode_24_bits(source: _Bytes, target: Counts) -> None:
+def _decode_24_bits(source: _Bytes, target: AdcCounts) -> None:
     for at in range(len(target)):
         signed_high = np.int8(source[3 * at + 2])
         target[at] = source[3 * at] + 2**8 * source[3 * at + 1] + 2**16 * signed_high

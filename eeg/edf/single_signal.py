@@ -1,5 +1,6 @@
 """Write the header of an EDF file that has one signal."""
 
+# The label of a converted Bonn file's signal, which `match_montage` lets stand for any pair.
 SOLE_CHANNEL = "Bonn segment"
 
 

@@ -118,7 +118,7 @@ class FeatureSettings(Settings):
 
     def match(self, header: Header, aliases: Aliases = ()) -> MontageMap:
         """Work out how the montage's pairs are made from the signals of a file."""
-        # Without what sets one file apart, the headers of an archive are mostly the same.
+        # Without these fields most headers of an archive are equal, so their matches are cached.
         layout = replace(header, record_count=0, start=None, warnings=())
         pairs = None if self.montage == ANY_MONTAGE else self.pairs
         return _match_layout(layout, pairs, self.min_pairs, aliases)
@@ -161,7 +161,7 @@ class FeatureSettings(Settings):
 def _match_layout(
     header: Header, pairs: tuple[str, ...] | None, min_pairs: int, aliases: Aliases
 ) -> MontageMap:
-    """Without `pairs`, any will do."""
+    """Match `pairs` or, if they are None, whichever pairs the file gives."""
     if pairs is None:
         return match_any(header, min_pairs, dict(aliases))
     return match_montage(header, pairs, min_pairs, dict(aliases))

@@ -10,7 +10,7 @@ import numpy as np
 from eeg.arrays import Complex64, Float32, Int32
 from eeg.kernels.simd import Complex, inlined, load, load_number, store
 
-_MAX_BLOCK = 384  # points, which fill three quarters of the nearest cache
+_MAX_BLOCK = 384  # points, which fill three quarters of the L1 cache
 _SINE_OF_THIRD = 0.75**0.5
 
 

@@ -1,7 +1,7 @@
 """Pooled Morlet power of long signals, from a short inverse FFT over each wavelet's own band.
 
 A wavelet passes a narrow band, so a few samples of its coefficients in each frame give the mean of
-their power. That is some tenth of the work of computing every sample.
+their power. That is about a tenth of the work of computing every sample.
 """
 
 import math

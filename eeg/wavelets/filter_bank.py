@@ -15,7 +15,7 @@ from eeg.kernels.simd import SIGNALS, compiled, empty_buffer, inlined
 from eeg.kernels.tiles import tile_from_lanes, tile_to_lanes
 from eeg.wavelets import pooling
 
-# An inverse FFT: what it is for, and where its tables begin.
+# One inverse FFT: its row, its sizes, and where it begins in the joined gains and roots.
 _STEP = np.dtype(
     [(name, np.int64) for name in ("row", "points", "size", "block", "first_gain", "first_root")]
 )

@@ -1,9 +1,10 @@
 """Simulated windows that stand in for the training data, so that seizures are not forgotten.
 
-Half lie in the site's own EEG, also over its rejected events. Without them, a network learns that
-nothing at this site is a seizure. The others lie in simulated EEG, and keep the change to the site.
+Half are added to the site's own EEG, also over its rejected events. Without them, a network learns
+that nothing at this site is a seizure. The others are added to simulated EEG, so that the network
+does not change for other sites.
 
-Real seizures are more varied than simulated ones. So other simulated activity is laid in too, and
+Real seizures are more varied than simulated ones. So other simulated activity is added too, and
 the fit keeps whatever the starting model takes for a seizure.
 """
 
@@ -17,12 +18,12 @@ from eeg.features.settings import FeatureSettings
 from models.adaptation.examples import WINDOW_S, Example, Stretch, encode, window_around
 from models.augmentation.base import random_index, random_uniform
 from models.augmentation.bouts import simulate_backgrounds, simulate_discharges, simulate_nuisances
-from models.augmentation.simulated import TRAINING_STREAM, add_bout
+from models.augmentation.simulated import TRAINING_SEED, add_bout
 from models.detector import Detector
 
 _ROUNDS_PER_REJECTION = 2  # a round makes six windows
 _MAX_ROUNDS = 200
-_EDGE_S = 8  # of a window, in which nothing is laid
+_EDGE_S = 8  # at each end of a window, where nothing is added
 _SHORTEST_NUISANCE_S = 10
 
 # In log power, where 1 is 4.3 dB. An excess is how far a bout rises above its background.
@@ -34,7 +35,7 @@ _BACKGROUND_GAIN = (-1.0, 3.0)
 
 @dataclass(frozen=True)
 class _Bout:
-    """Simulated activity, and how strongly to lay it in."""
+    """Simulated activity, and how far it may rise above the background."""
 
     features: Tensor  # (planes, pairs, rows, frames)
     length_s: int
@@ -42,13 +43,13 @@ class _Bout:
 
 
 class _Simulator:
-    """Draws from a stock of simulations, which grows with the number of rounds."""
+    """Draws from simulations that are made once. More rounds get more of them."""
 
     def __init__(self, settings: FeatureSettings, rounds: int) -> None:
         self._window_s = settings.shape.seconds
-        self._seizures = simulate_discharges(settings, rounds // 2, TRAINING_STREAM)
-        self._nuisances = simulate_nuisances(settings, rounds // 2, TRAINING_STREAM)
-        self._backgrounds = simulate_backgrounds(settings, rounds // 5, TRAINING_STREAM)
+        self._seizures = simulate_discharges(settings, rounds // 2, TRAINING_SEED)
+        self._nuisances = simulate_nuisances(settings, rounds // 2, TRAINING_SEED)
+        self._backgrounds = simulate_backgrounds(settings, rounds // 5, TRAINING_SEED)
 
     def seizure(self) -> _Bout:
         features, length_s = self._seizures[random_index(len(self._seizures))]
@@ -75,32 +76,32 @@ class _Simulator:
 def simulate_examples(
     detector: Detector, stretches: Sequence[Stretch], settings: FeatureSettings
 ) -> list[Example]:
-    """Lay bouts into the site's stretches and into simulated EEG, with torch's generator."""
+    """Add bouts to the site's stretches and to simulated EEG, with torch's generator."""
     rejections = sum(stretch.kind == "rejected" for stretch in stretches)
     rounds = min(_MAX_ROUNDS, _ROUNDS_PER_REJECTION * rejections)
     simulator = _Simulator(settings, rounds)
-    hosts = [source for source, stretch in enumerate(stretches) if stretch.kind != "confirmed"]
+    sources = [source for source, stretch in enumerate(stretches) if stretch.kind != "confirmed"]
     examples = []
     for _ in range(rounds):
         for bout in (simulator.seizure(), simulator.seizure(), simulator.nuisance()):
-            source = hosts[random_index(len(hosts))]
-            examples.append(_lay_in(detector, stretches[source], source, [bout]))
+            source = sources[random_index(len(sources))]
+            examples.append(_make_example(detector, stretches[source], source, [bout]))
         cluttered = [simulator.seizure(), simulator.clutter()]
         for bouts in ([simulator.seizure()], [simulator.nuisance()], cluttered):
-            examples.append(_lay_in(detector, simulator.background(), None, bouts))
+            examples.append(_make_example(detector, simulator.background(), None, bouts))
     return examples
 
 
-def _lay_in(
-    detector: Detector, host: Stretch, source: int | None, bouts: Sequence[_Bout]
+def _make_example(
+    detector: Detector, stretch: Stretch, source: int | None, bouts: Sequence[_Bout]
 ) -> Example:
-    """Add all of `bouts` to the same seconds of a window of `host`."""
-    centre = host.seconds[random_index(len(host.seconds))]
-    seconds = window_around(centre, host)
-    by_second = host.features.unflatten(-1, (host.length_s, -1))[..., seconds, :]
+    """Add all of `bouts` to the same seconds of a window of `stretch`."""
+    centre = stretch.seconds[random_index(len(stretch.seconds))]
+    seconds = window_around(centre, stretch)
+    by_second = stretch.features.unflatten(-1, (stretch.length_s, -1))[..., seconds, :]
     features = by_second.flatten(-2).float()
     frames_per_second = by_second.shape[-1]
-    channel_mask = host.channel_mask[:, seconds]
+    channel_mask = stretch.channel_mask[:, seconds]
 
     room_s = WINDOW_S - 2 * _EDGE_S
     length_s = min(room_s, *[bout.length_s for bout in bouts])

@@ -24,8 +24,8 @@ from models.augmentation.base import (
 )
 from models.batch import Batch
 
-# Simulations that measure a model must use other seeds than these.
-TRAINING_STREAM = 0
+# Simulations that measure a model must use another seed than this.
+TRAINING_SEED = 0
 
 # How far a discharge rises above the background, in log power: 6 to 17 dB.
 _MIN_EXCESS = 1.5
@@ -41,7 +41,7 @@ class Nuisances(DenseAugmentation):
     def make_transform(self, features: FeatureSettings) -> BatchTransform:
         from models.augmentation.bouts import simulate_nuisances
 
-        return partial(self._apply, simulate_nuisances(features, self.bouts, TRAINING_STREAM))
+        return partial(self._apply, simulate_nuisances(features, self.bouts, TRAINING_SEED))
 
     def _apply(self, bouts: Tensor, batch: Batch) -> Batch:
         for window in self._draw_window_indices(batch):
@@ -67,7 +67,7 @@ class Discharges(DenseAugmentation):
     def make_transform(self, features: FeatureSettings) -> BatchTransform:
         from models.augmentation.bouts import simulate_discharges
 
-        return partial(self._apply, simulate_discharges(features, self.bouts, TRAINING_STREAM))
+        return partial(self._apply, simulate_discharges(features, self.bouts, TRAINING_SEED))
 
     def _apply(self, bouts: list[tuple[Tensor, int]], batch: Batch) -> Batch:
         window_s = batch.labels.shape[1]
@@ -88,7 +88,7 @@ class Discharges(DenseAugmentation):
 def add_bout(
     log_power: Tensor, valid_pairs: Tensor, bout: Tensor, excess_range: tuple[float, float]
 ) -> None:
-    """Add a bout to (planes, pairs, rows, frames) in place, a random way above that background."""
+    """Add a bout to (planes, pairs, rows, frames) in place, above it by a draw from the range."""
     bout = _assign_random_pairs(bout[..., : log_power.shape[-1]], log_power)
     background = log_power[:, valid_pairs].mean(dim=(1, 3), keepdim=True)
     excess = (bout - background).amax(dim=(1, 2)).median()

@@ -10,7 +10,7 @@ from eeg.fingerprint import fingerprint
 from eeg.metrics.counts import HITS, SECONDS, seizure_counts
 from eeg.metrics.objective import Objective
 from eeg.metrics.threshold_sweep import ThresholdSweep
-from models.sensitivity import OperatingPoints, Sensitivity, StoredPoint, in_order
+from models.sensitivity import OperatingPoints, Sensitivity, StoredPoint, limit_thresholds
 from tune.calibration.thresholds import ThresholdScan
 
 log = logging.getLogger(__name__)
@@ -110,7 +110,7 @@ def _fit_point(
         for person, own_normal in normal.person_thresholds.items()
     }
     fitted = Postprocessing(threshold=threshold, person_thresholds=person_thresholds)
-    return in_order(normal, fitted, sensitivity)
+    return limit_thresholds(normal, fitted, sensitivity)
 
 
 def _fit_threshold(

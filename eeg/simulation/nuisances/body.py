@@ -4,11 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.fields import (
-    bilateral_fields,
-    cable_fields,
-    single_electrode_fields,
-)
+from eeg.simulation.nuisances.fields import bilateral_fields, cable_fields, single_electrode_fields
 from eeg.simulation.nuisances.muscles import tension
 from eeg.simulation.nuisances.time_courses import (
     Shape,
@@ -22,12 +18,7 @@ from eeg.simulation.nuisances.time_courses import (
     random_phasors,
 )
 from eeg.simulation.scalp import POSITIONS, point, project
-from eeg.simulation.waveforms import (
-    bandpass,
-    coloured_noise,
-    gaussian,
-    random_gain,
-)
+from eeg.simulation.waveforms import bandpass, coloured_noise, gaussian, random_gain
 
 # Patting a baby or rocking, a swinging cable, and tremor.
 _SHAKING_RANGES_HZ = ((1.2, 3.5), (0.5, 1.5), (4, 8))

@@ -4,10 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.fields import (
-    cable_fields,
-    single_electrode_fields,
-)
+from eeg.simulation.nuisances.fields import cable_fields, single_electrode_fields
 from eeg.simulation.nuisances.time_courses import (
     antialiased_noise,
     count_cycles,
@@ -20,11 +17,7 @@ from eeg.simulation.nuisances.time_courses import (
     random_phasors,
 )
 from eeg.simulation.scalp import project
-from eeg.simulation.waveforms import (
-    bandpass,
-    coloured_noise,
-    random_gain,
-)
+from eeg.simulation.waveforms import bandpass, coloured_noise, random_gain
 
 
 def pops(rng: Generator, samples: int, rate_hz: int) -> Float32:

@@ -7,9 +7,7 @@ from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
 from eeg.simulation.artefacts import blink_wave, gaze_field
-from eeg.simulation.nuisances.fields import (
-    bilateral_fields,
-)
+from eeg.simulation.nuisances.fields import bilateral_fields
 from eeg.simulation.nuisances.time_courses import (
     count_cycles,
     fade_edges,
@@ -20,10 +18,7 @@ from eeg.simulation.nuisances.time_courses import (
     random_onsets,
 )
 from eeg.simulation.scalp import project
-from eeg.simulation.waveforms import (
-    coloured_noise,
-    resonance,
-)
+from eeg.simulation.waveforms import coloured_noise, resonance
 
 
 def blinks(rng: Generator, samples: int, rate_hz: int) -> Float32:

@@ -4,11 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.fields import (
-    bilateral_fields,
-    cable_fields,
-    side_strengths,
-)
+from eeg.simulation.nuisances.fields import bilateral_fields, cable_fields, side_strengths
 from eeg.simulation.nuisances.time_courses import (
     antialiased_noise,
     count_cycles,
@@ -20,10 +16,7 @@ from eeg.simulation.nuisances.time_courses import (
     random_phasors,
 )
 from eeg.simulation.scalp import fields_under, project
-from eeg.simulation.waveforms import (
-    bandpass,
-    random_gain,
-)
+from eeg.simulation.waveforms import bandpass, random_gain
 
 # How strongly a group of muscles shows under its electrodes, as left and right pairs.
 _MuscleGroup = dict[tuple[str, str], float]

@@ -4,10 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.fields import (
-    bilateral_fields,
-    random_field,
-)
+from eeg.simulation.nuisances.fields import bilateral_fields, random_field
 from eeg.simulation.nuisances.time_courses import (
     Shape,
     count_cycles,

@@ -4,9 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from eeg.arrays import Float32, Float64
-from eeg.simulation.nuisances.fields import (
-    bilateral_fields,
-)
+from eeg.simulation.nuisances.fields import bilateral_fields
 from eeg.simulation.nuisances.time_courses import (
     count_cycles,
     fade_edges,
@@ -16,10 +14,7 @@ from eeg.simulation.nuisances.time_courses import (
     random_intervals,
 )
 from eeg.simulation.scalp import project
-from eeg.simulation.waveforms import (
-    random_gain,
-    taper,
-)
+from eeg.simulation.waveforms import random_gain, taper
 
 _FLASH_RATES_HZ = (1, 2, 3, 4, 6, 8, 9, 10, 12, 14, 15, 16, 18, 20, 25, 30)
 _FLASH_HARMONICS = 16
