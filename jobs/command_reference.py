@@ -23,8 +23,7 @@ environment, and the environment overrides the file.
 - **In the environment,** write `ICTAL_` and the name in capitals, with `_` for `-`. For example,
   `--max-failed 0.01` becomes `ICTAL_MAX_FAILED=0.01`.
 - **In `ictal.toml`** in the working folder, write `max-failed = 0.01`. A key in a table such as
-  `[score]` applies to that command alone, and overrides a key at the top of the file. Only
-  `review --import` cannot be set here.
+  `[score]` applies to that command alone, and overrides a key at the top of the file.
 
 A flag that is off by default takes no value. If a setting has turned it on, put `no-` before its
 name to turn it off again, as in `--no-report`. (`--json` has no such form.)

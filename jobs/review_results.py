@@ -14,7 +14,7 @@ from jobs.terminal import show, show_lines
 def review(
     results: str,
     *,
-    import_table: Annotated[str | None, Parameter(name="--import")] = None,
+    import_: str | None = None,
     reader: str | None = None,
     port: Annotated[int, Parameter(validator=Number(gte=0, lte=65535))] = 0,
     moved_to: str | None = None,
@@ -24,8 +24,8 @@ def review(
 
     Args:
         results: The folder that `score` wrote.
-        import_table: Import decisions from this CSV or TSV instead of serving the pages. It needs
-            the columns path, onset_s, duration_s and decision.
+        import_: Import decisions from this CSV or TSV instead of serving the pages. It needs the
+            columns path, onset_s, duration_s and decision.
         reader: The name that is stored with each decision. The default is your login name.
         port: The port to listen on at 127.0.0.1. With 0, any free port is used.
         moved_to: The archive's new location, if it has moved since it was scored.
@@ -35,10 +35,10 @@ def review(
     folder = Location.parse(results)
     archive = Location.optional(moved_to, anonymous=anonymous)
     reader = (reader or "").strip() or _login_name()
-    if import_table is not None:
+    if import_ is not None:
         from pipelines.results.decision_import import import_decisions
 
-        table = Location.parse(import_table)
+        table = Location.parse(import_)
         show_lines(import_decisions(folder, table, reader, moved_to=archive, anonymous=anonymous))
         return
 

@@ -23,7 +23,7 @@ def setting_names(job: Callable[..., object]) -> list[str]:
         if isinstance(annotation, type) and is_dataclass(annotation):
             names += setting_names(annotation)
         else:
-            names.append(name)
+            names.append(name.removesuffix("_"))  # `import_` is the flag --import
     return names
 
 

@@ -101,6 +101,13 @@ def test_the_flags_of_one_group_may_come_from_different_sources(tmp_path, monkey
     assert people.test == ("flag",)
 
 
+def test_a_flag_that_is_named_like_a_python_keyword_is_a_setting_too(tmp_path, monkeypatch):
+    (tmp_path / "ictal.toml").write_text('[review]\nimport = "file.csv"')
+    assert parse(["review", "results"])[1].arguments["import_"] == "file.csv"
+    monkeypatch.setenv("ICTAL_IMPORT", "variable.csv")
+    assert parse(["review", "results"])[1].arguments["import_"] == "variable.csv"
+
+
 def test_the_name_of_a_group_of_flags_is_no_setting(ictal, tmp_path):
     (tmp_path / "ictal.toml").write_text('reading = "x"')
     assert "unknown setting 'reading'" in refusal(ictal("score", "a", "--out", "o"))
