@@ -25,6 +25,7 @@ from pipelines.archive.in_memory import array_as_archive
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
+from pipelines.common.text import markdown_heading, markdown_row
 from pipelines.registry.model_store import load_model
 from pipelines.scoring.single import score_recording
 from pipelines.storage.location import Location
@@ -121,9 +122,11 @@ def main() -> None:
             if form == "Joined":
                 print(clip.person, clip.side, outcome, *(event.onset_channels if event else ()))
 
-    print("\n| Clips |", " | ".join(_OUTCOMES), "|")
+    print()
+    print(markdown_heading(["Clips", *_OUTCOMES]))
     for form, outcomes in counts.items():
-        print(f"| {form} |", " | ".join(str(outcomes[name]) for name in _OUTCOMES), "|")
+        cells = [outcomes[name] for name in _OUTCOMES]
+        print(markdown_row([form, *cells]))
 
 
 if __name__ == "__main__":

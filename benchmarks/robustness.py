@@ -17,14 +17,7 @@ import torch
 
 from benchmarks.detector.changes import CHANGES, add_nuisance, join_by_person
 from benchmarks.detector.clips import Clip, Probabilities, read_clip, score_clips
-from benchmarks.detector.figures import (
-    Recordings,
-    format_auroc,
-    markdown_heading,
-    markdown_row,
-    share_found,
-    with_events,
-)
+from benchmarks.detector.figures import Recordings, format_auroc, share_found, with_events
 from benchmarks.detector.folds import TrainedFold, read_archive, read_folds, site_name
 from eeg.events import Postprocessing
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
@@ -32,6 +25,7 @@ from eeg.metrics.seconds import Seconds
 from eeg.simulation.nuisances import NUISANCES
 from models.folder import Model
 from pipelines.archive.reader import ExcerptReader
+from pipelines.common.text import markdown_heading, markdown_row
 from pipelines.registry.model_store import load_model
 from pipelines.storage.location import Location
 

@@ -8,8 +8,6 @@ from benchmarks.detector.figures import (
     count_seizures,
     format_auroc,
     format_rate,
-    markdown_heading,
-    markdown_row,
     mean_share_found,
     share_found,
     with_events,
@@ -17,6 +15,7 @@ from benchmarks.detector.figures import (
 from benchmarks.detector.scores import Group, Scores
 from eeg.events import Postprocessing
 from eeg.metrics import szcore
+from pipelines.common.text import markdown_heading, markdown_row
 
 _LEGEND = (
     "False alarms follow SzCORE's event rule, with the exact Poisson 95% interval and the count. "

@@ -1,6 +1,6 @@
 """Counting alarms and seizures found, and writing them as the cells of Markdown tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import mean
 
@@ -61,11 +61,3 @@ def format_rate(count: int, duration_s: float) -> str:
 def format_auroc(recordings: Recordings) -> str:
     seconds = Seconds.of(recordings)
     return f"{seconds.areas()['auroc']:.3f}" if seconds.has_both_classes else "-"
-
-
-def markdown_row(cells: Iterable[object]) -> str:
-    return "| " + " | ".join(map(str, cells)) + " |"
-
-
-def markdown_heading(titles: Sequence[str]) -> str:
-    return markdown_row(titles) + "\n|" + "---|" * len(titles)

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 _NAMES_SHOWN = 3
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
@@ -24,6 +24,15 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
         padded = [name.ljust(first_width), *map(str.rjust, cells, widths)]
         lines.append("  ".join(padded).rstrip())
     return lines
+
+
+def markdown_row(cells: Iterable[object]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def markdown_heading(titles: Sequence[str]) -> str:
+    """Return the first two lines of a Markdown table."""
+    return markdown_row(titles) + "\n|" + "---|" * len(titles)
 
 
 def as_csv(records: Sequence[Mapping[str, object]], digits: int = 8) -> bytes:

@@ -7,6 +7,7 @@ from models.folder import RECIPE, Model
 from models.recipe import Recipe
 from models.training.history import Epoch, kept_epoch
 from pipelines.archive.corpus import LabelledRecording
+from pipelines.common.text import markdown_row
 from pipelines.datasets.splits import Split, people_in
 from pipelines.datasets.time_splits import join_pieces, seizure_seconds, total_seconds
 
@@ -125,4 +126,4 @@ def _format_row(part: str, pieces: Sequence[LabelledRecording], model: Model) ->
         f"{sum(map(seizure_seconds, pieces)) / 60:.1f}",
         "" if auroc is None else f"{auroc:.3f}",
     )
-    return f"| {' | '.join(cells)} |"
+    return markdown_row(cells)
