@@ -100,13 +100,13 @@ def score_raw(
     """Score the EEG channels of an MNE `Raw` that are not marked bad."""
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
     picks = [
-        at
-        for at, (name, kind) in enumerate(kinds)
+        index
+        for index, (name, kind) in enumerate(kinds)
         if kind == "eeg" and name not in raw.info["bads"]
     ]
     if not picks:
         raise IctalError("the Raw has no good channel of type eeg; see raw.set_channel_types")
-    names = [raw.ch_names[at] for at in picks]
+    names = [raw.ch_names[index] for index in picks]
     signals_uv = raw.get_data(picks, units="uV")
     return score_array(signals_uv, raw.info["sfreq"], names, model=model, sensitivity=sensitivity)
 
@@ -186,7 +186,7 @@ def read_windows(
             listing, changed_recipe, selection, with_signal=signal, shuffle_seed=shuffle_seed
         )
         stage = ReadWindows(pickle.dumps(reader))
-    # Tasks and not actors: they use whichever cores are free, also on nodes that join later.
+    # The stage runs as tasks, which use any free core, also on nodes that join later.
     windows: ray.data.Dataset = tasks.map_batches(stage, batch_size=None, batch_format="pyarrow")
     return windows
 

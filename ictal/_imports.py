@@ -28,7 +28,7 @@ class _OwnPackageFinder:
 
 
 def install_import_hook() -> None:
-    """From now on, import those names from beside this package, whatever `sys.path` says."""
+    """From now on, import our packages from beside this one, whatever `sys.path` says."""
     finder = _OwnPackageFinder(_PACKAGES)
     if finder not in sys.meta_path:
         sys.meta_path.insert(0, finder)
@@ -36,7 +36,7 @@ def install_import_hook() -> None:
 
 @contextmanager
 def own_packages_first() -> Iterator[None]:
-    """Do so within a block only, after which the program has its own modules back."""
+    """Prefer our packages within a block. Afterwards the program has its own modules back."""
     with _lock:
         clashing = {name for name in _PACKAGES if not _is_ours(name)}
         if clashing:

@@ -27,7 +27,7 @@ def prepare_worker() -> None:
 
     prepare_process()
     if ray.is_initialized():
-        # Or Ray Train would ask the Ray that was started last on this machine about its actors.
+        # Otherwise Ray Train looks for its actors in the newest cluster on this machine.
         os.environ["RAY_ADDRESS"] = ray.get_runtime_context().gcs_address
 
 

@@ -90,7 +90,7 @@ def build_app(arguments: list[str]) -> App:
     app = App(name="ictal", help=_HELP, default_parameter=Parameter(negative_iterable=()))
     command = _command_of(arguments)
     if command and not wants_help:
-        # Alone, because cyclopts ignores a setting that is named like another command.
+        # Only this command is added, since cyclopts ignores a setting that is named like another.
         app.command(jobs[command], config=setting_sources(command, known))
     else:
         # Help reads no ictal.toml, so that it works even if that file is wrong.

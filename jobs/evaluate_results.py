@@ -3,6 +3,7 @@
 from cyclopts import CycloptsError
 
 from jobs.flag_groups import OptionalReferenceFlags
+from jobs.terminal import show, show_lines
 
 
 def evaluate(results: str, *, reference: OptionalReferenceFlags = OptionalReferenceFlags()) -> None:
@@ -14,7 +15,6 @@ def evaluate(results: str, *, reference: OptionalReferenceFlags = OptionalRefere
         results: The folder that `score` or `crossval` wrote.
     """
     from jobs.evaluation_output import show_evaluation
-    from jobs.terminal import show, show_lines
     from pipelines.evaluation.run import METRICS, PLOTS, evaluate_decisions, evaluate_results
     from pipelines.storage.location import Location
 

@@ -38,7 +38,7 @@ Labels = Annotated[
 OnlyPeople = Annotated[
     str, Parameter(help="Use only these people, separated by commas.", show_default=False)
 ]
-# A variable is not split at its spaces, as that of any other list is, since phrases have some.
+# cyclopts would split an environment variable at its spaces, but a phrase may contain spaces.
 Phrases = Annotated[list[str] | None, Parameter(env_var_split=lambda _type, text, **_: [text])]
 FalseAlarmsIn = Annotated[
     Literal["everyone", "seizure-free"],
@@ -48,11 +48,8 @@ FalseAlarmsIn = Annotated[
     ),
 ]
 FalseAlarms = Annotated[
-    float | None,
-    Parameter(
-        validator=Number(gte=0, lt=1e6),
-        help="Seek the highest sensitivity with at most this many false alarms a day.",
-    ),
+    PerDay,
+    Parameter(help="Seek the highest sensitivity with at most this many false alarms a day."),
 ]
 
 

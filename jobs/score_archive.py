@@ -4,7 +4,7 @@ from typing import Literal
 
 from jobs.flag_groups import ArchiveFlags, WordFlags
 from jobs.flags import Count, CountFromZero, ModelName, Seconds, Sensitivity, Share, Verbose
-from jobs.terminal import progress, show, show_log
+from jobs.terminal import progress, show, show_lines, show_log
 from pipelines.common.gc_threshold import importing_torch
 
 
@@ -79,12 +79,10 @@ def score(
             model_is_default=not model,
         )
         if dry_run:
-            for line in describe_plan(plan_scoring(job)):
-                show(line)
+            show_lines(describe_plan(plan_scoring(job)))
             return 0
         run = score_archive(job, progress, tracker)
-    for line in describe_run(run):
-        show(line)
+    show_lines(describe_run(run))
     if points := job.model.operating_points:
         show(points.describe(sensitivity))
     show(f"Results: {job.out}")

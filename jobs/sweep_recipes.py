@@ -54,8 +54,9 @@ def sweep(
     from tune.sweep.records import describe
     from tune.sweep.run import BEST, SweepJob, sweep_recipes
     from tune.sweep.space import load_space
+    from tune.sweep.trial import Goal
 
-    goal: Literal["auroc", "f1", "sensitivity"] = objective or "auroc"
+    goal: Goal = objective or "auroc"
     if max_false_alarms is not None:
         goal = "sensitivity"
     job = SweepJob(

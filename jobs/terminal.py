@@ -13,7 +13,7 @@ from typing import TextIO
 from pipelines.common.progress import Advance
 
 _LINE_INTERVAL_S = 10
-_BURST_S = 0.05  # results this close to the first arrived with it, and say nothing of the speed
+_BURST_S = 0.05  # the first results may arrive in a burst, which says nothing about the speed
 
 
 def show(text: str) -> None:
@@ -84,7 +84,7 @@ def _progress_bar(label: str, meter: _SpeedMeter) -> Iterator[Advance]:
 
     columns = (SpinnerColumn(), label, BarColumn(), "{task.description}")
     with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
-        # A hair less, so that rounding in the sum cannot leave the bar unfinished.
+        # The total is slightly less, so that rounding in the sum cannot leave the bar unfinished.
         task = bar.add_task(str(meter), total=meter.total_s * (1 - 1e-9))
 
         def advance(seconds: float) -> None:

@@ -12,7 +12,7 @@ from ray.tune.search.optuna import OptunaSearch
 
 from pipelines.cluster.connect import environment
 
-OBJECTIVE = "objective"  # every result of a trial holds it, and more is better
+OBJECTIVE = "objective"  # the key that every result of a trial has; higher is better
 
 _MAX_RESTARTS = 3  # of a trial whose process or node dies, or that raises
 
@@ -34,7 +34,7 @@ class StatelessCallback(tune.Callback):
 
 class _UnsavedOptunaSearch(OptunaSearch):
     def save(self, checkpoint_path: str) -> None:
-        """Tune's snapshots are pickles of one release of Ray. Searches resume from their own."""
+        """Save no pickle, which only this release of Ray could read. Sweeps keep their records."""
         raise NotImplementedError
 
 

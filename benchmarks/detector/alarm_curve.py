@@ -13,6 +13,7 @@ from eeg.events import Postprocessing
 from eeg.metrics.counts import rates
 from eeg.metrics.threshold_sweep import ThresholdSweep
 from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
+from tune.calibration.plots import SENSITIVITY_MARKERS
 
 # From high to low, evenly spaced in log odds, and so ever closer towards 1.
 _THRESHOLDS = 1 / (1 + np.exp(-np.linspace(6, -3, 73)))
@@ -23,7 +24,6 @@ _LINES = {
     Group.LAID_IN: ("The same, laid into left-out sites", MARK, "--"),
     Group.CONTROL: ("That background without them", "0.6", ":"),
 }
-_MARKERS = {"low": "v", "normal": "o", "high": "^"}
 _TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500)
 
 
@@ -80,7 +80,7 @@ def _draw_lines(
         axes.plot(
             [rate[index]] * len(marked),
             marked,
-            _MARKERS[name],
+            SENSITIVITY_MARKERS[name],
             color="black",
             markerfacecolor="white",
             label=f"Sensitivity {name}",

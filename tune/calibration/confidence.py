@@ -23,11 +23,11 @@ _FEWEST_EVENTS = 10
 
 @dataclass(frozen=True)
 class EventSample:
-    """The recordings whose events a confidence is fitted to, and the ward that they stand for."""
+    """The recordings whose events a confidence is fitted to, and the expected rate of seizures."""
 
     recordings: Sequence[EvaluatedRecording]
     false_alarms_in: FalseAlarmsIn = "everyone"
-    expected_per_day: float | None = None  # seizures; otherwise as many as the recordings have
+    expected_per_day: float | None = None  # the default is the rate in the recordings
 
     @property
     def seizures_per_day(self) -> float:

@@ -22,7 +22,7 @@ _NOT_SEARCHED = {
 
 
 def refuse_earlier_run(output: OutputDir) -> None:
-    """Raise if the folder holds a model or an unfinished run, which takes --overwrite."""
+    """Raise if the folder holds a model or an unfinished run, which only --overwrite replaces."""
     names = output.folder.names()
     for name, what in {UNFINISHED: "an unfinished run", MANIFEST: "a model"}.items():
         if name in names:

@@ -11,7 +11,7 @@ from pipelines.evaluation.reliability_plot import draw_reliability
 from tune.calibration.thresholds import ThresholdScan
 
 _TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
-_MARKERS = {"low": "v", "normal": "o", "high": "^"}
+SENSITIVITY_MARKERS = {"low": "v", "normal": "o", "high": "^"}
 
 
 def points_picture(scan: ThresholdScan, objective: Objective, points: OperatingPoints) -> bytes:
@@ -27,7 +27,7 @@ def points_picture(scan: ThresholdScan, objective: Objective, points: OperatingP
         point = points[sensitivity]
         rate = point.false_alarms_per_day
         label = f"{sensitivity}: {point.seizures_found} found, {rate:.1f} a day"
-        marker = _MARKERS[sensitivity]
+        marker = SENSITIVITY_MARKERS[sensitivity]
         axes.plot(rate, point.seizures_found, marker, color=MARK, label=label, clip_on=False)
 
     right = max(100, 3 * points.high.false_alarms_per_day)

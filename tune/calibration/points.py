@@ -1,4 +1,4 @@
-"""Fitting the `low` and `high` sensitivities round the normal one, and measuring all three."""
+"""Fitting the `low` and `high` sensitivities from the normal one, and measuring all three."""
 
 import logging
 from collections.abc import Mapping
@@ -15,13 +15,13 @@ from tune.calibration.thresholds import ThresholdScan
 
 log = logging.getLogger(__name__)
 
-_STEP = 3  # from one sensitivity's false alarms to the next one's
-_LEAST_HIGH_LIMIT = 1.0  # three times none would leave `high` no room
+_LIMIT_RATIO = 3  # by default, each sensitivity allows this many times the last one's false alarms
+_LEAST_HIGH_LIMIT = 1.0  # a day, so that `high` differs from a `normal` with no false alarms
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The false alarms a day that the user allows at `low` and at `high`, if they say."""
+    """The false alarms a day that the user allows at `low` and `high`. None means the default."""
 
     low: float | None = None
     high: float | None = None
@@ -37,8 +37,8 @@ class Limits:
 
     def around(self, normal: float) -> dict[Sensitivity, float]:
         """Return both limits, with defaults for those that are not given."""
-        low = normal / _STEP if self.low is None else self.low
-        high = max(normal * _STEP, _LEAST_HIGH_LIMIT) if self.high is None else self.high
+        low = normal / _LIMIT_RATIO if self.low is None else self.low
+        high = max(normal * _LIMIT_RATIO, _LEAST_HIGH_LIMIT) if self.high is None else self.high
         return {"low": low, "high": high}
 
 

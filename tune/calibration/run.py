@@ -154,7 +154,7 @@ def _read_recordings(job: CalibrationJob, store: ResultsStore) -> list[Evaluated
 def _without_unscored_background(
     recordings: Sequence[EvaluatedRecording],
 ) -> list[EvaluatedRecording]:
-    """Hours that were not scored can raise no alarm, and would lower a pooled rate."""
+    """Drop seizure-free recordings that were not scored, as they would lower the pooled rate."""
     kept = [item for item in recordings if item.probabilities or item.reference]
     patients = {item.person for item in kept if item.reference}
     if all(item.person in patients for item in kept):
@@ -194,7 +194,7 @@ def _calibrate(
     scan = ThresholdScan.of(sweep, chosen)
     settings = _fit_thresholds(job, sweep, scan, chosen)
 
-    # One line serves all three points, so that an event keeps its confidence at each.
+    # All three points share one scaling, so that an event has the same confidence at each.
     sample = EventSample(recordings, objective.false_alarms_in, job.seizures_per_day)
     scaling = fit_confidence(settings["high"], sample)
     settings = {name: own.model_copy(update=scaling) for name, own in settings.items()}
@@ -236,7 +236,7 @@ def _choose_settings(
     current: Postprocessing,
     trials: Sequence[TrialResult],
 ) -> Postprocessing:
-    """The model's own settings compete too, so that calibrating never makes things worse."""
+    """Choose among the best trials and the current settings, so the result is never worse."""
     candidates = [current, *(trial.postprocessing for trial in trials[:_FINALISTS])]
     if job.two_thresholds:
         candidates += [with_extend_threshold(sweep, job.objective, item) for item in candidates]
@@ -267,7 +267,7 @@ def _check_objective_is_met(objective: Objective, point: OperatingPoint) -> None
 def _calibrated_model(
     model: Model, calibration: Calibration, recordings: Sequence[EvaluatedRecording]
 ) -> Model:
-    """The people calibrated on count as validation people, so that `evaluate` warns of them."""
+    """Apply the calibration. Its people become validation people, so `evaluate` warns of them."""
     people = {recording.person for recording in recordings}
     people.update(model.manifest.validation_people)
     changes = {

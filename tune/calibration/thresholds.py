@@ -39,7 +39,7 @@ class ThresholdScan:
         return self._part((self.thresholds >= lowest) & (self.thresholds <= highest))
 
     def for_each_patient(self) -> dict[str, Self]:
-        """Return a scan for each person who has seizures. Nothing tells the others' thresholds."""
+        """Return a scan for each person who has seizures, since only they can be calibrated."""
         scans = {}
         for row in np.flatnonzero(seizure_counts(self.counts)).tolist():
             person = self.people[row]
@@ -51,7 +51,7 @@ class ThresholdScan:
     def best(self, objective: Objective) -> OperatingPoint:
         """Return the best point, moved to the middle of the thresholds with the same counts.
 
-        At the edge of that range, a slightly weaker seizure or stronger artefact changes sides.
+        At that range's edge, a slightly weaker seizure is missed or a stronger artefact detected.
         """
         point = objective.choose(self.thresholds, self.counts, self.alarm_s)
         same = self.thresholds[self._same_counts(objective, point.threshold)]

@@ -41,7 +41,7 @@ class SweepCallback(StatelessCallback):
         self._out = out
         self._parent = parent
         self._open_runs: dict[int, MlflowRun] = {}
-        self.lost_errors: list[str] = []  # of the trials that are left for the next run
+        self.lost_errors: list[str] = []  # of trials lost with a node, which the next run resumes
         self._reopen_lost_trials()
 
     @property
@@ -50,7 +50,7 @@ class SweepCallback(StatelessCallback):
         return [record for record in self.records.values() if record.status != "running"]
 
     def restore_study(self) -> optuna.Study:
-        """Build a study that knows the ended trials, and has those queued that must come next."""
+        """Build a study that knows the ended trials. Queue the interrupted and the fixed ones."""
         study = new_study()
         for record in self.ended:
             ended_trial = optuna.create_trial(
