@@ -20,7 +20,7 @@ import numpy as np
 
 from benchmarks.detector.clips import Probabilities, score_clips, score_recordings
 from benchmarks.detector.folds import read_archive, site_name
-from benchmarks.detector.laid_in import lay_in_seizures
+from benchmarks.detector.mixed_in import mix_in_seizures
 from eeg.errors import IctalError
 from eeg.events import Event, Postprocessing, find_events
 from models.folder import Model
@@ -79,10 +79,10 @@ class Experiment:
         self._confirmed = [item for item in others if item.seizures and flags.confirm]
         reader = ExcerptReader(corpus.archive, model.recipe.features)
         random = np.random.default_rng(0)
-        laid_in = list(lay_in_seizures(reader, self._patients, self._site, random))
-        hosts = score_clips([item.without_seizure for item in laid_in], model)
+        mixed_in = list(mix_in_seizures(reader, self._patients, self._site, random))
+        hosts = score_clips([item.without_seizure for item in mixed_in], model)
         self._clips = []  # without those where a false alarm would count as the seizure
-        for item, host in zip(laid_in, hosts, strict=True):
+        for item, host in zip(mixed_in, hosts, strict=True):
             if not Scored([host], [item.with_seizure.seizures]).found(self.model.postprocessing):
                 self._clips.append(item.with_seizure)
         self.seizures_before = self._score_seizures(model)
@@ -158,10 +158,10 @@ class Experiment:
     def _score_seizures(self, model: Model) -> tuple[Scored, Scored]:
         """Score the patients' own recordings, and their seizures in the site's background."""
         own = self._score(self._patients, model)
-        laid_in = score_clips(self._clips, model)
+        mixed_in = score_clips(self._clips, model)
         return (
             Scored(own, [item.seizures for item in self._patients]),
-            Scored(laid_in, [clip.seizures for clip in self._clips]),
+            Scored(mixed_in, [clip.seizures for clip in self._clips]),
         )
 
 
@@ -195,15 +195,15 @@ def choose_patients(corpus: Corpus, model: Model, design: bool) -> list[Labelled
 
 def format_row(name: str, experiment: Experiment, runs: Sequence[list[int]]) -> str:
     rejections, *means = [f"{mean:.1f}" for mean in np.mean(runs, axis=0)]
-    alarms, seizures, laid_in = [" / ".join(means[first : first + 3]) for first in (0, 3, 6)]
-    own_total, laid_in_total = [sum(map(len, s.seizures)) for s in experiment.seizures_before]
+    alarms, seizures, mixed_in = [" / ".join(means[first : first + 3]) for first in (0, 3, 6)]
+    own_total, mixed_in_total = [sum(map(len, s.seizures)) for s in experiment.seizures_before]
     cells = [
         name,
         f"{experiment.model.postprocessing.threshold:.2f}",
         rejections,
         alarms,
         f"{seizures} of {own_total}",
-        f"{laid_in} of {laid_in_total}",
+        f"{mixed_in} of {mixed_in_total}",
     ]
     return f"| {' | '.join(cells)} |"
 

@@ -16,14 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.detector.clips import read_clip
+from benchmarks.detector.folds import read_archive
 from eeg.arrays import Float32
 from eeg.channels.electrodes import mirror_electrode
 from eeg.events import Event
 from models.folder import Model
-from pipelines.archive.corpus import read_corpus
 from pipelines.archive.in_memory import array_as_archive
-from pipelines.archive.labelling import Labelling
-from pipelines.archive.listing import list_archive
 from pipelines.archive.reader import ExcerptReader
 from pipelines.common.text import markdown_heading, markdown_row
 from pipelines.registry.model_store import load_model
@@ -37,7 +36,7 @@ _OUTCOMES = ("correct", "wrong", "both", "unclear", "not detected")
 
 
 @dataclass(frozen=True)
-class Clip:
+class Seizure:
     """A signal, (pairs, samples), that ends in a seizure."""
 
     person: str
@@ -46,11 +45,11 @@ class Clip:
     signal_uv: Float32
     onset_s: float = 0
 
-    def after(self, background_uv: Float32) -> "Clip":
+    def after(self, background_uv: Float32) -> "Seizure":
         signal_uv = np.hstack([background_uv, self.signal_uv])
         return replace(self, signal_uv=signal_uv, onset_s=background_uv.shape[1] / _RATE_HZ)
 
-    def mirrored(self) -> "Clip":
+    def mirrored(self) -> "Seizure":
         pairs = tuple("-".join(map(mirror_electrode, pair.split("-"))) for pair in self.pairs)
         return replace(self, pairs=pairs, side=_OPPOSITES[self.side])
 
@@ -63,22 +62,20 @@ def read_sides(subject_info: Path) -> dict[str, str]:
 
 def read_seizures(
     clips: Location, sides: dict[str, str], model: Model
-) -> Iterator[dict[str, Clip]]:
+) -> Iterator[dict[str, Seizure]]:
     """Yield each seizure in its four forms, by their names."""
-    corpus = read_corpus(list_archive(clips), model.recipe.features, Labelling())
+    corpus = read_archive(clips, model)
     reader = ExcerptReader(corpus.archive, model.recipe.features)
     backgrounds_uv = {}
     for item in corpus.recordings:
         person = item.person.rpartition("sub-")[2]
         if person not in sides:
             continue
-        span_s = (0, int(item.recording.duration_s))
-        excerpt = reader.read(item.recording.file, item.recording.segments[0], span_s)
-        signal_uv, _ = excerpt.cut(*span_s, _RATE_HZ)
+        clip = read_clip(reader, item, (0, int(item.recording.duration_s)), _RATE_HZ)
         if not item.seizures:
-            backgrounds_uv[person] = signal_uv
+            backgrounds_uv[person] = clip.signal_uv
             continue
-        alone = Clip(person, sides[person], excerpt.montage.pairs, signal_uv)
+        alone = Seizure(person, sides[person], clip.pairs, clip.signal_uv)
         joined = alone.after(backgrounds_uv[person])
         yield {
             "Alone": alone,
@@ -88,11 +85,11 @@ def read_seizures(
         }
 
 
-def detect(clip: Clip, model: Model) -> Event | None:
-    """Return the first event that overlaps the clip's seizure."""
-    archive, file = array_as_archive(clip.signal_uv, _RATE_HZ, clip.pairs)
+def detect(seizure: Seizure, model: Model) -> Event | None:
+    """Return the first event that overlaps the seizure."""
+    archive, file = array_as_archive(seizure.signal_uv, _RATE_HZ, seizure.pairs)
     _, events = score_recording(archive, file, model)
-    return next((event for event in events if event.end_s > clip.onset_s), None)
+    return next((event for event in events if event.end_s > seizure.onset_s), None)
 
 
 def judge(event: Event | None, side: str) -> str:
@@ -115,12 +112,14 @@ def main() -> None:
     counts: dict[str, Counter[str]] = {}
     print("Person, side, outcome and onset channels of each joined seizure:")
     for forms in read_seizures(arguments.clips, read_sides(arguments.subject_info), model):
-        for form, clip in forms.items():
-            event = detect(clip, model)
-            outcome = judge(event, clip.side)
+        for form, seizure in forms.items():
+            event = detect(seizure, model)
+            outcome = judge(event, seizure.side)
             counts.setdefault(form, Counter())[outcome] += 1
             if form == "Joined":
-                print(clip.person, clip.side, outcome, *(event.onset_channels if event else ()))
+                print(
+                    seizure.person, seizure.side, outcome, *(event.onset_channels if event else ())
+                )
 
     print()
     print(markdown_heading(["Clips", *_OUTCOMES]))

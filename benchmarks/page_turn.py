@@ -104,7 +104,8 @@ def review_page(results: Path) -> Iterator[Page]:
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None
-            url = next(found[0] for line in server.stdout if (found := re.search(r"http\S+", line)))
+            line = next(line for line in server.stdout if "http" in line)
+            url = re.findall(r"http\S+", line)[0]
             with sync_playwright() as playwright:
                 executable = shutil.which("chromium") or shutil.which("chromium-browser")
                 browser = playwright.chromium.launch(

@@ -1,4 +1,4 @@
-"""How a detector bears other equipment, montages, faults, sleep and artefacts.
+"""How a detector copes with other equipment, montages, faults, sleep and artefacts.
 
     python -m benchmarks.robustness FOLDS ARCHIVE [--model M] [--known-site]
 
@@ -17,8 +17,8 @@ import torch
 
 from benchmarks.detector.changes import CHANGES, add_nuisance, join_by_person
 from benchmarks.detector.clips import Clip, Probabilities, read_clip, score_clips
-from benchmarks.detector.figures import Recordings, format_auroc, share_found, with_events
 from benchmarks.detector.folds import TrainedFold, read_archive, read_folds, site_name
+from benchmarks.detector.metrics import Recordings, format_auroc, share_found, with_events
 from eeg.events import Postprocessing
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from eeg.metrics.seconds import Seconds

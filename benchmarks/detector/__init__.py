@@ -1,1 +1,1 @@
-"""The parts of `benchmarks.false_alarms` and `benchmarks.robustness`."""
+"""The parts of the benchmarks that measure a detector's quality."""

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from benchmarks.detector.figures import Recordings, count_seizures, share_found, with_events
+from benchmarks.detector.metrics import Recordings, count_seizures, share_found, with_events
 from benchmarks.detector.scores import Group, Scores
 from eeg.arrays import Float64
 from eeg.events import Postprocessing
@@ -21,7 +21,7 @@ _PANELS = {Group.NEW_SITE: "Left-out sites", Group.KNOWN_SITE: "New people of kn
 # The label, the colour and the style of each line.
 _LINES = {
     Group.PATIENTS: ("Seizures of left-out patients", INK, "-"),
-    Group.LAID_IN: ("The same, laid into left-out sites", MARK, "--"),
+    Group.MIXED_IN: ("The same, mixed into left-out sites", MARK, "--"),
     Group.CONTROL: ("That background without them", "0.6", ":"),
 }
 _TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from benchmarks.detector.figures import (
+from benchmarks.detector.metrics import (
     Recordings,
     count_found,
     count_seizures,
@@ -42,8 +42,8 @@ def alarm_table(scores: Scores, points: Mapping[str, Postprocessing]) -> Iterato
         if count_seizures(recordings):
             yield row(f"Found in left-out patients: {site}", recordings, _found)
             yield row(f"The same, as a mean over people: {site}", recordings, _mean_found)
-    for site, recordings in _all_then_each_site(scores, Group.LAID_IN):
-        yield row(f"Found when laid into a left-out site: {site}", recordings, _found)
+    for site, recordings in _all_then_each_site(scores, Group.MIXED_IN):
+        yield row(f"Found when mixed into a left-out site: {site}", recordings, _found)
     for site, recordings in _all_then_each_site(scores, Group.CONTROL):
         yield row(f"Counted as found without the seizure: {site}", recordings, _found)
     for site in scores.sites(Group.PATIENTS):

@@ -1,4 +1,4 @@
-"""Changes to a clip that a detector should bear: other equipment, faults, sleep and artefacts."""
+"""Changes to a clip that a detector should tolerate: equipment, faults, sleep and artefacts."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -69,7 +69,7 @@ def _break_three_pairs(clip: Clip) -> Clip:
 
 
 def _enlarge_one_pair(clip: Clip) -> Clip:
-    """One pair is far too large, though seldom enough so to be masked."""
+    """One pair is far too large, but seldom so large that it is masked."""
     signal_uv = clip.signal_uv.copy()
     signal_uv[_TOO_LARGE] = np.clip(100 * signal_uv[_TOO_LARGE], -_RAIL_UV, _RAIL_UV)
     return replace(clip, signal_uv=signal_uv)

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.detector.clips import Probabilities, score_clips, score_recordings
 from benchmarks.detector.folds import TrainedFold, site_name
-from benchmarks.detector.laid_in import lay_in_seizures
+from benchmarks.detector.mixed_in import mix_in_seizures
 from benchmarks.detector.scores import Group, Scores
 from eeg.errors import IctalError
 from eeg.metrics.recording import evaluated_recording
@@ -55,7 +55,7 @@ class _FoldScorer:
         of_known_sites = [item for item in validation if site_name(item) in known_sites]
         self._add(Group.KNOWN_SITE, of_known_sites, self._predict(fold, of_known_sites))
 
-        self._add_laid_in(fold, patients, of_new_sites)
+        self._add_mixed_in(fold, patients, of_new_sites)
 
     def _test_probabilities(self, fold: TrainedFold, items: _Items) -> list[Probabilities]:
         if not self._use_stored:
@@ -76,11 +76,11 @@ class _FoldScorer:
             recording = evaluated_recording(item.person, item.seizures, (), own)
             self.scores.add(group, site_name(item), recording)
 
-    def _add_laid_in(self, fold: TrainedFold, patients: _Items, backgrounds: _Items) -> None:
+    def _add_mixed_in(self, fold: TrainedFold, patients: _Items, backgrounds: _Items) -> None:
         reader = ExcerptReader(self._corpus.archive, fold.model.recipe.features)
-        excerpts = list(lay_in_seizures(reader, patients, backgrounds, self._random))
+        excerpts = list(mix_in_seizures(reader, patients, backgrounds, self._random))
         clips_by_group = {
-            Group.LAID_IN: [excerpt.with_seizure for excerpt in excerpts],
+            Group.MIXED_IN: [excerpt.with_seizure for excerpt in excerpts],
             Group.CONTROL: [excerpt.without_seizure for excerpt in excerpts],
         }
         for group, clips in clips_by_group.items():

@@ -12,12 +12,12 @@ from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 
 
 class Group(StrEnum):
-    """What a recording is to the model that scored it, which never trained on its person."""
+    """How a recording relates to a model that never trained on its person. Values are cached."""
 
     NEW_SITE = "new-site"  # seizure-free, from a site that gave no training data
     KNOWN_SITE = "known-site"  # seizure-free, from a site whose other people did
     PATIENTS = "patients"  # from a site with seizures
-    LAID_IN = "laid-in"  # a patient's seizure in the background of a new site
+    MIXED_IN = "laid-in"  # a patient's seizure in the background of a new site
     CONTROL = "control"  # the same background and label, without the seizure
 
 

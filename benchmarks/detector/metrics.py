@@ -1,4 +1,4 @@
-"""Counting alarms and seizures found, and writing them as the cells of Markdown tables."""
+"""Counting alarms and seizures found, and formatting rates and AUROC."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Laying real seizures into another site's background.
+"""Mixing real seizures into another site's background.
 
 A detector that has learned to tell sites apart, and not seizures, misses these.
 """
@@ -24,20 +24,20 @@ _FADE_S = 0.5  # at each end of the seizure, so that no step gives it away
 
 
 @dataclass(frozen=True)
-class LaidIn:
+class MixedIn:
     """An excerpt with and without a seizure. Both have its label, and the patient as person."""
 
     with_seizure: Clip
     without_seizure: Clip
 
 
-def lay_in_seizures(
+def mix_in_seizures(
     reader: ExcerptReader,
     patients: Sequence[LabelledRecording],
     backgrounds: Sequence[LabelledRecording],
     random: np.random.Generator,
-) -> Iterator[LaidIn]:
-    """Lay each seizure of `patients` into one excerpt of `backgrounds`, whose sites take turns."""
+) -> Iterator[MixedIn]:
+    """Mix each seizure of `patients` into one excerpt of `backgrounds`, whose sites take turns."""
     long_enough = [item for item in backgrounds if item.recording.duration_s >= _EXCERPT_S]
     if not long_enough:
         return
@@ -53,10 +53,10 @@ def lay_in_seizures(
             seizure_clip = read_clip(reader, patient, span_s, background.rate_hz)
             latest_onset_s = _EXCERPT_S - _MARGIN_S - duration_s
             onset_s = int(random.integers(_MARGIN_S, latest_onset_s, endpoint=True))
-            yield lay_in(seizure_clip, background, onset_s)
+            yield mix_in(seizure_clip, background, onset_s)
 
 
-def lay_in(seizure: Clip, background: Clip, onset_s: int) -> LaidIn:
+def mix_in(seizure: Clip, background: Clip, onset_s: int) -> MixedIn:
     """Add `seizure` at its own amplitude to the pairs of the same name. Both have one rate.
 
     The background keeps its rate and all its pairs, so that it still looks like its site.
@@ -72,7 +72,7 @@ def lay_in(seizure: Clip, background: Clip, onset_s: int) -> LaidIn:
         added_uv = fade * seizure.signal_uv[seizure.pairs.index(pair)]
         signal_uv[background.pairs.index(pair), first : first + seizure.samples] += added_uv
     labelled = replace(background, person=seizure.person, seizures=(Event(onset_s, duration_s),))
-    return LaidIn(with_seizure=replace(labelled, signal_uv=signal_uv), without_seizure=labelled)
+    return MixedIn(with_seizure=replace(labelled, signal_uv=signal_uv), without_seizure=labelled)
 
 
 def _draw_excerpt(
