@@ -3,30 +3,33 @@
     python -m benchmarks.adaptation ARCHIVE [--site S] [--models M ...] [--splits N]
 
 The site is a top folder of ARCHIVE without seizures, so its labels reject every alarm. Each split
-deals its people into two halves. The alarms of one half are rejected, those of the other half are
+divides its people into two halves. The alarms of one half are rejected, those of the other half are
 counted, and then the halves change places. This prints a Markdown table of means over those runs.
 """
 
 import argparse
 import logging
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.detector.clips import Probabilities, score_clips, score_recordings
+from benchmarks.archives import scratch_folder
+from benchmarks.detector.clips import Clip, Probabilities, score_clips, score_recordings
 from benchmarks.detector.folds import read_archive, site_name
+from benchmarks.detector.metrics import Recordings, count_found, count_seizures, with_events
 from benchmarks.detector.mixed_in import mix_in_seizures
 from eeg.errors import IctalError
-from eeg.events import Event, Postprocessing, find_events
+from eeg.events import Postprocessing, find_events
+from eeg.metrics.recording import evaluated_recording
 from models.folder import Model
 from pipelines.adaptation.run import MIN_REJECTIONS, AdaptationJob, adapt_model
 from pipelines.archive.corpus import Corpus, LabelledRecording
 from pipelines.archive.reader import ExcerptReader
+from pipelines.common.text import markdown_heading, markdown_row
 from pipelines.registry.model_store import load_model
 from pipelines.results.decisions import DecisionStore, make_decision
 from pipelines.results.store import ResultsStore
@@ -37,28 +40,33 @@ from pipelines.training.finalize import with_postprocessing
 
 _FEWEST_ALARMS = 2 * MIN_REJECTIONS + 2
 _THRESHOLD_STEP = 0.002
-_DEALS = 1000
+_MOST_SHUFFLES = 1000
 
-_HEADER = (
-    "| Starting model | Threshold | Rejections | Alarms of the other half | Seizures found "
-    "| Laid-in seizures found |\n|---|---|---|---|---|---|"
+_TITLES = (
+    "Starting model",
+    "Threshold",
+    "Rejections",
+    "Alarms of the other half",
+    "Seizures found",
+    "Mixed-in seizures found",
 )
 
 
-@dataclass(frozen=True)
-class Scored:
-    """The probabilities of some recordings, and the seizures in each."""
+class Counts(NamedTuple):
+    """One count under each of the three conditions."""
 
-    probabilities: Sequence[Probabilities]
-    seizures: Sequence[Sequence[Event]]
+    before: int
+    adapted: int
+    raised: int  # not adapted, but with a threshold that leaves as few alarms
 
-    def found(self, settings: Postprocessing) -> int:
-        """Count the seizures that an event overlaps."""
-        count = 0
-        for probabilities, seizures in zip(self.probabilities, self.seizures, strict=True):
-            events = find_events(probabilities, settings)
-            count += sum(any(map(seizure.overlaps, events)) for seizure in seizures)
-        return count
+
+class Outcome(NamedTuple):
+    """What adapting from one half of the site did."""
+
+    rejections: int
+    alarms: Counts
+    seizures: Counts
+    mixed_in: Counts
 
 
 class Experiment:
@@ -77,15 +85,9 @@ class Experiment:
         measured = {item.person for item in self._patients}
         others = [item for item in corpus.recordings if item.person not in measured]
         self._confirmed = [item for item in others if item.seizures and flags.confirm]
-        reader = ExcerptReader(corpus.archive, model.recipe.features)
-        random = np.random.default_rng(0)
-        mixed_in = list(mix_in_seizures(reader, self._patients, self._site, random))
-        hosts = score_clips([item.without_seizure for item in mixed_in], model)
-        self._clips = []  # without those where a false alarm would count as the seizure
-        for item, host in zip(mixed_in, hosts, strict=True):
-            if not Scored([host], [item.with_seizure.seizures]).found(self.model.postprocessing):
-                self._clips.append(item.with_seizure)
-        self.seizures_before = self._score_seizures(model)
+        self._clips = self._mix_in_seizures()
+        self.patients_before = self._score_patients(model)
+        self.clips_before = score_clips(self._clips, model)
 
         self._results = Location.parse(str(folder / "scored"))
         confirmed_paths = [item.recording.file.path for item in self._confirmed]
@@ -101,7 +103,7 @@ class Experiment:
         alarms = [row.person for row in rows for _ in row.events]
         for seed in range(splits):
             random = np.random.default_rng(seed)
-            for _ in range(_DEALS):
+            for _ in range(_MOST_SHUFFLES):
                 half = set(random.permutation(people)[::2].tolist())
                 own = sum(person in half for person in alarms)
                 if min(own, len(alarms) - own) >= MIN_REJECTIONS:
@@ -111,12 +113,9 @@ class Experiment:
             yield half
             yield set(people) - half
 
-    def run(self, reviewed: set[str], most: int | None) -> list[int]:
-        """Count the rejections. Then count alarms, seizures and laid-in seizures three times each.
-
-        The three are before, adapted, and at a threshold that leaves as few alarms as adapting.
-        """
-        adapted, rejections = self._adapt(reviewed, most)
+    def run(self, reviewed: set[str], most_rejections: int | None) -> Outcome:
+        """Reject the alarms of the `reviewed` people, adapt, and measure on everyone else."""
+        adapted, rejections = self._adapt(reviewed, most_rejections)
         others = [item for item in self._site if item.person not in reviewed]
         scored = zip(self._site, self._site_before, strict=True)
         before = [series for item, series in scored if item.person not in reviewed]
@@ -126,13 +125,35 @@ class Experiment:
         while count_alarms(before, raised) > alarms_after:
             raised = raised.with_threshold(raised.threshold + _THRESHOLD_STEP)
 
-        counts = [rejections, count_alarms(before, settings), alarms_after]
-        counts.append(count_alarms(before, raised))
-        for old, new in zip(self.seizures_before, self._score_seizures(adapted), strict=True):
-            counts += [old.found(settings), new.found(settings), old.found(raised)]
-        return counts
+        def found(old: Recordings, new: Recordings) -> Counts:
+            return Counts(
+                before=count_found(with_events(old, settings)),
+                adapted=count_found(with_events(new, settings)),
+                raised=count_found(with_events(old, raised)),
+            )
 
-    def _adapt(self, reviewed: set[str], most: int | None) -> tuple[Model, int]:
+        alarms_before = count_alarms(before, settings)
+        return Outcome(
+            rejections=rejections,
+            alarms=Counts(alarms_before, alarms_after, count_alarms(before, raised)),
+            seizures=found(self.patients_before, self._score_patients(adapted)),
+            mixed_in=found(self.clips_before, score_clips(self._clips, adapted)),
+        )
+
+    def _mix_in_seizures(self) -> list[Clip]:
+        """Mix the seizures into the site's EEG. Drop those where a false alarm would count."""
+        reader = ExcerptReader(self._corpus.archive, self.model.recipe.features)
+        random = np.random.default_rng(0)
+        excerpts = list(mix_in_seizures(reader, self._patients, self._site, random))
+        controls = score_clips([item.without_seizure for item in excerpts], self.model)
+        controls = with_events(controls, self.model.postprocessing)
+        return [
+            excerpt.with_seizure
+            for excerpt, control in zip(excerpts, controls, strict=True)
+            if not count_found([control])
+        ]
+
+    def _adapt(self, reviewed: set[str], most_rejections: int | None) -> tuple[Model, int]:
         with tempfile.TemporaryDirectory(dir=self._folder) as folder:
             results = Location.parse(shutil.copytree(self._results.url, f"{folder}/results"))
             rows = ResultsStore(results).rows
@@ -141,7 +162,7 @@ class Experiment:
                 for row in rows.values()
                 if row.person in reviewed
                 for event in row.events
-            ][:most]
+            ][:most_rejections]
             rejections = len(decisions)
             for item in self._confirmed:
                 row = rows[item.recording.file.path]
@@ -155,14 +176,9 @@ class Experiment:
     def _score(self, items: Sequence[LabelledRecording], model: Model) -> list[Probabilities]:
         return score_recordings(self._corpus.archive, [item.recording for item in items], model)
 
-    def _score_seizures(self, model: Model) -> tuple[Scored, Scored]:
-        """Score the patients' own recordings, and their seizures in the site's background."""
-        own = self._score(self._patients, model)
-        mixed_in = score_clips(self._clips, model)
-        return (
-            Scored(own, [item.seizures for item in self._patients]),
-            Scored(mixed_in, [clip.seizures for clip in self._clips]),
-        )
+    def _score_patients(self, model: Model) -> Recordings:
+        scored = zip(self._patients, self._score(self._patients, model), strict=True)
+        return [evaluated_recording(item.person, item.seizures, (), own) for item, own in scored]
 
 
 def count_alarms(recordings: Sequence[Probabilities], settings: Postprocessing) -> int:
@@ -188,24 +204,28 @@ def choose_patients(corpus: Corpus, model: Model, design: bool) -> list[Labelled
     people = sorted({item.person for item in with_seizures})
     seen = {*model.manifest.training_people, *model.manifest.validation_people}
     chosen = [person for person in people if person not in seen]
-    if design or len(chosen) < len(people) / 5:
-        chosen = people[::2] if design else people[1::2]
+    if design:
+        chosen = people[::2]
+    elif len(chosen) < len(people) / 5:  # too few are left out for this to be a fold
+        chosen = people[1::2]
     return [item for item in with_seizures if item.person in chosen]
 
 
-def format_row(name: str, experiment: Experiment, runs: Sequence[list[int]]) -> str:
-    rejections, *means = [f"{mean:.1f}" for mean in np.mean(runs, axis=0)]
-    alarms, seizures, mixed_in = [" / ".join(means[first : first + 3]) for first in (0, 3, 6)]
-    own_total, mixed_in_total = [sum(map(len, s.seizures)) for s in experiment.seizures_before]
+def format_row(name: str, experiment: Experiment, outcomes: Sequence[Outcome]) -> str:
+    rejections, alarms, seizures, mixed_in = zip(*outcomes, strict=True)
     cells = [
         name,
         f"{experiment.model.postprocessing.threshold:.2f}",
-        rejections,
-        alarms,
-        f"{seizures} of {own_total}",
-        f"{mixed_in} of {mixed_in_total}",
+        f"{np.mean(rejections):.1f}",
+        _format_means(alarms),
+        f"{_format_means(seizures)} of {count_seizures(experiment.patients_before)}",
+        f"{_format_means(mixed_in)} of {count_seizures(experiment.clips_before)}",
     ]
-    return f"| {' | '.join(cells)} |"
+    return markdown_row(cells)
+
+
+def _format_means(counts: Sequence[Counts]) -> str:
+    return " / ".join(f"{mean:.1f}" for mean in np.mean(counts, axis=0))
 
 
 def parse_flags() -> argparse.Namespace:
@@ -223,18 +243,17 @@ def parse_flags() -> argparse.Namespace:
 def main() -> None:
     flags = parse_flags()
     logging.disable(logging.WARNING)  # each run would warn that it has no confirmed seizure
-    lines = [_HEADER]
+    lines = [markdown_heading(_TITLES)]
     for name in flags.models:
         model = load_model(name)
-        with tempfile.TemporaryDirectory() as folder:
-            os.environ["MLFLOW_TRACKING_URI"] = f"sqlite:///{folder}/mlflow.db"
+        with scratch_folder() as folder:
             corpus = read_archive(flags.archive, model)
-            experiment = Experiment(corpus, model, Path(folder), flags)
-            runs = []
+            experiment = Experiment(corpus, model, folder, flags)
+            outcomes = []
             for reviewed in experiment.halves(flags.splits):
-                runs.append(experiment.run(reviewed, flags.rejections))
-                print(name, *runs[-1], flush=True)
-            lines.append(format_row(name, experiment, runs))
+                outcomes.append(experiment.run(reviewed, flags.rejections))
+                print(name, outcomes[-1], flush=True)
+            lines.append(format_row(name, experiment, outcomes))
     print("\nEach cell is before / adapted / with the threshold raised to as few alarms.\n")
     print("\n".join(lines))
 

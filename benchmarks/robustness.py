@@ -16,11 +16,11 @@ import numpy as np
 import torch
 
 from benchmarks.detector.changes import CHANGES, add_nuisance, join_by_person
-from benchmarks.detector.clips import Clip, Probabilities, read_clip, score_clips
+from benchmarks.detector.clips import Clip, read_clip, score_clips
 from benchmarks.detector.folds import TrainedFold, read_archive, read_folds, site_name
 from benchmarks.detector.metrics import Recordings, format_auroc, share_found, with_events
 from eeg.events import Postprocessing
-from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
+from eeg.metrics.recording import EvaluatedRecording
 from eeg.metrics.seconds import Seconds
 from eeg.simulation.nuisances import NUISANCES
 from models.folder import Model
@@ -51,16 +51,13 @@ class Study:
         """Score `clips`, or what `change` gives for each one's index, which has the same labels."""
         signal_of = change or clips.__getitem__
         models = [self.model_by_person[clip.person] for clip in clips]
-        probabilities: dict[int, Probabilities] = {}
+        by_index: dict[int, EvaluatedRecording] = {}
         # Building a network costs more than scoring a clip, so each model gets its clips at once.
         for model in {model.id: model for model in models}.values():
             indices = [index for index, own in enumerate(models) if own.id == model.id]
             scored = score_clips(map(signal_of, indices), model)
-            probabilities.update(zip(indices, scored, strict=True))
-        recordings = [
-            evaluated_recording(clip.person, clip.seizures, (), probabilities[index])
-            for index, clip in enumerate(clips)
-        ]
+            by_index.update(zip(indices, scored, strict=True))
+        recordings = [by_index[index] for index in range(len(clips))]
         return with_events(recordings, self.postprocessing)
 
     def of_site(self, recordings: Recordings, site: str) -> list[EvaluatedRecording]:

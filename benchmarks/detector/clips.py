@@ -11,6 +11,7 @@ from eeg.arrays import Float32
 from eeg.edf.writer import write_edf
 from eeg.errors import IctalError
 from eeg.events import Event, ProbabilitySeries
+from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
 from models.folder import Model
 from pipelines.archive.corpus import LabelledRecording
 from pipelines.archive.headers import FileError, Recording, read_headers
@@ -56,13 +57,15 @@ def read_clip(
     return Clip(site_name(item), item.person, excerpt.montage.pairs, signal_uv, rate_hz)
 
 
-def score_clips(clips: Iterable[Clip], model: Model) -> list[Probabilities]:
-    """Write each clip to an EDF file and score that, as a user's recording would be."""
+def score_clips(clips: Iterable[Clip], model: Model) -> list[EvaluatedRecording]:
+    """Score each clip through an EDF file. The results have its labels, but no events yet."""
+    labels = []  # without the signals, so that a lazy `clips` is never in memory at once
     with tempfile.TemporaryDirectory() as folder:
         for number, clip in enumerate(clips):
             path = Path(folder, f"{number:06}.edf")
             write_edf(path, clip.pairs, clip.signal_uv, clip.rate_hz, start=_START, note="")
-        if not any(Path(folder).iterdir()):
+            labels.append((clip.person, clip.seizures))
+        if not labels:
             return []
         listing = list_archive(Location.parse(folder))
         files = sorted(listing.recordings, key=lambda file: file.path)
@@ -71,7 +74,11 @@ def score_clips(clips: Iterable[Clip], model: Model) -> list[Probabilities]:
             if isinstance(header, FileError):
                 raise IctalError(f"cannot score a clip: {header.reason}")
             recordings.append(header)
-        return score_recordings(listing.archive, recordings, model)
+        scored = score_recordings(listing.archive, recordings, model)
+    return [
+        evaluated_recording(person, seizures, (), probabilities)
+        for (person, seizures), probabilities in zip(labels, scored, strict=True)
+    ]
 
 
 def score_recordings(

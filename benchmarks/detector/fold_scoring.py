@@ -84,6 +84,5 @@ class _FoldScorer:
             Group.CONTROL: [excerpt.without_seizure for excerpt in excerpts],
         }
         for group, clips in clips_by_group.items():
-            for clip, own in zip(clips, score_clips(clips, fold.model), strict=True):
-                recording = evaluated_recording(clip.person, clip.seizures, (), own)
+            for clip, recording in zip(clips, score_clips(clips, fold.model), strict=True):
                 self.scores.add(group, clip.site, recording)
