@@ -81,7 +81,7 @@ class Experiment:
         self._site_before = self._score(self._site, model)
         self.model = with_enough_alarms(model, self._site_before)
 
-        self._patients = choose_patients(corpus, model, flags.design)
+        self._patients = choose_patients(corpus, model)
         measured = {item.person for item in self._patients}
         others = [item for item in corpus.recordings if item.person not in measured]
         self._confirmed = [item for item in others if item.seizures and flags.confirm]
@@ -195,8 +195,8 @@ def with_enough_alarms(model: Model, site: Sequence[Probabilities]) -> Model:
     return with_postprocessing(model, settings)
 
 
-def choose_patients(corpus: Corpus, model: Model, design: bool) -> list[LabelledRecording]:
-    """Take every second patient: those that the method was designed on, or else the others.
+def choose_patients(corpus: Corpus, model: Model) -> list[LabelledRecording]:
+    """Take every second patient. The method was designed on the others.
 
     A fold of a cross-validation is measured on the patients that it left out instead.
     """
@@ -204,9 +204,7 @@ def choose_patients(corpus: Corpus, model: Model, design: bool) -> list[Labelled
     people = sorted({item.person for item in with_seizures})
     seen = {*model.manifest.training_people, *model.manifest.validation_people}
     chosen = [person for person in people if person not in seen]
-    if design:
-        chosen = people[::2]
-    elif len(chosen) < len(people) / 5:  # too few are left out for this to be a fold
+    if len(chosen) < len(people) / 5:  # too few are left out for this to be a fold
         chosen = people[1::2]
     return [item for item in with_seizures if item.person in chosen]
 
@@ -236,7 +234,6 @@ def parse_flags() -> argparse.Namespace:
     parser.add_argument("--splits", type=int, default=3)
     parser.add_argument("--rejections", type=int, help="use only this many in each run")
     parser.add_argument("--confirm", action="store_true", help="add other patients' seizures")
-    parser.add_argument("--design", action="store_true", help="use the patients of the design")
     return parser.parse_args()
 
 
