@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from benchmarks.papers.study import Study, Table
 from eeg.metrics.summary import Metrics
+from pipelines.common.text import markdown_heading, markdown_row
 
 # A heading, and a template that the figures fill. The papers' own measure comes first.
 _MEANS = {
@@ -53,16 +54,12 @@ def format_table(table: Table, figures: Mapping[Study, Metrics | None]) -> str:
     """Return the table under its title. A study that is not done has a row of dashes."""
     columns = {"Epochs": "{epochs}"} | _COLUMNS[table.columns]
     headings = ["Recipe", "Protocol", "Variant", *columns]
-    lines = [f"## {table.title}", "", _format_row(headings), "|---" * len(headings) + "|"]
+    lines = [f"## {table.title}", "", markdown_heading(headings)]
     for study in table.studies:
         cells = [_format_cell(template, figures[study] or {}) for template in columns.values()]
         names = [f"`{study.recipe}`", f"`{study.protocol}`", study.variant]
-        lines.append(_format_row(names + cells))
+        lines.append(markdown_row(names + cells))
     return "\n".join(lines) + "\n"
-
-
-def _format_row(cells: list[str]) -> str:
-    return f"| {' | '.join(cells)} |"
 
 
 def _format_cell(template: str, figures: Metrics) -> str:

@@ -61,7 +61,7 @@ def resampled_figures(
 ) -> Metrics:
     """Return measures of windows, as means over people where each has models of their own."""
     people = people_in(corpus.recordings)
-    groups = [[person] for person in people] if protocol.resampling.per_person else [people]
+    groups = [(person,) for person in people] if protocol.resampling.per_person else [people]
     matrices = []
     for group in groups:
         windows = _read_windows(corpus, group, recipe, scratch)
@@ -76,7 +76,9 @@ def resampled_figures(
     return figures
 
 
-def _read_windows(corpus: Corpus, people: list[str], recipe: Recipe, scratch: Location) -> Batch:
+def _read_windows(
+    corpus: Corpus, people: tuple[str, ...], recipe: Recipe, scratch: Location
+) -> Batch:
     """Compute every window of these people once, in the order of their recordings."""
     every_window = change_recipe(recipe, {"sampling": {"background_ratio": None, "min_windows": 1}})
     items = of_people(corpus.recordings, people)
@@ -89,8 +91,11 @@ def _read_windows(corpus: Corpus, people: list[str], recipe: Recipe, scratch: Lo
 
 def _train_and_test(recipe: Recipe, training: Batch, test: Batch) -> Float64:
     """Return the confusion matrix of the test windows."""
-    no_resampling = {"augmentation": [], "sampling.smote_ratio": None, "training.keep": "last"}
-    recipe = change_recipe(recipe, no_resampling, {"training.patience": None})
+    recipe = change_recipe(
+        recipe,
+        {"augmentation": [], "sampling.smote_ratio": None},  # the windows are resampled already
+        {"training.keep": "last", "training.patience": None},  # so validation decides nothing
+    )
     unused_validation = take(training, torch.arange(recipe.training.batch_size))
     trainer = Trainer(
         recipe, _InMemory(training), _InMemory(unused_validation), torch.device("cpu")

@@ -111,11 +111,12 @@ def _train_folds(
     epochs_so_far = count(1)  # of all folds together
 
     def report(epoch: Epoch) -> None:
+        auroc = epoch.validation_auroc
         # The worst objective until the end, so that Optuna steers away from what ASHA stops.
         result = {
             OBJECTIVE: WORST_OBJECTIVE,
             SCHEDULER_TIME: next(epochs_so_far),
-            SCHEDULER_METRIC: epoch.validation_auroc or epoch.validation_accuracy,
+            SCHEDULER_METRIC: epoch.validation_accuracy if auroc is None else auroc,
             "epoch": epoch.model_dump(exclude={"epoch"}),
         }
         tune.report(result)
