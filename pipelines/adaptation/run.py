@@ -26,7 +26,7 @@ from pipelines.registry.mlflow_runs import MODEL_ARTIFACT, tracked
 from pipelines.registry.model_store import load_model, save_model, with_present_name
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.store import ResultsStore
-from pipelines.results.writer import aliases_of
+from pipelines.results.writer import aliases_of, postprocessing_of
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import check_output_dir, open_output_dir
 from pipelines.storage.output_kinds import MODEL
@@ -66,7 +66,7 @@ def adapt_model(job: AdaptationJob, progress: Progress = no_progress) -> Adaptat
     """Adapt the model that scored `job.results` into `job.out`, and register it if asked."""
     store = ResultsStore(job.results)
     scoring_run = store.finished_run()
-    postprocessing = Postprocessing.model_validate(scoring_run["settings"]["postprocessing"])
+    postprocessing = postprocessing_of(scoring_run)
     start = _load_starting_model(store, postprocessing)
     if store.model_folder.holds(job.out):
         raise IctalError(f"--out {job.out} is where scoring keeps its model; choose another")

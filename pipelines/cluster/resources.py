@@ -57,6 +57,11 @@ class ScoringPools:
         return [(pool.cpus, pool.gpus) for pool in (self.features, self.network) if pool]
 
 
+def cpus_by_node() -> list[float]:
+    """Return the number of cores of each node that is alive."""
+    return [node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]]
+
+
 def cpu_pool(resources: Resources, tasks: int, actors: int | None = None) -> Pool:
     """Plan an actor for each core that the cluster has or will have; or exactly `actors`."""
     if actors:

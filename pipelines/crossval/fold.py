@@ -21,7 +21,7 @@ from pipelines.inference.assemble import ScoredRecording
 from pipelines.inference.chunks import estimated_work_s
 from pipelines.storage.location import Location
 from pipelines.training.finalize import evaluate_checkpoint, save_trained_model
-from pipelines.training.run_dir import RunDir
+from pipelines.training.run_dir import CHECKPOINT_FILE, RunDir
 
 _CHECKPOINT_INTERVAL_S = 5
 
@@ -99,7 +99,7 @@ class FoldWork:
 
     @property
     def _checkpoint_file(self) -> Location:
-        return self._run_dir.checkpoints / "checkpoint.safetensors"
+        return self._run_dir.checkpoints / CHECKPOINT_FILE
 
     def _read_checkpoint(self) -> Checkpoint | None:
         data = self._checkpoint_file.read()

@@ -11,7 +11,7 @@ import torch
 
 from eeg.errors import IctalError
 from eeg.plurals import counted
-from pipelines.cluster.resources import Resources, own_device
+from pipelines.cluster.resources import Resources, cpus_by_node, own_device
 from pipelines.common.progress import Progress
 from pipelines.crossval.fold import FoldWork
 from pipelines.datasets.builder import TrainingData
@@ -82,8 +82,7 @@ def _threads_per_fold(resources: Resources, total_folds: int) -> int:
 
     The number of threads decides how sums are rounded, so a resumed run must use the same.
     """
-    largest_node = max(node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"])
-    threads = min(resources.cpus // total_folds, largest_node, _MAX_THREADS)
+    threads = min(resources.cpus // total_folds, max(cpus_by_node()), _MAX_THREADS)
     return max(1, int(threads))
 
 

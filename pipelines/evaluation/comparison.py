@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from eeg.errors import IctalError
 from eeg.labels.base import Part
 from eeg.metrics.recording import EvaluatedRecording, evaluated_recording
-from eeg.settings import unknown
 from pipelines.archive.corpus import Corpus, LabelledRecording, RejectedLabels
 from pipelines.archive.labelling import Labelling
 from pipelines.common.threads import map_in_threads
+from pipelines.datasets.splits import People, check_names
 from pipelines.results.names import as_text
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
@@ -95,9 +95,7 @@ def _labelled_files(corpus: Corpus) -> Iterator[_LabelledFile]:
 
 def _select(labelled: dict[str, _LabelledFile], reference: Reference) -> dict[str, _LabelledFile]:
     people = sorted({item.labels.person for item in labelled.values()})
-    for person in reference.people:
-        if person not in people:
-            raise IctalError(unknown("person", person, people[:60]))
+    check_names(people, People(only=reference.people))
     selected = {}
     for path, item in sorted(labelled.items()):
         person_fits = not reference.people or item.labels.person in reference.people

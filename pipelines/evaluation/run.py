@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from eeg.errors import IctalError
-from eeg.events import Postprocessing
 from eeg.formats import FORMATS
 from eeg.metrics.person_counts import PersonCounts
 from pipelines.archive.corpus import Corpus, read_corpus
@@ -16,7 +15,7 @@ from pipelines.evaluation.reviewed import Reviewed
 from pipelines.evaluation.warnings import evaluation_warnings
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.store import ResultsStore
-from pipelines.results.writer import with_aliases_of
+from pipelines.results.writer import postprocessing_of, with_aliases_of
 from pipelines.storage.location import Location
 from pipelines.storage.run_manifest import read_run_manifest
 
@@ -35,8 +34,7 @@ def evaluate_results(
     reviewed = Reviewed.of(store.rows.values(), DecisionStore(results))
     corpus = corpus or read_reference(reference, store)
     comparison = compare(store, corpus, reference)
-    postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
-    person_counts = PersonCounts.of(list(comparison.recordings.values()), postprocessing)
+    person_counts = PersonCounts.of(list(comparison.recordings.values()), postprocessing_of(run))
     warnings = evaluation_warnings(comparison, store, corpus)
     evaluation = Evaluation.of(comparison, person_counts, warnings)
     evaluation = replace(evaluation, reviewed=reviewed)

@@ -8,6 +8,7 @@ from typing import Any
 from eeg.events import Postprocessing, merge_events
 from eeg.fingerprint import fingerprint
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import postprocessing_of
 from pipelines.storage.run_manifest import read_run_manifest
 
 RESULTS_KEY = "results"  # where metrics.json keeps `results_state`
@@ -33,7 +34,7 @@ def stale_reason(store: ResultsStore, metrics: dict[str, Any]) -> str | None:
     run = store.finished_run()
     if metrics.get("model", {}).get("id") != run.get("model", {}).get("id"):
         return _OTHER_MODEL
-    postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
+    postprocessing = postprocessing_of(run)
     state = metrics.get(RESULTS_KEY)
     if state is None:
         return _stale_reason_without_state(store, metrics, postprocessing)

@@ -16,7 +16,7 @@ from pipelines.archive.headers import file_error
 from pipelines.archive.listing import Archive
 from pipelines.report import event_view
 from pipelines.report.rendering import render
-from pipelines.report.timeline import smooth, timeline_data
+from pipelines.report.timeline import encode_annotations, smooth, timeline_data
 from pipelines.results.decisions import Decision
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text, page_name
@@ -24,8 +24,6 @@ from pipelines.results.schema import RecordingRow
 from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
 from pipelines.storage.unshared import UnsharedFolderError
-
-_MAX_ANNOTATIONS = 2000
 
 
 @dataclass(frozen=True)
@@ -109,7 +107,7 @@ class PageRenderer:
         file = request.file
         if file is None:
             return "the recording is not in reach; if the archive has moved, give --moved-to"
-        if file.size != row.size_bytes or (file.version != row.stamp and not self.moved):
+        if row.has_changed(file, moved=self.moved):
             return "the file has changed since it was scored; run `ictal score` again"
         try:
             self._read_recording(file, request, content)
@@ -193,11 +191,10 @@ def _script_data(request: PageRequest, content: _PageContent) -> dict[str, Any]:
     label_spans = None
     if content.labels is not None:
         label_spans = [[label.onset_s, label.duration_s] for label in content.labels]
-    annotations = content.annotations[:_MAX_ANNOTATIONS]
     return {
         **timeline_data(row, content.probabilities, request.threshold),
         "labels": label_spans,
-        "annotations": [[annotation.onset_s, annotation.text] for annotation in annotations],
+        "annotations": encode_annotations(content.annotations),
         "events": _describe_events(request, content),
         "page_s": display.PAGE_S,
         "step_uv": event_view.STEP_UV,

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from eeg.events import Postprocessing
 from eeg.fingerprint import fingerprint
 from eeg.labels.words import NO_WORDS, SiteWords
 from eeg.plurals import counted
@@ -29,6 +28,7 @@ from pipelines.report.sweep_page import render_sweep
 from pipelines.results.decisions import DecisionStore
 from pipelines.results.names import as_text, page_name
 from pipelines.results.store import ResultsStore
+from pipelines.results.writer import postprocessing_of
 from pipelines.storage.location import Location
 from pipelines.storage.output_dir import OutputDir, open_output_dir
 from pipelines.storage.output_kinds import REPORT
@@ -94,7 +94,7 @@ def write_report(job: ReportJob, progress: Progress = no_progress) -> ReportSumm
     run = store.finished_run()
     decisions = DecisionStore(job.results)
     with _open_report(job.folder) as output:
-        postprocessing = Postprocessing.model_validate(run["settings"]["postprocessing"])
+        postprocessing = postprocessing_of(run)
         listing = find_archive(run, job.moved_to, job.anonymous)
         labelling = Labelling(job.labels, words=job.words)
         requests = make_page_requests(store.rows, listing, labelling, postprocessing, decisions)

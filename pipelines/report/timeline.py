@@ -1,4 +1,4 @@
-"""Encodes the probability over a whole recording, for static/timeline.js."""
+"""Encodes the probability and the annotations of a whole recording, for static/timeline.js."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from eeg.edf import Annotation
 from eeg.events import Postprocessing, ProbabilitySeries
 from eeg.fingerprint import fingerprint
 from pipelines.report.rendering import to_base64
 from pipelines.results.schema import RecordingRow
 
 _MAX_BINS = 2000  # each shows its highest second
+_MAX_ANNOTATIONS = 2000
 
 
 def smooth(series: ProbabilitySeries, postprocessing: Postprocessing) -> ProbabilitySeries:
@@ -49,6 +51,11 @@ def timeline_data(
         "traces": [[part.start_s, _encode_peaks(part, bin_s)] for part in probabilities],
         "threshold": threshold,
     }
+
+
+def encode_annotations(annotations: Sequence[Annotation]) -> list[tuple[float, str]]:
+    """Return the onset and the text of the first annotations, for the scripts' DATA."""
+    return [(annotation.onset_s, annotation.text) for annotation in annotations[:_MAX_ANNOTATIONS]]
 
 
 def _encode_peaks(series: ProbabilitySeries, bin_s: int) -> str:

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.formats import FORMATS, check_format
+from pipelines.storage.location import Entry
 
 _FORMAT_KEY = b"ictal.format"
 
@@ -58,6 +59,10 @@ class RecordingRow:
     def surest_events(self) -> list[Event]:
         """All the events, the most confident first."""
         return sorted(self.events, key=lambda event: event.confidence or 0, reverse=True)
+
+    def has_changed(self, file: Entry, *, moved: bool) -> bool:
+        """Whether `file` has changed since it was scored. Moving it gives it a new version."""
+        return file.size != self.size_bytes or (file.version != self.stamp and not moved)
 
 
 _EVENT_FIELDS = [

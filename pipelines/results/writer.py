@@ -130,6 +130,11 @@ def describe_setup(
     return {"model": {"name": model_name, "id": model_id}, "settings": settings}
 
 
+def postprocessing_of(run: Mapping[str, Any]) -> Postprocessing:
+    """Return the post-processing that `run`, the content of a run.json, found its events with."""
+    return Postprocessing.model_validate(run["settings"]["postprocessing"])
+
+
 def aliases_of(run: Mapping[str, Any]) -> Aliases:
     """Return the aliases that `run`, the content of a run.json, was scored with."""
     return tuple((old, new) for old, new in run["settings"].get("aliases", ()))

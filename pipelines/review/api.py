@@ -9,6 +9,7 @@ from eeg.edf import read_annotations
 from eeg.errors import IctalError
 from eeg.viewer_montages import MontageName
 from eeg.viewer_pages import Filters, read_page
+from pipelines.report.timeline import encode_annotations
 from pipelines.results.decisions import Verdict, make_decision
 from pipelines.review.job import ReviewJob
 from pipelines.review.live_results import LiveResults
@@ -23,7 +24,6 @@ from pipelines.review.queue import QueueFilter, items_of, order_queue
 from pipelines.review.recordings import Recordings
 
 _MAX_LISTED = 300
-_MAX_ANNOTATIONS = 2000
 # Annotations may lie in any record, so finding them means reading the whole file.
 _MAX_ANNOTATED_BYTES = 256 * 2**20
 
@@ -115,8 +115,8 @@ class ReviewApi:
         with self._recordings.reading(row, scored.aliases) as opened:
             if opened.header.annotation_spans and row.size_bytes > _MAX_ANNOTATED_BYTES:
                 return {"annotations": None}
-            found = read_annotations(opened.source, opened.header)[:_MAX_ANNOTATIONS]
-        return {"annotations": [[annotation.onset_s, annotation.text] for annotation in found]}
+            found = read_annotations(opened.source, opened.header)
+        return {"annotations": encode_annotations(found)}
 
     def eeg(self, recording: str, page: Annotated[PageQuery, Query()]) -> Json:
         """Give a page of EEG. A file that lacks the montage is shown in the first that it has."""

@@ -10,7 +10,7 @@ from pipelines.results.decisions import DecisionStore
 from pipelines.results.names import page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
-from pipelines.results.writer import aliases_of
+from pipelines.results.writer import aliases_of, postprocessing_of
 from pipelines.storage.location import Entry, Location
 
 _WATCHED_FILES = ("run.json", "recordings.parquet")
@@ -66,6 +66,6 @@ def _read_scored(folder: Location) -> Scored:
     rows = [row for _, row in sorted(store.rows.items()) if row.status == "scored"]
     return Scored(
         rows={page_name(row.path): row for row in rows},
-        postprocessing=Postprocessing.model_validate(run["settings"]["postprocessing"]),
+        postprocessing=postprocessing_of(run),
         aliases=aliases_of(run),
     )

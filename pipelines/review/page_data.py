@@ -1,6 +1,7 @@
 """Turns rows, items and EEG into what the page's scripts read."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -34,16 +35,11 @@ def describe_row(row: RecordingRow) -> Json:
 
 def describe_item(item: Item) -> Json:
     """Return an item of the queue, with its recording and its decision."""
-    event = item.event
-    return describe_row(item.row) | {
+    return {
+        **describe_row(item.row),
+        **asdict(item.event),
         "key": item.key,
         "detected": item.detected,
-        "onset_s": event.onset_s,
-        "duration_s": event.duration_s,
-        "confidence": event.confidence,
-        "channels": event.channels,
-        "onset_channels": event.onset_channels,
-        "side": event.side,
         "decision": _describe_decision(item.decision) if item.decision else None,
     }
 

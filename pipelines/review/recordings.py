@@ -55,7 +55,7 @@ class Recordings:
                     "start `ictal review` with --moved-to"
                 )
             # A file that was moved has a new version, so `_open` compares its samples.
-            if file.size != row.size_bytes or (file.version != row.stamp and not self._moved_to):
+            if row.has_changed(file, moved=self._moved_to is not None):
                 raise IctalError(_CHANGED.format(url))
             yield self._cached_open(archive, file, row, aliases)
 

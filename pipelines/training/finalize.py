@@ -112,9 +112,8 @@ def with_postprocessing(model: Model, postprocessing: Postprocessing) -> Model:
 
 def _with_threshold(model: Model, threshold: float) -> Model:
     """Thresholds that were fitted to single people no longer hold, and are dropped."""
-    settings = model.recipe.postprocessing.model_dump()
-    settings.update(threshold=threshold, person_thresholds={})
-    return with_postprocessing(model, Postprocessing.model_validate(settings))
+    postprocessing = model.recipe.postprocessing.with_threshold(float(threshold))
+    return with_postprocessing(model, postprocessing)
 
 
 def _make_manifest(split: Split, training_id: str, init: Model | None) -> Manifest:

@@ -17,16 +17,16 @@ from eeg.plurals import counted
 from models.training.checkpoint import Checkpoint
 from models.training.history import Epoch
 from models.training.trainer import Trainer
-from pipelines.cluster.resources import Resources
+from pipelines.cluster.resources import Resources, cpus_by_node
 from pipelines.datasets.builder import TrainingData
 from pipelines.storage.errors import storage_errors
 from pipelines.storage.location import Location
 from pipelines.training.ingest import data_config, streamed_datasets, with_own_shards
 from pipelines.training.mailbox import EpochProgress, Metrics, open_mailbox
+from pipelines.training.run_dir import CHECKPOINT_FILE
 from pipelines.training.s3_checkpoints import checkpoint_filesystem, upload_checkpoint
 from pipelines.training.torch_backend import rendezvous
 
-_CHECKPOINT_FILE = "checkpoint.safetensors"
 _MAX_RESTARTS = 3
 
 
@@ -112,7 +112,7 @@ def _scaling_config(
 
 def _cpus_per_worker(resources: Resources, workers: int, max_cpus: int | None) -> float:
     """Return the most whole cores with which all workers fit on the nodes, or else part of one."""
-    node_cpus = [node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]]
+    node_cpus = cpus_by_node()
     most = max_cpus or int(max(node_cpus))
     for cpus in range(most, 0, -1):
         if sum(available // cpus for available in node_cpus) >= workers:
@@ -169,12 +169,12 @@ def _train(data: TrainingData, mailbox: Any, checkpoints: Location) -> None:
 def _report_checkpoint(metrics: Metrics, checkpoint: Checkpoint, checkpoints: Location) -> None:
     upload = None if checkpoints.is_local else partial(upload_checkpoint, checkpoints)
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, _CHECKPOINT_FILE).write_bytes(checkpoint.encode())
+        Path(folder, CHECKPOINT_FILE).write_bytes(checkpoint.encode())
         staged = ray.train.Checkpoint.from_directory(folder)
         ray.train.report(metrics, checkpoint=staged, checkpoint_upload_fn=upload)
 
 
 def _read_checkpoint(saved: ray.train.Checkpoint, checkpoints: Location) -> Checkpoint:
     with storage_errors("read a checkpoint in", checkpoints.url), saved.as_directory() as folder:
-        data = Path(folder, _CHECKPOINT_FILE).read_bytes()
-    return Checkpoint.decode(data, f"{saved.path}/{_CHECKPOINT_FILE}")
+        data = Path(folder, CHECKPOINT_FILE).read_bytes()
+    return Checkpoint.decode(data, f"{saved.path}/{CHECKPOINT_FILE}")

@@ -13,6 +13,7 @@ from pipelines.registry.model_store import save_model
 from pipelines.storage.location import Location
 
 UNFINISHED = "unfinished"  # the subfolder for all that is deleted when a run ends
+CHECKPOINT_FILE = "checkpoint.safetensors"
 
 
 @dataclass(frozen=True)

@@ -114,8 +114,11 @@ function formatElapsed(time_s) {
   return parts.map((part) => String(part).padStart(2, "0")).join(":");
 }
 
-// Gives the time of day if the header has a start, and otherwise the time since the first sample.
-function formatClock(time_s) {
-  if (DATA.start_ms === null) return time_s < 0 ? "" : formatElapsed(time_s);
-  return new Date(DATA.start_ms + 1000 * time_s).toISOString().slice(11, 19);
+// Gives the time of day if a recording has a start, and otherwise the time since its first sample.
+function formatTimeIn({ start_ms }, time_s) {
+  if (start_ms === null) return time_s < 0 ? "" : formatElapsed(time_s);
+  return new Date(start_ms + 1000 * time_s).toISOString().slice(11, 19);
 }
+
+// Does the same for the recording that is drawn.
+const formatClock = (time_s) => formatTimeIn(DATA, time_s);

@@ -101,12 +101,6 @@ function dropChanges() {
   noteWhatIsSeen();
 }
 
-// Gives the time of day in any recording, or the time since its start if it has no clock.
-function formatTimeIn({ start_ms }, time_s) {
-  if (start_ms === null) return formatElapsed(time_s);
-  return new Date(start_ms + 1000 * time_s).toISOString().slice(11, 19);
-}
-
 function showSelection() {
   const { item, draft } = selection;
   const source = item ?? (viewer.recording === DATA.recording ? DATA : null);
