@@ -1,7 +1,7 @@
 """SMOTE (Chawla et al. 2002) on a stream: synthetic seizure windows between real neighbours.
 
 It sees training batches only, so no validation or test window is ever a parent. Neighbours are
-sought among the latest seizure windows, which keeps memory level on a corpus of any size.
+sought among the latest seizure windows, which bounds the memory used on a corpus of any size.
 """
 
 from collections import deque
@@ -29,7 +29,7 @@ class Smote:
     """Adds synthetic seizure windows to the batches of one epoch."""
 
     def __init__(self, labels: NDArray[np.int8], ratio: float) -> None:
-        """Bring a pass over `labels` down to `ratio` other windows for each seizure window."""
+        """Add enough that a pass over `labels` has `ratio` other windows to each seizure window."""
         seizures = int((labels == SEIZURE).sum())
         others = len(labels) - seizures
         missing_seizures = max(0.0, others / ratio - seizures)
@@ -45,7 +45,7 @@ class Smote:
         seizures = map(_Window, batch.features[is_seizure], batch.channel_mask[is_seizure])
         self._recent_seizures.extend(seizures)
 
-        # What could not be made for want of parents is made later, a batch's worth at most.
+        # Until two seizure windows have been seen, none can be made. Up to a batch is made later.
         self._backlog = min(self._backlog, len(batch))
         self._backlog += self._synthetic_per_window * len(batch)
         count = int(self._backlog)

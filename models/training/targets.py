@@ -14,7 +14,7 @@ from models.detector import valid_seconds
 _PAIRS_PER_TOP_PAIR = 4
 
 _PEAK_SMOOTHING_S = 7
-_CLEARANCE_S = 13  # background within half of this of a seizure has no peak
+_CLEARANCE_S = 13  # a span centred on a background second, which must hold no seizure
 
 
 def evaluation_logits(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
@@ -38,6 +38,27 @@ def loss_targets(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
     return _flatten_valid_seconds(torch.cat([all_pairs, top_pairs], dim=1), batch)
 
 
+def peak_targets(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
+    """Return the highest smoothed answers of a dense network in each window, and their labels.
+
+    One high stretch is enough to find a seizure, or to raise a false alarm. So each member gives
+    two examples for a window: its peak inside seizures, and its peak in the background.
+    """
+    smoothed = _moving_mean(output[:, :, 0], _PEAK_SMOOTHING_S)
+    valid = valid_seconds(batch.channel_mask)
+    is_seizure = batch.labels == SEIZURE
+    near_seizure = _moving_mean(is_seizure[:, None].float(), _CLEARANCE_S)[:, 0] > 0
+    peaks = []
+    labels = []
+    for label, seconds in ((SEIZURE, valid & is_seizure), (BACKGROUND, valid & ~near_seizure)):
+        long_enough = seconds.sum(dim=1) >= _PEAK_SMOOTHING_S
+        in_class = smoothed.masked_fill(~seconds[:, None], -math.inf)
+        class_peaks = in_class[long_enough].amax(dim=2).flatten()
+        peaks.append(class_peaks)
+        labels.append(batch.labels.new_full(class_peaks.shape, label))
+    return _two_class_logits(torch.cat(peaks)), torch.cat(labels)
+
+
 def _mean_of_top_pairs(pair_logits: Tensor, channel_mask: Tensor) -> Tensor:
     """Reduce (windows, members, pairs, seconds) to (windows, members, seconds)."""
     valid_count = channel_mask.sum(dim=1, keepdim=True)
@@ -54,26 +75,6 @@ def _flatten_valid_seconds(log_odds: Tensor, batch: Batch) -> tuple[Tensor, Tens
     valid = valid_seconds(batch.channel_mask)[:, None].expand_as(log_odds)
     labels = batch.labels[:, None].expand_as(log_odds)[valid]
     return _two_class_logits(log_odds[valid]), labels
-
-
-def peak_targets(output: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """Return the highest smoothed answers of a dense network in each window, and their labels.
-
-    Events are judged by their peaks: one high stretch finds a seizure, and one is a false alarm.
-    So each member gives an example for a window's seizure, and one for its background.
-    """
-    smoothed = _moving_mean(output[:, :, 0], _PEAK_SMOOTHING_S)
-    valid = valid_seconds(batch.channel_mask)
-    is_seizure = batch.labels == SEIZURE
-    near_seizure = _moving_mean(is_seizure[:, None].float(), _CLEARANCE_S)[:, 0] > 0
-    peaks = []
-    labels = []
-    for label, seconds in ((SEIZURE, valid & is_seizure), (BACKGROUND, valid & ~near_seizure)):
-        long_enough = seconds.sum(dim=1) >= _PEAK_SMOOTHING_S
-        own = smoothed.masked_fill(~seconds[:, None], -math.inf)[long_enough]
-        peaks.append(own.amax(dim=2).flatten())
-        labels.append(batch.labels.new_full(peaks[-1].shape, label))
-    return _two_class_logits(torch.cat(peaks)), torch.cat(labels)
 
 
 def _moving_mean(values: Tensor, length_s: int) -> Tensor:

@@ -25,7 +25,7 @@ from models.training.targets import evaluation_logits, loss_targets, peak_target
 
 T = TypeVar("T")
 
-# Is told the number of the epoch, and the share of its training windows that is done.
+# Called after each step, with the epoch's number and the share of its windows that is done.
 OnStep = Callable[[int, float], None]
 
 
@@ -190,10 +190,7 @@ class Trainer:
         example_count = max(1, len(labels))  # a batch may be masked throughout
         loss = self._recipe.loss.per_example(logits, labels).sum() / example_count
         if self._recipe.loss.peak_weight:
-            peak_losses = self._recipe.loss.per_example(*peak_targets(output, batch))
-            loss = loss + self._recipe.loss.peak_weight * peak_losses.sum() / max(
-                1, len(peak_losses)
-            )
+            loss = loss + self._weighted_peak_loss(output, batch)
 
         self._optimiser.zero_grad()
         self._scaler.scale(loss).backward()
@@ -206,6 +203,11 @@ class Trainer:
 
         accuracy = (logits.argmax(dim=1) == labels).sum() / example_count
         return torch.stack([loss.detach(), accuracy])
+
+    def _weighted_peak_loss(self, output: Tensor, batch: Batch) -> Tensor:
+        logits, labels = peak_targets(output, batch)
+        total = self._recipe.loss.per_example(logits, labels).sum()
+        return self._recipe.loss.peak_weight * total / max(1, len(labels))
 
     @torch.no_grad()
     def _validate(self) -> _Metrics:

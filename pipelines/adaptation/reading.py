@@ -49,20 +49,20 @@ def read_stretches(
     for span in spans:
         by_path[span.row.path].append(span)
 
-    def read(own: list[Span]) -> list[Stretch] | str:
-        return _read_spans_of_one_file(own, access.archive_of(own[0].row), recipe)
+    def read(file_spans: list[Span]) -> list[Stretch] | str:
+        return _read_spans_of_one_file(file_spans, access.archive_of(file_spans[0].row), recipe)
 
     threads = access.archive_of(spans[0].row).root.threads
     outcomes = map_in_threads(read, list(by_path.values()), threads)
     stretches: dict[Span, Stretch] = {}
     problems = []
     with progress("Reading", sum(len(span.seconds) for span in spans)) as advance:
-        for (path, own), outcome in zip(by_path.items(), outcomes, strict=True):
-            advance(sum(len(span.seconds) for span in own))
+        for (path, file_spans), outcome in zip(by_path.items(), outcomes, strict=True):
+            advance(sum(len(span.seconds) for span in file_spans))
             if isinstance(outcome, str):
                 problems.append(f"the decisions on {path} are left out: {outcome}")
             else:
-                stretches.update(zip(own, outcome, strict=True))
+                stretches.update(zip(file_spans, outcome, strict=True))
     log_first_warnings(problems, _WARNINGS_SHOWN, "in all, %d recordings are left out")
     return {span: stretches[span] for span in spans if span in stretches}
 

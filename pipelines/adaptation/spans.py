@@ -15,7 +15,7 @@ from pipelines.results.schema import RecordingRow
 
 # These bound the work, whatever the size of the archive.
 _MAX_SPANS: dict[Kind, int] = {"rejected": 300, "confirmed": 100, "background": 60}
-_LONGEST_S = 144
+_MAX_SPAN_S = 144
 
 _BACKGROUND_S = 48
 _HELD_OUT_SHARE = 0.25  # of the rejections, at least
@@ -104,7 +104,7 @@ def _span_of(kind: Kind, row: RecordingRow, event: Event) -> Span | None:
         first = max(0, math.floor(event.onset_s - start_s))
         stop = min(math.floor(duration_s), math.ceil(event.end_s - start_s))
         if first < stop:
-            return Span(kind, row, segment, range(first, stop)[:_LONGEST_S])
+            return Span(kind, row, segment, range(first, stop)[:_MAX_SPAN_S])
     return None
 
 
@@ -117,7 +117,7 @@ def _draw_background(beside: Span) -> Span:
 
 
 def _take_by_turns(spans: Iterable[Span], kind: Kind) -> list[Span]:
-    """Take one span of each person in turn, so that nobody's many crowd out the others."""
+    """Take one span of each person in turn, so that one person cannot fill the limit alone."""
     by_person = defaultdict(list)
     for span in sorted(spans, key=lambda span: span.key):
         if span.kind == kind:

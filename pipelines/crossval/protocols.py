@@ -37,10 +37,10 @@ _RECORDINGS_LEAK = (
 )
 _WINDOWS_LEAK = (
     "windows of one recording, and of one seizure, are in both training and test, so the figures "
-    "hold for no new EEG; events mean nothing here, so read the measures of seconds"
+    "do not hold for new EEG; events have no meaning here, so use the metrics of seconds"
 )
 _OVERLAP_LEAK = (
-    "overlapping windows were cut before they were shuffled, so training windows hold the very "
+    "overlapping windows were cut before they were shuffled, so training windows hold the same "
     f"samples that are tested; besides, {_WINDOWS_LEAK}"
 )
 
@@ -113,23 +113,26 @@ def _people_and_sites(items: _Items, recipe: Recipe, count: int) -> Iterator[Fol
     seed = recipe.training.seed
     people_by_site = _people_by_site(items)
     with_seizures = set(people_in(item for item in items if item.seizures))
-    free_sites = [people for people in people_by_site.values() if not people & with_seizures]
-    if len(free_sites) < 2:
+    seizure_free_sites = [
+        people for people in people_by_site.values() if not people & with_seizures
+    ]
+    if len(seizure_free_sites) < 2:
         raise IctalError(
             "the protocol sites needs two top folders or more without any seizure, and there are "
-            f"{len(free_sites)}; put each site in its own folder, or use the protocol people"
+            f"{len(seizure_free_sites)}; put each site in its own folder, or use the protocol "
+            "people"
         )
-    free_people = set[str]().union(*free_sites)
-    patients = [item for item in items if item.person not in free_people]
+    seizure_free_people = set[str]().union(*seizure_free_sites)
+    patients = [item for item in items if item.person not in seizure_free_people]
     test_groups = deal_people(patients, count, seed)
-    validation_groups = deal_people(of_people(items, free_people), count, seed)
+    validation_groups = deal_people(of_people(items, seizure_free_people), count, seed)
 
     # The largest site goes first, and each goes to the fold that has the fewest hours so far.
-    sizes_s = [total_seconds(of_people(items, people)) for people in free_sites]
+    sizes_s = [total_seconds(of_people(items, people)) for people in seizure_free_sites]
     tested_s = np.zeros(count)
     for site in np.argsort(sizes_s)[::-1]:
         emptiest = tested_s.argmin()
-        test_groups[emptiest] |= free_sites[site]
+        test_groups[emptiest] |= seizure_free_sites[site]
         tested_s[emptiest] += sizes_s[site]
 
     for index, test in enumerate(test_groups):
@@ -146,7 +149,10 @@ def _people_and_sites(items: _Items, recipe: Recipe, count: int) -> Iterator[Fol
 
 
 def _people_by_site(items: _Items) -> dict[str, set[str]]:
-    """A site is a top folder. A person who is in several counts for the first."""
+    """A site is a top folder. A person who is in several counts for the first.
+
+    Unlike in `evaluation.sites`, a file outside any folder is a site of its own.
+    """
     site_by_person: dict[str, str] = {}
     for item in items:
         site_by_person.setdefault(item.person, item.recording.file.path.split("/")[0])

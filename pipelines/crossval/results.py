@@ -15,18 +15,20 @@ from pipelines.storage.location import Location
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a cross-validation has found, once all of its folds are tested."""
+
     recipe: Recipe
-    identity: str
+    run_id: str  # stands for the model's id in the results, since each fold has its own model
     protocol: str
     folds: int
-    notes: Sequence[str]
-    predictions: Sequence[FoldPrediction]
+    warnings: Sequence[str]
+    predictions: Sequence[FoldPrediction]  # one for each recording
 
 
-def publish(out: Location, outcome: Outcome, corpus: Corpus, seconds: float) -> None:
+def write_results(out: Location, outcome: Outcome, corpus: Corpus, seconds: float) -> None:
     """Write the predictions of all folds into `out`, as `ictal score` writes its results."""
     store = ResultsStore(out)
-    writer = RecordingWriter(store.files, corpus.archive, outcome.recipe.name, outcome.identity)
+    writer = RecordingWriter(store.files, corpus.archive, outcome.recipe.name, outcome.run_id)
     recordings = {item.recording.file.path: item.recording for item in corpus.recordings}
     for prediction in outcome.predictions:
         recording = recordings[prediction.path]
@@ -46,7 +48,7 @@ def publish(out: Location, outcome: Outcome, corpus: Corpus, seconds: float) -> 
             )
         store.record(row)
 
-    # Recordings that the recipe cannot use count against it, unless their person only trained.
+    # A tested person's recordings that the recipe cannot use get rows too, and so count as missed.
     tested = {corpus.people[prediction.path] for prediction in outcome.predictions}
     for error in corpus.rejected:
         person = corpus.people[error.file.path]
@@ -66,10 +68,10 @@ def _summary(
         corpus.archive.root,
         corpus.archive.aliases,
         model_name=outcome.recipe.name,
-        model_id=outcome.identity,
+        model_id=outcome.run_id,
         postprocessing=outcome.recipe.postprocessing,
     )
-    crossval = {"protocol": outcome.protocol, "folds": outcome.folds, "notes": outcome.notes}
+    crossval = {"protocol": outcome.protocol, "folds": outcome.folds, "notes": outcome.warnings}
     left_out = [asdict(item) for item in corpus.left_out]
-    own = {"seconds": round(seconds, 2), "crossval": crossval, "left_out": left_out}
-    return count_recordings(rows, scored) | own | setup
+    details = {"seconds": round(seconds, 2), "crossval": crossval, "left_out": left_out}
+    return count_recordings(rows, scored) | details | setup

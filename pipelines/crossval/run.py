@@ -1,4 +1,4 @@
-"""One run of `ictal crossval`: its folder ends as the results of all folds' tests, evaluated."""
+"""One run of `ictal crossval`: train and test each fold, and evaluate the tests together."""
 
 import logging
 import re
@@ -22,7 +22,7 @@ from pipelines.crossval.fold import FoldWork
 from pipelines.crossval.parallel import run_folds
 from pipelines.crossval.predictions import FoldPrediction, join_by_recording
 from pipelines.crossval.protocols import PROTOCOLS, Fold, Protocol, make_folds
-from pipelines.crossval.results import Outcome, publish
+from pipelines.crossval.results import Outcome, write_results
 from pipelines.datasets.builder import DatasetBuilder, DatasetPlan
 from pipelines.datasets.cache import Cache
 from pipelines.datasets.splits import People, check_names, of_people, people_in
@@ -88,14 +88,14 @@ def cross_validate(job: CrossvalJob, progress: Progress = no_progress) -> Evalua
             predictions = _predict_folds(job, plan, output.lock.marked_folder, progress)
             outcome = Outcome(
                 recipe=job.recipe,
-                identity=plan.run_id,
+                run_id=plan.run_id,
                 protocol=job.protocol,
                 folds=len(plan.folds),
-                notes=plan.warnings,
+                warnings=plan.warnings,
                 predictions=predictions,
             )
             output.lock.check()
-            publish(job.out, outcome, plan.corpus, time.monotonic() - started)
+            write_results(job.out, outcome, plan.corpus, time.monotonic() - started)
             reference = Reference(job.archive, job.labelling)
             evaluation = evaluate_results(job.out, reference, plan.corpus)
             run.log_metrics(evaluation.overall)
@@ -149,8 +149,8 @@ def _plan_crossval(job: CrossvalJob) -> _CrossvalPlan:
         folds.append(Fold(name, fold.split))
     if not folds:
         raise IctalError(
-            f"no one has enough for the protocol {job.protocol}, which needs two seizures and "
-            "some background of a person; add recordings, or choose another protocol"
+            f"no one has enough EEG for the protocol {job.protocol}, which needs two seizures and "
+            "some background from one person; add recordings, or choose another protocol"
         )
     split_ids = [f"{fold.split.id}{fold.split.data_id}" for fold in folds]
     aliases = [repr(alias) for alias in corpus.archive.aliases]
@@ -191,7 +191,7 @@ def _protocol_warnings(
     if protocol.leak_warning:
         warnings.append(protocol.leak_warning)
     elif not corpus.people_known:
-        warnings.append("this corpus names no people, so one may be in both training and test")
+        warnings.append("this corpus names no people, so someone may be in both training and test")
     tested = people_in(piece for fold in folds for piece in fold.split.test)
     left_out = sorted(set(people_in(corpus.recordings)) - set(tested))
     if protocol.per_person and left_out:

@@ -1,4 +1,4 @@
-"""From recipes and splits to what a trainer needs, with features shared wherever they can be."""
+"""Builds the loaders that a trainer needs. Recipes and splits share features where they can."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -69,7 +69,7 @@ class DatasetBuilder:
         self.windows_computed = 0
 
     def plan(self, recipe: Recipe, split: Split, alarms: Alarms | None = None) -> DatasetPlan:
-        """Draw the windows. `alarms` are hard negatives, of which only training's are used."""
+        """Draw the windows. `alarms` are hard negatives, and count in the training part only."""
         features = recipe.features
         seed = recipe.training.seed
         if split.overlapping:
@@ -108,7 +108,8 @@ class DatasetBuilder:
         self._planners[features] = planner
         self._stores[features] = store
         return [
-            _make_training_data(plan, store, own) for plan, own in zip(plans, places, strict=True)
+            _make_training_data(plan, store, plan_places)
+            for plan, plan_places in zip(plans, places, strict=True)
         ]
 
     def prepare_subset(
@@ -196,7 +197,7 @@ def _check_has_every_class(training: PlannedWindows, classes: int) -> None:
         if label in training.labels:
             continue
         name = "healthy EEG" if classes == 3 and label == BACKGROUND else _CLASS_NAMES[label]
-        remedy = "add recordings, keep other people for validation"
+        remedy = "add recordings, or choose other people for validation"
         if classes == 3:
             remedy += ", or set classes=2"
         raise IctalError(f"the training part has no window of {name}; {remedy}")
@@ -205,8 +206,9 @@ def _check_has_every_class(training: PlannedWindows, classes: int) -> None:
 def _make_training_data(
     plan: DatasetPlan, store: FeatureStore, places: tuple[Int64, Int64]
 ) -> TrainingData:
-    training, validation = (
-        WindowLoader(store=store, places=own_places, labels=part.labels, people=part.people)
-        for part, own_places in zip((plan.training, plan.validation), places, strict=True)
+    training_places, validation_places = places
+    training = WindowLoader(store, training_places, plan.training.labels, plan.training.people)
+    validation = WindowLoader(
+        store, validation_places, plan.validation.labels, plan.validation.people
     )
     return TrainingData(plan.recipe, training, validation)

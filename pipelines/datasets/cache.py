@@ -52,7 +52,7 @@ def build_store(
     in_process = cache == "auto" and not needs_ray(estimated_work_s(eeg_s, source.features))
     if cache == "auto":
         cache = _choose_cache(size_bytes, scratch)
-    log.info("Features take %.2f GB; cache: %s.", size_bytes / 1e9, cache)
+    log.info("The features take %.2f GB (cache: %s).", size_bytes / 1e9, cache)
     if cache == "none":
         return source
     pool = cpu_pool(Resources.of_cluster(), len(numbers))

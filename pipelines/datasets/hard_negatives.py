@@ -14,7 +14,7 @@ from pipelines.storage.location import Location
 
 Alarms = Mapping[str, tuple[Event, ...]]  # by path
 
-# Well below any threshold, since near misses teach as much.
+# The threshold is low, so that background that nearly raised an alarm is learned from too.
 _POSTPROCESSING = Postprocessing(smooth_s=5, threshold=0.2)
 _CLEARANCE_S = 60  # from a seizure, whose labelled ends are uncertain
 
@@ -28,18 +28,15 @@ def find_false_alarms(results: Location, pieces: Sequence[LabelledRecording]) ->
         row = store.rows.get(as_text(file.path))
         if row is None or row.status != "scored" or row.size_bytes != file.size:
             return None
-        return tuple(
-            alarm
-            for alarm in find_events(store.probabilities(row), _POSTPROCESSING)
-            if all(overlap_s(alarm, seizure) < -_CLEARANCE_S for seizure in item.seizures)
-        )
+        events = find_events(store.probabilities(row), _POSTPROCESSING)
+        return tuple(event for event in events if _is_far_from(event, item.seizures))
 
     items = join_pieces(pieces)
     found = map_in_threads(alarms_in, items, results.threads)
     alarms = {
-        item.recording.file.path: own
-        for item, own in zip(items, found, strict=True)
-        if own is not None
+        item.recording.file.path: events
+        for item, events in zip(items, found, strict=True)
+        if events is not None
     }
     if not alarms:
         raise IctalError(
@@ -61,6 +58,10 @@ def alarms_text(alarms: Alarms) -> str:
             listed += ","
         entries.append(f"{path!r}: ({listed})")
     return "{" + ", ".join(entries) + "}"
+
+
+def _is_far_from(event: Event, seizures: Sequence[Event]) -> bool:
+    return all(overlap_s(event, seizure) < -_CLEARANCE_S for seizure in seizures)
 
 
 def _event_text(event: Event) -> str:

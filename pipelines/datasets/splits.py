@@ -109,7 +109,7 @@ def split_people(items: Sequence[LabelledRecording], settings: Training, named: 
 def split_warnings(corpus: Corpus, split: Split) -> list[str]:
     """Warn if one person is, or may be, in both training and validation."""
     if not corpus.people_known:
-        return ["this corpus names no people, so one person may be in training and validation"]
+        return ["this corpus names no people, so someone may be in both training and validation"]
     if set(split.people["training"]) & set(split.people["validation"]):
         return ["validation is later EEG of the same person, so the figures hold for no one else"]
     return []

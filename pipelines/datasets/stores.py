@@ -17,7 +17,7 @@ from pipelines.datasets.streaming import StreamingStore
 from pipelines.storage.location import Location
 
 _READ_AHEAD = 2  # blocks
-_FETCH_S = 0.5  # after which a reader asks whether the block still exists
+_FETCH_TIMEOUT_S = 0.5  # after which a reader asks whether the block still exists
 
 
 class FeatureStore(Protocol):
@@ -92,7 +92,7 @@ def _get_unless_lost(reference: Any) -> Any:
     """Fetch an object, or return None if no node has it."""
     while True:
         try:
-            return ray.get(reference, timeout=_FETCH_S)
+            return ray.get(reference, timeout=_FETCH_TIMEOUT_S)
         except ray.exceptions.GetTimeoutError:
             if not is_on_some_node(reference):
                 return None

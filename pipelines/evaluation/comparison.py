@@ -57,7 +57,7 @@ def compare(store: ResultsStore, corpus: Corpus, reference: Reference) -> Compar
     """Pair the labelled recordings that `reference` selects with their rows and probabilities."""
     labelled = {as_text(item.file.path): item for item in _labelled_files(corpus)}
     selected = _select(labelled, reference)
-    if "crossval" in store.finished_run():  # what only trained has no row, and is not missing
+    if "crossval" in store.finished_run():  # a recording that no fold tested is not missing
         selected = {path: item for path, item in selected.items() if path in store.rows}
     scored = {
         path: store.rows[path]
@@ -103,7 +103,9 @@ def _select(labelled: dict[str, _LabelledFile], reference: Reference) -> dict[st
         if person_fits and part_fits:
             selected[path] = item
     if labelled and not selected:
-        raise IctalError(f"no such recording is in the part {reference.part}; see `ictal inspect`")
+        raise IctalError(
+            f"the part {reference.part} has no recording to compare; see `ictal inspect`"
+        )
     return selected
 
 

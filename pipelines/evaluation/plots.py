@@ -15,7 +15,7 @@ from pipelines.common.plots import INK, MARK, as_png, new_figure, tidy
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.reliability_plot import draw_reliability
 
-_MOST_PEOPLE = 60
+_MAX_PEOPLE = 60
 _UNIT_LIMITS = (-0.02, 1.02)
 _FALSE_ALARM_TICKS = (0, 1, 2.5, 10, 100, 1000)
 
@@ -174,7 +174,7 @@ def _people_to_show(evaluation: Evaluation) -> list[str]:
     people = evaluation.people
     seizure_free = {person: not metrics["seizures"] for person, metrics in people.items()}
     by_hours = sorted(people, key=lambda person: (seizure_free[person], -people[person]["hours"]))
-    return sorted(by_hours[:_MOST_PEOPLE], key=lambda person: (seizure_free[person], person))
+    return sorted(by_hours[:_MAX_PEOPLE], key=lambda person: (seizure_free[person], person))
 
 
 def _label_axes(axes: Axes, title: str, x_label: str, y_label: str) -> None:

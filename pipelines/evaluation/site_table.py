@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from eeg.metrics.summary import Metrics
 
-_MOST_SITES = 60
+_MAX_SITES = 60
 # By heading: the metric, and its format.
 _COLUMNS = {
     "People": ("people", ",.0f"),
@@ -31,8 +31,8 @@ class SiteTable:
         rule = "pooled, by SzCORE's event rule"
         if self._folders_are_people():
             return f"Seizure-free people, {rule}"
-        if len(self.sites) > _MOST_SITES:
-            shown = f"The {_MOST_SITES} longest of the {len(self.sites)} sites in metrics.json"
+        if len(self.sites) > _MAX_SITES:
+            shown = f"The {_MAX_SITES} longest of the {len(self.sites)} sites in metrics.json"
             return f"{shown}, {rule}"
         return f"Each site (top folder), {rule}"
 
@@ -53,7 +53,7 @@ class SiteTable:
         if self._folders_are_people():
             return []
         longest_first = sorted(self.sites, key=lambda site: -self.sites[site]["hours"])
-        return sorted(longest_first[:_MOST_SITES])
+        return sorted(longest_first[:_MAX_SITES])
 
 
 def _row(title: str, metrics: Metrics) -> list[str]:

@@ -10,7 +10,7 @@ from pipelines.common.text import aligned
 from pipelines.evaluation.metrics_file import Evaluation
 from pipelines.evaluation.site_table import SiteTable
 
-_MOST_PEOPLE = 60
+_MAX_PEOPLE = 60
 _PERSON_COLUMNS = {
     "Hours": "hours",
     "Seizures": "seizures",
@@ -105,7 +105,7 @@ class Tables:
 def describe(evaluation: Evaluation) -> Iterator[str]:
     """Yield the lines that the terminal shows of an evaluation."""
     tables = Tables(evaluation.overall, evaluation.intervals, evaluation.people)
-    if len(evaluation.people) <= _MOST_PEOPLE:
+    if len(evaluation.people) <= _MAX_PEOPLE:
         yield "For each person, with SzCORE's event rule:"
         yield from aligned(tables.by_person())
         yield ""

@@ -1,4 +1,4 @@
-"""Windows drawn from all over an archive, for t-SNE and as the network's usual input."""
+"""Windows chosen from all over an archive, for t-SNE and as the network's usual input."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,13 +24,13 @@ from pipelines.inference.chunks import Chunk, whole_segment
 
 RecordingWithSeizures = tuple[Recording, Sequence[Event]]
 
-_MAX_RECORDINGS = 200  # for each class, to draw windows from
+_MAX_RECORDINGS = 200  # for each class, to choose windows from
 _POOLED_FRAMES = 32  # to which a window's input is pooled for t-SNE
 
 
 @dataclass(frozen=True)
 class ArchiveSample:
-    """What the network gets and makes of the drawn windows that are not wholly masked."""
+    """The network's input and answer for each chosen window that is not wholly masked."""
 
     is_seizure: list[bool]
     probability: list[float]
@@ -39,15 +39,15 @@ class ArchiveSample:
     std: Tensor
 
 
-def draw_windows(
+def choose_windows(
     recordings: Sequence[RecordingWithSeizures], count: int, features: FeatureSettings
 ) -> dict[Chunk, bool]:
-    """Draw up to `count` single windows, half of them seizure if possible, and say which are."""
+    """Choose up to `count` single windows, half of them seizure if possible, and say which are."""
     random = np.random.default_rng(0)
-    drawn: dict[Chunk, bool] = {}
+    chosen: dict[Chunk, bool] = {}
     for is_seizure in (True, False):
         candidates = _find_candidates(recordings, is_seizure, features, random)
-        wanted = count // 2 if is_seizure else count - len(drawn)
+        wanted = count // 2 if is_seizure else count - len(chosen)
         # Segments take turns, so that a long recording does not fill the picture.
         turns = []
         for index, (_, windows) in enumerate(candidates):
@@ -55,28 +55,28 @@ def draw_windows(
             turns += [(turn, index, int(window)) for turn, window in enumerate(shuffled)]
         for _, index, window in sorted(turns)[:wanted]:
             whole, _ = candidates[index]
-            drawn[replace(whole, windows=range(window, window + 1))] = is_seizure
-    return drawn
+            chosen[replace(whole, windows=range(window, window + 1))] = is_seizure
+    return chosen
 
 
 @torch.no_grad()
 def measure_windows(
     archive: Archive,
-    drawn: dict[Chunk, bool],
+    chosen: dict[Chunk, bool],
     recipe: Recipe,
     detector: Detector,
     progress: Progress,
 ) -> ArchiveSample:
-    """Read the windows from `draw_windows`, and run the network on each."""
+    """Read the windows from `choose_windows`, and run the network on each."""
     window_s, _ = recipe.features.grid_s
     labels = []
     probabilities = []
     inputs = []
     learned = []
     moments = []  # the first and second of each window's input
-    with progress("Sampling", len(drawn) * window_s) as advance:
-        samples = read_samples(archive, list(drawn), recipe)
-        for sample, is_seizure in zip(samples, drawn.values(), strict=True):
+    with progress("Sampling", len(chosen) * window_s) as advance:
+        samples = read_samples(archive, list(chosen), recipe)
+        for sample, is_seizure in zip(samples, chosen.values(), strict=True):
             advance(window_s)
             valid_pairs = sample.channel_mask.view(len(sample.pairs), -1).any(dim=1)
             if not valid_pairs.any():

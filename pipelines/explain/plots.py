@@ -20,7 +20,7 @@ from pipelines.explain.panels import (
 from pipelines.explain.views import Image, View
 
 _UNITS = {"power": "log power", "phase": "radians"}
-_MAX_PHASE_S = 6  # over longer, its cycles would blur
+_MAX_PHASE_S = 6  # in a longer image, the cycles of the phase would blur
 
 
 def plot_scalograms(views: Mapping[str, View]) -> Figure:
@@ -69,7 +69,7 @@ def plot_gradients(view: View) -> Figure:
     by_pair = np.sum([values.sum(axis=1) for values in view.gradients.values()], axis=0)
     drawn = draw_by_pair(bottom, by_pair, view.pairs, view.span_s, cmap="viridis")
     figure.colorbar(drawn, ax=bottom, pad=0.01)
-    bottom.set(title="Of each pair", xlabel=TIME_LABEL)
+    bottom.set(title="Summed for each pair", xlabel=TIME_LABEL)
     return figure
 
 
@@ -122,11 +122,13 @@ def plot_preferred_inputs(
             if image.rows_hz is None:
                 drawn = draw_by_pair(axes, values[:, 0], view.pairs, span_s, **style)
             else:
-                leading_pair = int(np.square(values).sum(axis=(1, 2)).argmax())
-                leading = Image(values[leading_pair], image.rows_hz)
-                drawn = draw_image(axes, leading, span_s, **style)
-                title += f": {plane} of the leading pair"
+                most_changed = int(np.square(values).sum(axis=(1, 2)).argmax())
+                pair_image = Image(values[most_changed], image.rows_hz)
+                drawn = draw_image(axes, pair_image, span_s, **style)
+                title += f": {plane} of the most changed pair"
             axes.set_title(title)
-        figure.colorbar(drawn, ax=grid[row], label="from the usual input, in its spreads", pad=0.01)
+        figure.colorbar(
+            drawn, ax=grid[row], label="standard deviations from the mean input", pad=0.01
+        )
     figure.supxlabel("Seconds of a synthetic input, found by gradient ascent", size=10)
     return figure

@@ -23,7 +23,7 @@ from pipelines.explain import attention_plots, plots
 from pipelines.explain.archive_sample import (
     ArchiveSample,
     RecordingWithSeizures,
-    draw_windows,
+    choose_windows,
     embed_with_tsne,
     measure_windows,
 )
@@ -79,8 +79,8 @@ def explain_model(job: ExplainJob, progress: Progress = no_progress) -> Iterator
             yield _save(job.out, "attention", attention_plots.plot_attention(view))
 
         usable = labelled or [(item, ()) for item in headers if isinstance(item, Recording)]
-        drawn = draw_windows(usable, job.windows, recipe.features)
-        sample = measure_windows(archive, drawn, recipe, detector, progress)
+        chosen = choose_windows(usable, job.windows, recipe.features)
+        sample = measure_windows(archive, chosen, recipe, detector, progress)
         yield _save_tsne(job.out, sample, labelled=bool(labelled))
         yield _save(job.out, "preferred", _plot_preferred(recipe.features, detector, sample, view))
         if job.history:

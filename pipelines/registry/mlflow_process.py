@@ -69,7 +69,7 @@ def _track_one_run(connection: Connection) -> None:
     _load_mlflow()
     experiment, name = connection.recv()
     run = MlflowRun(experiment, name)
-    status = "FAILED"  # if the job dies without a word
+    status = "FAILED"  # if the job dies before it ends the run
     try:
         parameters, metrics, status = connection.recv()
         run.log_parameters(parameters)

@@ -1,4 +1,4 @@
-"""MLflow's model registry. Unlike tracking, it was asked for, so its failures are errors."""
+"""MLflow's model registry. The user asks for it, so unlike tracking's, its failures are errors."""
 
 import re
 import tempfile
@@ -43,7 +43,7 @@ def register_model(model: Model, target: Registration, run_id: str | None) -> st
     `run_id` is the run that logged the model. Without one, the model is logged now.
     """
     content = fingerprint(*model.files().values())
-    action = f"register {target.name} (the model folder is whole; run the command again)"
+    action = f"register {target.name} (the model is saved; run the command again)"
     with _registry_errors(action):
         client = mlflow_client()
         if not client.search_registered_models(f"name = '{target.name}'"):
@@ -104,7 +104,9 @@ def _registry_errors(action: str) -> Iterator[None]:
     except Exception as error:
         code = error_code(error)
         if code in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):
-            cause = "the registry has no such name, alias or version; check them and"
+            cause = "the registry has no such name, alias or version"
+            remedy = "check them and MLFLOW_TRACKING_URI"
         else:
-            cause = f"MLflow failed ({code}); check the server and"
-        raise IctalError(f"cannot {action}: {cause} MLFLOW_TRACKING_URI") from error
+            cause = f"MLflow failed ({code})"
+            remedy = "check the server and MLFLOW_TRACKING_URI"
+        raise IctalError(f"cannot {action}: {cause}; {remedy}") from error

@@ -1,4 +1,4 @@
-"""MLflow runs. Tracking serves the work, so its failures are warnings and never stop a job."""
+"""MLflow runs. A failure of tracking is a warning, and never stops a job."""
 
 import logging
 import math
@@ -225,11 +225,11 @@ def _experiment_id(client: "MlflowClient", default_name: str) -> str:
 
 
 def _valid_key(key: str) -> str:
-    """Return `key`, or a likeness of it if MLflow would reject it. Keys can hold people's names."""
+    """Return `key`, or a similar one if MLflow would reject it. Keys can hold people's names."""
     plain = re.sub(r"[^\w.\- :/]", "_", key)
     if plain == key == posixpath.normpath(key) and len(key) <= _LONGEST_KEY and key[0] not in "./":
         return key
-    # The digest keeps apart two keys with the same likeness.
+    # The digest keeps apart two keys that differ only in what was replaced or cut.
     digest = fingerprint(ascii(key))[:_DIGEST_LENGTH]
     start = plain.replace("/", "_").lstrip(".")[: _LONGEST_KEY - _DIGEST_LENGTH - 1]
     return f"{start}-{digest}"

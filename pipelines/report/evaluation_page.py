@@ -24,7 +24,7 @@ _MAX_FOLDS = 60
 
 
 def read_metrics(results: Location) -> dict[str, Any] | None:
-    """Return the content of metrics.json, or None if the results never met any labels."""
+    """Return the content of metrics.json, or None if the results were not compared with labels."""
     metrics = read_run_manifest(results / METRICS, "metrics")
     if metrics is None or metrics.keys() == {"format", "review"}:
         return None

@@ -96,18 +96,18 @@ def _count_sides(row: RecordingRow) -> str:
     return ", ".join(f"{count} {side}" for side, count in counts.most_common())
 
 
+def _timeline_mark(row: RecordingRow, event: Event, decision: Decision | None) -> list[int | str]:
+    """Return the onset and the duration in thousandths of the recording, and any verdict."""
+    end_s = row.end_s if row.segments else 1
+    onset = round(1000 * event.onset_s / end_s)
+    duration = round(1000 * event.duration_s / end_s)
+    return [onset, duration, decision.verdict] if decision else [onset, duration]
+
+
 def _describe_row(
     row: RecordingRow, page: PageSummary | None, reviewed: Mapping[Event, Decision]
 ) -> dict[str, Any]:
-    end_s = row.end_s if row.segments else 1
     events = row.surest_events[:_MAX_MARKS]
-    marks: list[list[int | str]] = [  # in thousandths of the recording
-        [round(1000 * event.onset_s / end_s), round(1000 * event.duration_s / end_s)]
-        for event in events
-    ]
-    for mark, event in zip(marks, events, strict=True):
-        if event in reviewed:
-            mark.append(reviewed[event].verdict)
     return {
         "path": row.path,
         "page": page_name(row.path) if page else "",
@@ -121,7 +121,7 @@ def _describe_row(
         "seizure_s": round(sum(event.duration_s for event in row.events)),
         "confidence": round(events[0].confidence or 0, 2) if events else 0,
         "sides": _count_sides(row),
-        "marks": marks,
+        "marks": [_timeline_mark(row, event, reviewed.get(event)) for event in events],
         "labelled": page.labelled if page else None,
         "missed": page.missed if page else 0,
     }

@@ -72,7 +72,7 @@ def make_page_requests(
 
 
 def _find_unlisted(listing: Listing, row: RecordingRow) -> Entry | None:
-    """Look for a neighbour that an earlier run scored, since a run on one file lists no other."""
+    """If the last run scored one file, the files of earlier runs are missing from its listing."""
     if listing.whole:
         return None
     file = listing.archive.current(Entry(row.path, size=0, version=row.stamp))
@@ -82,10 +82,10 @@ def _find_unlisted(listing: Listing, row: RecordingRow) -> Entry | None:
 def _find_labels(
     rows: Mapping[str, RecordingRow], listing: Listing, labelling: Labelling
 ) -> dict[str, tuple[Event, ...]]:
-    """Read label files alone, timed by the rows, so that a quiet night opens no recording."""
+    """Read label files only, and take times from the rows, so that no recording is opened."""
     timings = {file.path: _timing(rows.get(as_text(file.path))) for file in listing.recordings}
     search = search_labels(listing, timings, labelling, embedded=False)
-    rest = "`ictal inspect` gives all %d warnings about labels"
+    rest = "`ictal inspect` shows all %d warnings about labels"
     log_first_warnings(search.warnings, _WARNINGS_SHOWN, rest)
     return {
         as_text(path): merge_events(labels.seizures) for path, (_, labels) in search.found.items()

@@ -32,7 +32,7 @@ class PageRequest:
 
     row: RecordingRow
     file: Entry | None  # None if the recording is out of reach
-    labels: tuple[Event, ...] | None  # None if no label file speaks of it
+    labels: tuple[Event, ...] | None  # None if no label file covers it
     threshold: float | None
     decisions: Mapping[Event, Decision]  # on its events, and on seizures that readers added
 
@@ -106,7 +106,7 @@ class PageRenderer:
         row = request.row
         file = request.file
         if file is None:
-            return "the recording is not in reach; if the archive has moved, give --moved-to"
+            return "the recording cannot be reached; if the archive has moved, give --moved-to"
         if row.has_changed(file, moved=self.moved):
             return "the file has changed since it was scored; run `ictal score` again"
         try:

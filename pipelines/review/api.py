@@ -40,7 +40,7 @@ class PageQuery(BaseModel, frozen=True):
 
 
 class NewDecision(BaseModel, frozen=True):
-    """A reader's verdict on the item `key`, or with none on a seizure that was missed."""
+    """A reader's verdict on the item `key`. A seizure that the detector missed has no key."""
 
     key: str | None
     onset_s: float

@@ -51,7 +51,7 @@ class Recordings:
             archive, file = self._find(root, row.path)
             if file is None:
                 raise IctalError(
-                    f"{url} is not in reach; if the archive has moved, "
+                    f"{url} cannot be reached; if the archive has moved, "
                     "start `ictal review` with --moved-to"
                 )
             # A file that was moved has a new version, so `_open` compares its samples.

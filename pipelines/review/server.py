@@ -47,13 +47,13 @@ def _build_app(job: ReviewJob, token: str) -> FastAPI:
     api = ReviewApi(job, results)
     app = FastAPI(openapi_url=None)  # its pages of documentation load scripts from the network
     app.middleware("http")(Guard(token))
-    app.add_exception_handler(IctalError, _explain)
+    app.add_exception_handler(IctalError, _error_response)
     app.include_router(api.router(), prefix=f"/{token}/api")
     app.include_router(file_router(results.report), prefix=f"/{token}")
     return app
 
 
-def _explain(_request: Request, error: Exception) -> Response:
+def _error_response(_request: Request, error: Exception) -> Response:
     return JSONResponse({"detail": as_text(str(error))}, status_code=409)
 
 

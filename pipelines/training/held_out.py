@@ -47,11 +47,11 @@ def score_held_out(
     }
     recordings = []
     for item in items:
-        own = probabilities.get(item.recording.file)
-        if own is None:
+        series = probabilities.get(item.recording.file)
+        if series is None:
             recordings.append(EvaluatedRecording(item.person, item.recording.end_s, item.seizures))
         else:
-            recordings.append(evaluated_recording(item.person, item.seizures, (), own))
+            recordings.append(evaluated_recording(item.person, item.seizures, (), series))
     return HeldOutScores(results, recordings)
 
 

@@ -122,7 +122,7 @@ def _cpus_per_worker(resources: Resources, workers: int, max_cpus: int | None) -
 
 
 def _train_loop(config: dict[str, Any]) -> None:
-    """Run on each worker. An IctalError would come again, so it ends the run.
+    """Run on each worker. An IctalError ends the run, since a restart would only repeat it.
 
     Only an exception makes Ray Train stop the workers that wait for this one. It then starts them
     all again, and they find the error in the mailbox and return.

@@ -69,8 +69,11 @@ class _TrainingPlan:
 def train_model(job: TrainingJob, progress: Progress = no_progress) -> Model:
     """Train the recipe into `job.out`, or resume that, and register the model if asked."""
     check_output_dir(job.out, MODEL, archive=job.archive)
-    if job.init is not None:
-        _check_weights_fit(job.init, job.recipe)
+    if job.init is not None and not _weights_fit(job.init, job.recipe):
+        raise IctalError(
+            f"the weights of --init {job.init.name} do not fit the features and network of recipe "
+            f"{job.recipe.name}; leave out --recipe to use the model's own"
+        )
     plan = _plan_training(job)
 
     mlflow_run_id = None
@@ -158,21 +161,18 @@ def _training_id(job: TrainingJob, archive: Archive, split: Split, alarms: Alarm
     return fingerprint(job.recipe, split.data_id, split.id, other_inputs, workers)
 
 
-def _check_weights_fit(init: Model, recipe: Recipe) -> None:
-    error = IctalError(
-        f"the weights of --init {init.name} do not fit the features and network of recipe "
-        f"{recipe.name}; leave out --recipe to use the model's own"
-    )
+def _weights_fit(init: Model, recipe: Recipe) -> bool:
     if (
         recipe.features.shape != init.recipe.features.shape
         or recipe.network.name != init.recipe.network.name
         or recipe.classes != init.recipe.classes
     ):
-        raise error
+        return False
     try:
         replace(init, recipe=recipe).detector()
     except RuntimeError:
-        raise error from None
+        return False
+    return True
 
 
 def _log_setup(run: MlflowRun, recipe: Recipe, split: Split) -> None:

@@ -19,11 +19,11 @@ async function refresh() {
   try {
     await refreshQueue();
     await refreshRecording();
-    if (!byId("trouble").hidden && !viewer.page) reloadPage();
-    byId("trouble").hidden = true;
+    if (!byId("refresh-error").hidden && !viewer.page) reloadPage();
+    byId("refresh-error").hidden = true;
   } catch (error) {
-    byId("trouble").textContent = `This page is not up to date: ${error.message}. What was saved is safe.`;
-    byId("trouble").hidden = false;
+    byId("refresh-error").textContent = `This page is not up to date: ${error.message}. What was saved is safe.`;
+    byId("refresh-error").hidden = false;
   }
 }
 

@@ -115,10 +115,10 @@ function showSelection() {
   const note = draft?.note ?? "";
   if (byId("note").value !== note) byId("note").value = note;
   const isChanged = Boolean(item) && drafts.has(item.key);
-  byId("standing").className = isChanged ? "changed" : "soft";
-  byId("standing").textContent = isChanged
+  byId("decision-state").className = isChanged ? "changed" : "soft";
+  byId("decision-state").textContent = isChanged
     ? "Your changes are not saved yet. C, R or U saves them, and Esc drops them."
-    : describeStanding(item);
+    : describeDecision(item);
   enableButtons();
 }
 
@@ -131,7 +131,7 @@ function describeSelection(item, { onset_s, end_s }) {
   return [title, element("span", "", facts.join(" · "))];
 }
 
-function describeStanding(item) {
+function describeDecision(item) {
   if (!item) return "";
   if (!item.decision) return "Not yet reviewed";
   const { verdict, reader, time } = item.decision;

@@ -15,7 +15,7 @@ from models.recipe_files import load_recipe
 from models.training.checkpoint import encode_tensors
 from pipelines.archive.headers import read_headers
 from pipelines.archive.listing import list_archive
-from pipelines.explain.archive_sample import draw_windows
+from pipelines.explain.archive_sample import choose_windows
 from pipelines.explain.run import ExplainJob, explain_model
 from pipelines.explain.samples import score_sample
 from pipelines.registry.model_store import load_model, save_model
@@ -146,7 +146,7 @@ def test_the_drawn_windows_are_half_seizure_and_come_from_every_recording(simula
     listing = list_archive(Location.parse(str(simulated)))
     features = load_recipe("ictal").features
     recordings = read_headers(listing.archive, listing.recordings, features)
-    drawn = draw_windows([(item, [Event(40, 10)]) for item in recordings], 20, features)
+    drawn = choose_windows([(item, [Event(40, 10)]) for item in recordings], 20, features)
     assert [40 <= chunk.windows[0] < 50 for chunk in drawn] == list(drawn.values())
     assert len(drawn) == 20
     assert sum(drawn.values()) == 10

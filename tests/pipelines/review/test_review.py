@@ -178,7 +178,7 @@ def test_a_moved_archive_is_read_from_s3_unless_its_file_is_another(ward, bucket
         recordings.reading(ward.row("gap.edf"), ()),
     ):
         pass
-    with pytest.raises(IctalError, match="not in reach"), recordings.reading(ward.row(MARKUP), ()):
+    with pytest.raises(IctalError, match="cannot be reached"), recordings.reading(ward.row(MARKUP), ()):
         pass
 
 
@@ -241,7 +241,7 @@ def test_the_mouse_drags_an_end(ward, page):
 
 def test_a_reviewed_event_is_found_again_and_changed(ward, page):
     page.select_option("#show", "confirmed")
-    page.locator("#standing", has_text="Confirmed by Ada").wait_for()
+    page.locator("#decision-state", has_text="Confirmed by Ada").wait_for()
     assert NOTE in page.inner_text("#events")
     decide(page, "r")
     assert ward.stored(MARKUP) == [(22, 40.5, "rejected", NOTE)]
@@ -263,7 +263,7 @@ def test_a_new_night_and_another_reader_appear_by_themselves(ward, page):
     row = ward.row("a.edf")
     decision = make_decision(row, 90, 20, "rejected", reader="Bo", event=row.events[1])
     ward.decisions().add([decision])
-    page.locator("#standing", has_text="Rejected by Bo").wait_for()
+    page.locator("#decision-state", has_text="Rejected by Bo").wait_for()
     page.locator("#events", has_text="gap.edf").wait_for()
 
 
