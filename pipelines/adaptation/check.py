@@ -62,8 +62,8 @@ class Check:
         if alarms_after >= alarms_before:
             warnings.append(
                 f"the adapted model is no better: it raises {alarms_after} of the held-out "
-                f"rejections, and the starting model {alarms_before}; keep the starting model, "
-                "and review more events"
+                f"false alarms, and the starting model raises {alarms_before}; keep the starting "
+                "model, and review more events"
             )
         stretches, background_before, background_after = _count(self.outcomes, "background")
         if background_after > background_before:

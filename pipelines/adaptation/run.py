@@ -79,7 +79,7 @@ def adapt_model(job: AdaptationJob, progress: Progress = no_progress) -> Adaptat
     _require_rejections(spans, _UNREADABLE)
     log.info("Adapting %s to %s.", start.name, describe_spans(spans))
     if any(span not in stretches for span in decided):
-        log.info("They are some of the %s.", describe_spans(decided))
+        log.info("These were chosen from %s.", describe_spans(decided))
 
     training_id = fingerprint(start.id, start.postprocessing, *[span.key for span in spans])
     mlflow_run_id = None

@@ -67,23 +67,24 @@ class Reviewed:
         decided = self.confirmed + self.rejected
         reviewed = decided + self.unsure
         yield (
-            f"Reviewed: {reviewed} of {counted(reviewed + self.unreviewed, 'event')}; "
-            f"{self.confirmed} confirmed, {self.rejected} rejected, {self.unsure} unsure."
+            f"Readers have reviewed {reviewed} of {counted(reviewed + self.unreviewed, 'event')}: "
+            f"{self.confirmed} confirmed, {self.rejected} rejected and {self.unsure} unsure."
         )
         if self.precision is None:
             yield "Precision is not known, because no event is confirmed or rejected."
         else:
             yield (
-                f"Precision on what was reviewed: {self.precision:.1%} "
-                f"({self.confirmed} of {decided}, without the unsure)."
+                f"Precision on the reviewed events is {self.precision:.1%} "
+                f"({self.confirmed} of {decided}, not counting unsure ones)."
             )
             if self.unreviewed:
-                yield "It does not hold for the other events, which may be less likely ones."
+                yield "It does not hold for the other events, which may be seizures less often."
         if self.added:
-            yield f"Confirmed seizures that the detector missed: {self.added}."
+            yield f"Readers confirmed {counted(self.added, 'seizure')} that the detector missed."
         yield _NO_SENSITIVITY
         if self.unmatched:
-            yield f"Decisions that are kept, but match no scored recording: {self.unmatched}."
+            decisions = counted(self.unmatched, "stored decision matches", "stored decisions match")
+            yield f"{decisions} no scored recording."
 
 
 def _each_recording_once(rows: Iterable[RecordingRow]) -> Iterator[RecordingRow]:

@@ -29,6 +29,7 @@ _RULES = {
     "nedc/epoch": "NEDC EPOCH*",
     "triage": "Whole recordings",
 }
+RULES_FOOTNOTE = "* These rules count seconds of false alarm, not events."
 _RULE_COLUMNS = {
     "Sensitivity": "sensitivity",
     "Precision": "precision",
@@ -71,24 +72,26 @@ class Tables:
             rows.append([title, *cells])
         return rows
 
-    def size(self) -> str:
+    def describe_size(self) -> str:
         """Say how many people, hours and seizures were evaluated."""
+        people = counted(len(self.people), "person", "people")
         hours = self._format_metric("hours")
         seizures = self._format_metric("seizures")
         noun = agreeing(round(self.overall.get("seizures", 0)), "seizure")
         return (
-            f"{counted(len(self.people), 'person', 'people')}, {hours} h, {seizures} {noun}. "
-            "In brackets: 95% intervals over people."
+            f"The evaluation covers {people}, {hours} h of EEG and {seizures} {noun}. "
+            "Brackets hold 95% intervals over people."
         )
 
-    def others(self) -> list[str]:
+    def other_metrics(self) -> list[str]:
         """Return a line for each metric that is in no table."""
         names = {
             "False detections an hour, by any overlap": "events/false_detections_per_hour",
             "Onset latency in seconds": "events/latency_s",
         }
         for limit in FALSE_ALARM_LIMITS:
-            names[f"Sensitivity at up to {limit:g} a day"] = f"sensitivity_at/{limit:g}"
+            alarms = "false alarm" if limit == 1 else "false alarms"
+            names[f"Sensitivity at up to {limit:g} {alarms} a day"] = f"sensitivity_at/{limit:g}"
         return [f"{title}: {self._format_metric(name)}" for title, name in names.items()]
 
     def _format_metric(self, name: str) -> str:
@@ -114,16 +117,27 @@ def describe(evaluation: Evaluation) -> Iterator[str]:
         yield f"{sites.title()}:"
         yield from aligned(site_rows)
         yield ""
-    counts = ", ".join(f"{count} {name}" for name, count in evaluation.recording_counts.items())
-    yield f"Recordings: {counts}."
-    yield tables.size()
+    yield describe_recordings(evaluation.recording_counts)
+    yield tables.describe_size()
     yield ""
     yield from aligned(tables.by_rule())
-    yield "* False alarms in seconds."
+    yield RULES_FOOTNOTE
     yield ""
     yield from aligned(tables.by_second())
     yield ""
-    yield from tables.others()
+    yield from tables.other_metrics()
+
+
+def describe_recordings(counts: Mapping[str, int]) -> str:
+    """Put `Evaluation.recording_counts` into words."""
+    text = (
+        f"The reference has {counted(counts['labelled'], 'labelled recording')}: "
+        f"{counts['scored']} scored, {counts['failed']} failed, {counts['skipped']} skipped and "
+        f"{counts['unscored']} missing from the results."
+    )
+    if unlabelled := counts["unlabelled"]:
+        text += f" The results also have {counted(unlabelled, 'recording')} without labels."
+    return text
 
 
 def _format_number(name: str, value: float) -> str:

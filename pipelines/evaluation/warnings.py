@@ -52,7 +52,7 @@ def _incomplete_results(comparison: Comparison, store: ResultsStore) -> Iterator
         verbs = agreeing(len(missing), "was not scored, and counts", "were not scored, and count")
         yield (
             f"{len(missing)} of {total} {verbs} as having no detections, with {seizures} missed; "
-            f"such as {missing[0].path}: {missing[0].reason}"
+            f"for example, {missing[0].path}: {missing[0].reason}"
         )
     if paths := comparison.unlabelled:
         names = some_of(list(paths))
@@ -95,7 +95,7 @@ def _too_little_data(comparison: Comparison, corpus: Corpus) -> Iterator[str]:
     elif people < _ENOUGH_PEOPLE:
         yield (
             f"intervals over {counted(people, 'person', 'people')} understate the uncertainty; "
-            f"{_ENOUGH_PEOPLE} is a minimum"
+            f"evaluate at least {_ENOUGH_PEOPLE} people"
         )
 
 

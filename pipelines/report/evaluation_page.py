@@ -8,7 +8,7 @@ from pipelines.evaluation.metrics_file import flatten_metrics
 from pipelines.evaluation.reviewed import Reviewed
 from pipelines.evaluation.run import METRICS, PLOTS
 from pipelines.evaluation.site_table import SiteTable
-from pipelines.evaluation.tables import Tables
+from pipelines.evaluation.tables import RULES_FOOTNOTE, Tables, describe_recordings
 from pipelines.report.rendering import render
 from pipelines.storage.location import Location
 from pipelines.storage.run_manifest import read_run_manifest
@@ -47,6 +47,8 @@ def render_evaluation(
         "evaluation.html",
         metrics=metrics,
         tables=tables,
+        footnote=RULES_FOOTNOTE,
+        recordings=describe_recordings(metrics["recordings"]),
         sites=_site_table(metrics),
         stale=stale,
         reviewed=reviewed,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from eeg.plurals import counted
 from models.folder import RECIPE, Model
 from models.recipe import Recipe
 from models.training.history import Epoch, kept_epoch
@@ -13,6 +14,11 @@ from pipelines.datasets.time_splits import join_pieces, seizure_seconds, total_s
 
 Command = Literal["train", "crossval", "sweep"]
 ThresholdSource = Literal["recipe", "validation", "sweep"]
+
+PURPOSE = "This is a seizure detector for scalp EEG. It is research software, not a medical device."
+_OTHER_FLAGS = (
+    "Add any other flags that chose the data, such as `--people`, `--labels` or `--hard-negatives`."
+)
 
 
 def format_card(
@@ -28,16 +34,17 @@ def format_card(
     recipe = model.recipe
     parameters = sum(tensor.numel() for tensor in model.detector().parameters())
     rows = [_format_row(part, pieces, model) for part, pieces in split.parts.items() if pieces]
+    pairs = counted(len(recipe.features.pairs), "channel pair")
     limits = _describe_choices(recipe, history, threshold_source, command)
-    limits += [f"{warning[0].upper()}{warning[1:]}." for warning in warnings]
+    limits += map(as_sentence, warnings)
     limits += [
-        f"It needs {recipe.features.min_pairs} of its {len(recipe.features.pairs)} pairs.",
+        f"A recording must have at least {recipe.features.min_pairs} of the model's {pairs}.",
         "Other people, sites and devices may give worse results than the figures above.",
     ]
     lines = [
         f"# {model.name}",
         "",
-        "A seizure detector for scalp EEG. Research software, not a medical device.",
+        PURPOSE,
         "",
         f"The network is `{recipe.network.name}`, with {parameters:,} parameters. These are the "
         f"weights of epoch {kept_epoch(history, recipe.training).epoch} of {len(history)}.",
@@ -53,14 +60,19 @@ def format_card(
     ]
     lines += [f"- {limit}" for limit in limits]
     if command != "crossval":  # `ictal train` cannot make the split of every fold
-        lines += ["", "## Rebuilding it", "", _format_command(model, split)]
+        lines += ["", "## Rebuilding it", "", _format_command(model, split), "", _OTHER_FLAGS]
     return "\n".join(lines) + "\n"
+
+
+def as_sentence(warning: str) -> str:
+    """Give a warning the capital and the full stop that it lacks on the terminal."""
+    return f"{warning[0].upper()}{warning[1:]}."
 
 
 def _describe_choices(
     recipe: Recipe, history: Sequence[Epoch], threshold_source: ThresholdSource, command: Command
 ) -> list[str]:
-    """Say what validation decided, since that flatters its metric, and what it did not."""
+    """Say what validation decided, since that makes its metric optimistic, and what it did not."""
     training = recipe.training
     stopped_early = len(history) < training.epochs
     chosen = []
@@ -77,20 +89,23 @@ def _describe_choices(
     if threshold_source == "validation":
         chosen.append("the threshold")
     elif threshold_source == "sweep":
-        others.append("A sweep set the threshold, for the best events on its validation people.")
+        others.append("A sweep set the threshold that gave the best events on the validation data.")
     elif training.fit_threshold:
         others.append(
-            "The threshold is the recipe's own. None could be fitted, since validation lacks "
-            "scored seizures or scored background."
+            "The threshold is the recipe's own. None could be fitted, since the validation data "
+            "lacks scored seizures or scored background."
         )
     else:
         others.append("The threshold is the recipe's own.")
     if command == "sweep":
-        others.append("A sweep ranks its recipes on validation, which flatters the best one.")
+        others.append(
+            "A sweep ranks recipes on validation, so the best one's figures are optimistic."
+        )
 
     if not chosen:
         return others
-    return [f"Validation chose {' and '.join(chosen)}, so its figure is optimistic.", *others]
+    choices = " and ".join(chosen)
+    return [f"Validation chose {choices}, so the validation AUROC is optimistic.", *others]
 
 
 def _plateau_lowered_rate(recipe: Recipe, history: Sequence[Epoch]) -> bool:

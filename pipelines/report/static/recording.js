@@ -67,7 +67,7 @@ function draw() {
   byId("map").hidden = !hasPositions;
   byId("empty").hidden = Boolean(view);
   byId("empty").textContent = event
-    ? "Its EEG was not drawn. See any notice above, or raise --max-events."
+    ? "This event's EEG was not drawn. See any notice above, or raise --max-events."
     : "No events were detected in this recording.";
   if (event) showCaption(event);
   byId("events").querySelectorAll("button").forEach((button, index) => {

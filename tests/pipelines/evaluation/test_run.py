@@ -55,7 +55,7 @@ def test_the_scores_are_timescorings_on_the_tsvs_and_nothing_is_dropped(ictal, r
         }
         assert metrics["szcore"][kind] == pytest.approx(expected)
     assert metrics["szcore"]["event"]["sensitivity"] == 3 / 5
-    assert "5 labelled, 3 scored, 1 failed, 0 skipped, 1 unscored" in output
+    assert "5 labelled recordings: 3 scored, 1 failed, 0 skipped and 1 missing" in output
     assert [item["reason"] for item in metrics["not_scored"]] == ["cut short", "not in the results"]
     assert metrics["people"]["sim01"]["events"]["latency_s"] == pytest.approx(7, abs=0.5)
     assert metrics["people"]["sim04"]["classifier"]["auroc"] is None

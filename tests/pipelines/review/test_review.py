@@ -178,7 +178,10 @@ def test_a_moved_archive_is_read_from_s3_unless_its_file_is_another(ward, bucket
         recordings.reading(ward.row("gap.edf"), ()),
     ):
         pass
-    with pytest.raises(IctalError, match="cannot be reached"), recordings.reading(ward.row(MARKUP), ()):
+    with (
+        pytest.raises(IctalError, match="cannot be reached"),
+        recordings.reading(ward.row(MARKUP), ()),
+    ):
         pass
 
 
