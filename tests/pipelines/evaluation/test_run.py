@@ -74,7 +74,7 @@ def test_what_cannot_be_compared_is_refused(ictal, results, simulated, tmp_path)
         ([tmp_path / "none", "--reference", simulated], "has no run.json"),
         ([results, "--reference", subfolder], "the folder that was scored"),
         ([results, "--reference", simulated, "--people", "sim1"], "unknown person 'sim1'"),
-        ([results, "--reference", simulated, "--part", "eval"], "in the part eval"),
+        ([results, "--reference", simulated, "--part", "eval"], "the part eval has no recording"),
     ]:
         status, _, error = ictal("evaluate", *arguments)
         assert status == 1
