@@ -33,7 +33,8 @@ CARD = "README.md"
 HISTORY = "history.csv"  # for people to read; a model is whole without it
 POINTS_PICTURE = "operating-points.png"
 RELIABILITY_PICTURE = "reliability.png"
-PICTURES = (POINTS_PICTURE, RELIABILITY_PICTURE)  # those that a calibrated model's card links to
+_SITES_PICTURE = "left-out-sites.png"  # of the shipped model
+PICTURES = (POINTS_PICTURE, RELIABILITY_PICTURE, _SITES_PICTURE)  # those that a card may link to
 
 
 class Manifest(BaseModel):

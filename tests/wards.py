@@ -14,6 +14,7 @@ from pipelines.results.changes import mark_reported, write_changes
 from pipelines.results.names import page_name
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
+from pipelines.scoring.identity import content_id
 from pipelines.storage.location import Location
 from tests.edf_files import BANANA, Channel, edf_bytes, noise, time_keeping
 
@@ -62,6 +63,7 @@ def write_night(archive, out, seizures):
             events=tuple(replace(event, **place) for event in events),
             events_id=fingerprint(POSTPROCESSING),
             archive=listing.archive.root.url,
+            content_id=content_id(listing.archive, file),
             annotation=store.annotation_for(file.path),
         )
         store.files.write(row, probabilities)

@@ -21,9 +21,12 @@ from pipelines.results.decisions import Decision
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import as_text, page_name
 from pipelines.results.schema import RecordingRow
+from pipelines.scoring.identity import is_same_recording
 from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
 from pipelines.storage.unshared import UnsharedFolderError
+
+_CHANGED = "the file has changed since it was scored; run `ictal score` again"
 
 
 @dataclass(frozen=True)
@@ -108,8 +111,10 @@ class PageRenderer:
         if file is None:
             return "the recording cannot be reached; if the archive has moved, give --moved-to"
         if row.has_changed(file, moved=self.moved):
-            return "the file has changed since it was scored; run `ictal score` again"
+            return _CHANGED
         try:
+            if self.moved and not is_same_recording(self.archive, file, row, every_byte=False):
+                return _CHANGED
             self._read_recording(file, request, content)
         except UnsharedFolderError:
             raise

@@ -28,6 +28,7 @@ _MODEL_FILES = (
     "calibration.csv",
     "operating-points.png",
     "reliability.png",
+    "left-out-sites.png",
     "model.json",
     "unfinished/*",
 )

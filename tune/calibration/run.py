@@ -282,5 +282,5 @@ def _calibrated_model(
         with_postprocessing(model, calibration.postprocessing),
         manifest=model.manifest.model_copy(update=changes),
         card=card,
-        pictures=calibration.pictures,
+        pictures={**model.pictures, **calibration.pictures},
     )

@@ -91,6 +91,16 @@ def test_pages_outlast_their_archive_and_a_moved_one_can_be_named(ictal, night):
     assert drawn_events(out, "b.edf") == [True]
 
 
+def test_another_recording_of_the_same_size_is_not_shown_as_the_moved_one(ictal, night):
+    archive, out = night
+    moved = shutil.move(archive, archive.with_name("moved"))
+    data = (moved / "b.edf").read_bytes()
+    half = len(data) // 4 * 2
+    (moved / "b.edf").write_bytes(data[:half] + data[half:][::-1])
+    ictal("report", out, "--moved-to", moved)
+    assert drawn_events(out, "b.edf") == [False]
+
+
 def test_a_folder_without_results_is_an_error_and_stays_empty(ictal, tmp_path):
     status, _, errors = ictal("report", tmp_path)
     assert status == 1
