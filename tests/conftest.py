@@ -146,9 +146,9 @@ def s3_server(tmp_path_factory):
         folder,
         "--addr",
         f"127.0.0.1:{port}",
-        # With no cache at all, rclone spins on a timer for each folder and writes take seconds.
         "--auth-key",
         key,
+        # With no cache at all, rclone spins on a timer for each folder and writes take seconds.
         "--dir-cache-time",
         f"{_S3_CACHE_S}s",
     ]

@@ -70,18 +70,18 @@ def _start_server(address: str, variables: dict[str, str]) -> subprocess.Popen[b
         )
 
 
-def _serve(listener: socket.socket, setup: WorkerSetup) -> socket.socket:
-    """Fork for each stand-in. Return only in the forked process, with its connection."""
-    # Registered first, this runs last, and saves each worker a second of taking its modules apart.
-    atexit.register(os._exit, 0)
-    _prepare(setup)
-    for module in setup.preload:
+def fork_workers(listener: socket.socket, preload: Sequence[str], pipe: int) -> socket.socket:
+    """Fork for each stand-in, and exit once the other end of `pipe` is closed.
+
+    Return only in a forked process, with the connection to its stand-in.
+    """
+    for module in preload:
         importlib.import_module(module)
     gc.freeze()  # or each worker's collector would write to the shared pages, and so copy them
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that no worker is left as a zombie
     while True:
-        readable, _, _ = select.select([listener, sys.stdin], [], [])
-        if sys.stdin in readable:  # the driver has died, which closed the pipe
+        readable, _, _ = select.select([listener, pipe], [], [])
+        if pipe in readable:
             sys.exit()
         connection, _ = listener.accept()
         if os.fork() == 0:
@@ -91,14 +91,14 @@ def _serve(listener: socket.socket, setup: WorkerSetup) -> socket.socket:
         connection.close()
 
 
-def _take_over(connection: socket.socket, setup: WorkerSetup) -> None:
+def take_over(connection: socket.socket) -> None:
     """Take the streams, the environment and the arguments of the stand-in, and share its fate."""
     _, streams, _, _ = socket.recv_fds(connection, 1, len(_STANDARD_STREAMS))
     for stream, number in zip(streams, _STANDARD_STREAMS, strict=True):
         os.dup2(stream, number)
         os.close(stream)
     variables, arguments = json.loads(connection.makefile().readline())
-    os.environ.update(variables | setup.variables)
+    os.environ.update(variables)
     sys.argv[1:] = arguments
     os.setpgid(0, 0)  # Ray ends a worker's whole group
     connection.sendall(b".")
@@ -111,9 +111,9 @@ def _die_when_closed(connection: socket.socket) -> None:
     os.kill(os.getpid(), signal.SIGKILL)
 
 
-def _stand_in(address: str) -> bool:
+def stand_in(address: str, arguments: Sequence[str]) -> bool:
     """Have the server fork this worker, and wait for its end. Return False if none was forked."""
-    request = json.dumps([dict(os.environ), sys.argv[1:]])
+    request = json.dumps([dict(os.environ), arguments])
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(address)
@@ -132,14 +132,22 @@ def _prepare(setup: WorkerSetup) -> None:
     pkgutil.resolve_name(setup.prepare)()
 
 
+def _serve(listener: socket.socket, setup: WorkerSetup) -> None:
+    """Serve for as long as the driver lives. Return only in a process that is to be a worker."""
+    # Registered first, this runs last, and saves each worker a second of taking its modules apart.
+    atexit.register(os._exit, 0)
+    _prepare(setup)
+    connection = fork_workers(listener, setup.preload, sys.stdin.fileno())
+    take_over(connection)
+    os.environ.update(setup.variables)
+
+
 def _main() -> None:
     address, fields = json.loads(os.environ[_SETTINGS_VARIABLE])
     setup = WorkerSetup(*fields)
     if sys.argv[1] == _SERVE:
-        listener = socket.socket(fileno=int(sys.argv[2]))
-        connection = _serve(listener, setup)
-        _take_over(connection, setup)
-    elif _stand_in(address):
+        _serve(socket.socket(fileno=int(sys.argv[2])), setup)
+    elif stand_in(address, sys.argv[1:]):
         return
     else:
         _prepare(setup)
