@@ -48,7 +48,9 @@ KEEP_FREED_MEMORY = {
 # Ray reads a token once for each process, so every private cluster of this one shares it.
 _PRIVATE_TOKEN = secrets.token_hex(32)
 
-_program_connection = ExitStack()  # of `connect_program`
+_held_until_exit = ExitStack()  # the connection of `connect_program`
+
+_InitOptions = dict[str, Any]  # keyword arguments of `ray.init`
 
 
 @contextmanager
@@ -61,7 +63,7 @@ def ray_cluster(preload: Sequence[str] = ()) -> Iterator[None]:
     """
     with ExitStack() as stack:
         if not ray.is_initialized():
-            stack.enter_context(_connection(preload))
+            stack.enter_context(_job_connection(preload))
             log_file = session_logs_dir() / f"ictal-{os.getpid()}.err"
             stack.enter_context(redirect_native_stderr(log_file))
         silence_ray_logs()
@@ -76,26 +78,56 @@ def connect_program() -> None:
     """
     if ray.is_initialized():
         return
-    _program_connection.close()  # what is left of an earlier one, after `ray.shutdown()`
-    address = os.environ.get("RAY_ADDRESS") or "local"
-    if address == "local":
-        _program_connection.enter_context(_start_private_ray(for_user=True))
-    else:
-        _program_connection.enter_context(_join_cluster(address, for_user=True))
-    atexit.register(_program_connection.close)
+    _held_until_exit.close()  # what is left of an earlier one, after `ray.shutdown()`
+    _held_until_exit.enter_context(_program_connection())
+    atexit.register(_held_until_exit.close)
 
 
-def _connection(preload: Sequence[str]) -> AbstractContextManager[None]:
-    address = os.environ.get("RAY_ADDRESS") or "local"
-    if address != "local":
-        return _join_cluster(address)
+def _job_connection(preload: Sequence[str]) -> AbstractContextManager[None]:
+    if address := _cluster_address():
+        return _join_cluster(address, _job_options({}))
     if preload and CAN_LEAVE_OUT_PROCESSES:
         return _start_forking_ray(preload)
-    return _start_private_ray()
+    return _start_private_ray(_job_options(_real_home()) | {"include_dashboard": False})
+
+
+def _program_connection() -> AbstractContextManager[None]:
+    if address := _cluster_address():
+        return _join_cluster(address, _program_options({}))
+    # A user sees Ray Train's errors. It needs a dashboard, and unless it is given the address,
+    # it tries whichever Ray was started last on this machine.
+    port = _free_port()
+    worker_variables = _real_home() | {"RAY_API_SERVER_ADDRESS": f"http://127.0.0.1:{port}"}
+    dashboard = {"include_dashboard": True, "dashboard_port": port}
+    return _start_private_ray(_program_options(worker_variables) | dashboard)
+
+
+def _cluster_address() -> str:
+    """Return the address of the cluster to join, or "" if a private one is to be started."""
+    address = os.environ.get("RAY_ADDRESS", "")
+    return "" if address == "local" else address
+
+
+def _job_options(worker_variables: dict[str, str]) -> _InitOptions:
+    runtime_env = {
+        "worker_process_setup_hook": _WORKER_SETUP,
+        "env_vars": KEEP_FREED_MEMORY | worker_variables,
+    }
+    return {"runtime_env": runtime_env, "log_to_driver": is_verbose()}
+
+
+def _program_options(worker_variables: dict[str, str]) -> _InitOptions:
+    runtime_env = {"env_vars": KEEP_FREED_MEMORY | worker_variables}
+    return {"runtime_env": runtime_env, "log_to_driver": True}
+
+
+def _real_home() -> dict[str, str]:
+    """A private Ray is started with a temporary home, but its workers need ~/.aws."""
+    return {"HOME": str(Path.home())}
 
 
 @contextmanager
-def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
+def _join_cluster(address: str, options: _InitOptions) -> Iterator[None]:
     if address.startswith(("ray://", "http://", "https://")):
         raise IctalError(
             f"RAY_ADDRESS={address} is a way in from outside, and ictal runs inside a cluster; "
@@ -103,7 +135,7 @@ def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
         )
     wanted = wanted_size()
     try:
-        context = _init_ray(address, _runtime_env({}, for_user), for_user)
+        context = _init_ray(address, options)
     except (ConnectionError, ValueError, ray.exceptions.AuthenticationError) as error:
         reason = str(error).splitlines()[0].rstrip(".")
         raise IctalError(
@@ -116,20 +148,11 @@ def _join_cluster(address: str, *, for_user: bool = False) -> Iterator[None]:
 
 
 @contextmanager
-def _start_private_ray(*, for_user: bool = False) -> Iterator[None]:
+def _start_private_ray(options: _InitOptions) -> Iterator[None]:
     log.info("Starting Ray on this machine.")
-    worker_variables = {"HOME": str(Path.home())}  # workers need ~/.aws
-    dashboard: dict[str, Any] = {"include_dashboard": False}
-    if for_user:
-        # A user sees Ray Train's errors. It needs a dashboard, and unless it is given the address,
-        # it tries whichever Ray was started last on this machine.
-        port = _free_port()
-        dashboard = {"include_dashboard": True, "dashboard_port": port}
-        worker_variables["RAY_API_SERVER_ADDRESS"] = f"http://127.0.0.1:{port}"
-    runtime_env = _runtime_env(worker_variables, for_user)
     with private_ray_environment() as home:
         with environment({"HOME": home}):
-            context = _init_ray("local", runtime_env, for_user, **dashboard)
+            context = _init_ray("local", options)
         with context:
             yield
 
@@ -138,19 +161,18 @@ def _start_private_ray(*, for_user: bool = False) -> Iterator[None]:
 def _start_forking_ray(preload: Sequence[str]) -> Iterator[None]:
     """Start a private Ray with few processes, whose workers are forked with `preload` imported."""
     log.info("Starting Ray on this machine.")
-    worker_variables = KEEP_FREED_MEMORY | {
-        "HOME": str(Path.home()),  # workers need ~/.aws
-        # Ray sets this in each worker, but by then the libraries that read it are loaded.
-        "OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1"),
-    }
+    worker_variables = KEEP_FREED_MEMORY | _real_home()
+    # Ray sets this in each worker, but by then the libraries that read it are loaded.
+    worker_variables["OMP_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
     modules = [*preload, *_IMPORTED_BY_RAYS_WORKERS]
     setup = WorkerSetup(WORKER_SCRIPT, sys.path, worker_variables, _WORKER_SETUP, modules)
+    options = {"log_to_driver": is_verbose(), "include_dashboard": False}
     with private_ray_environment() as home, fork_server(setup) as server_variables:
         with (
             environment({"HOME": home} | server_variables | NO_MONITORING),
             essential_processes_only(SCRIPT, forward_logs=is_verbose()),
         ):
-            context = _init_ray("local", runtime_env=None, for_user=False, include_dashboard=False)
+            context = _init_ray("local", options)
         with context:
             yield
 
@@ -182,29 +204,12 @@ def _free_port() -> int:
     return port
 
 
-def _runtime_env(worker_variables: Mapping[str, str], for_user: bool) -> dict[str, Any]:
-    runtime_env = {
-        "worker_process_setup_hook": _WORKER_SETUP,
-        "env_vars": KEEP_FREED_MEMORY | dict(worker_variables),
-    }
-    if for_user:
-        del runtime_env["worker_process_setup_hook"]
-    return runtime_env
-
-
-def _init_ray(
-    address: str, runtime_env: dict[str, Any] | None, for_user: bool, **options: Any
-) -> Any:
-    if not for_user:
+def _init_ray(address: str, options: _InitOptions) -> Any:
+    if not options["log_to_driver"]:
         silence_ray_logs()
     sigterm_handler = signal.getsignal(signal.SIGTERM)
-    context = ray.init(
-        address,
-        runtime_env=runtime_env,
-        log_to_driver=for_user or is_verbose(),
-        logging_level=logging.INFO if is_verbose() else logging.ERROR,
-        **options,
-    )
+    logging_level = logging.INFO if is_verbose() else logging.ERROR
+    context = ray.init(address, logging_level=logging_level, **options)
     in_main_thread = threading.current_thread() is threading.main_thread()
     if callable(sigterm_handler) and in_main_thread:
         signal.signal(signal.SIGTERM, sigterm_handler)  # Ray has put its own in its place
