@@ -32,8 +32,8 @@ def attach_tables(
     ending = -len(TABLE_NAME)
     tables = {file.path: file for file in others if file.path[ending:].lower() == TABLE_NAME}
     found = [tables.get(_own_table_path(file.path)) for file in recordings]
-    heirs = [file for file, table in zip(recordings, found, strict=True) if table is None]
-    inherited = _find_inherited(root, heirs, tables)
+    without_own = [file for file, table in zip(recordings, found, strict=True) if table is None]
+    inherited = _find_inherited(root, without_own, tables)
     attached = []
     for file, own in zip(recordings, found, strict=True):
         table = own or inherited.get(file.path)

@@ -43,8 +43,8 @@ def _format_summary(inspection: Inspection) -> list[str]:
     people = f"{total.people:,}" if inspection.people_known else "not known; each file is one"
     seizures = f"{total.seizures:,}, {total.seizure_s:,.0f} s"
     if total.hours:
-        percent = total.seizure_s / 36 / total.hours
-        seizures += f", {percent:.2f}% of the time"
+        share = total.seizure_s / (3600 * total.hours)
+        seizures += f", {share:.2%} of the time"
     rates = {f"{rate} Hz": count for rate, count in inspection.rates_hz.items()}
     lines = {
         "Archive": inspection.archive,

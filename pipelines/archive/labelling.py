@@ -13,6 +13,7 @@ from pipelines.archive.label_search import LabelSearch, absent_warning
 from pipelines.archive.listing import Listing
 from pipelines.archive.mark_warnings import log_unknown_marks
 from pipelines.storage.location import Location
+from pipelines.storage.user_tables import require_table
 
 TABLE_SOURCE = "table"
 
@@ -35,8 +36,8 @@ class Labelling:
     ) -> Self:
         """Build the settings from the flags' text, and check that the table exists."""
         table = Location.optional(labels)
-        if table and not table.entry():  # said now, and not after every header has been read
-            raise IctalError(f"--labels {table} is not a file; give a CSV or TSV table")
+        if table:  # now, and not after every header has been read
+            require_table("--labels", table)
         return cls(table, unlabelled, words)
 
 

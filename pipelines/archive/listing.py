@@ -14,6 +14,7 @@ from pipelines.archive.driver_view import current_entry, require_same_file
 from pipelines.archive.left_out import LeftOut, is_recording, sort_files
 from pipelines.archive.other_formats import FORMATS, format_suffix
 from pipelines.storage.location import Entry, Location
+from pipelines.storage.user_tables import read_table
 
 _MAX_ALIASES_BYTES = 2**20
 
@@ -87,12 +88,7 @@ def list_recording(location: Location, aliases: Location | None = None) -> tuple
 def _read_aliases(table: Location | None) -> Aliases:
     if table is None:
         return ()
-    file = table.entry()
-    if file is None:
-        raise IctalError(f"--aliases {table} is not a file; give a CSV or TSV table")
-    if file.size > _MAX_ALIASES_BYTES:
-        raise IctalError(f"--aliases {table} is too large to be a table of names; check the path")
-    data = table.read() or b""
+    data = read_table("--aliases", table, _MAX_ALIASES_BYTES)
     try:
         return parse_aliases(data)
     except IctalError as error:

@@ -22,9 +22,7 @@ def log_unknown_marks(marks_by_path: Mapping[str, Sequence[str]], words: SiteWor
     if not counts:
         return
     ranked = sorted(counts, key=lambda mark: (not may_be_seizure(mark, words), -counts[mark]))
-    shown = ", ".join(f"{quoted(mark)} ({counts[mark]:,})" for mark in ranked[:_MARKS_SHOWN])
-    if len(ranked) > _MARKS_SHOWN:
-        shown += f" and {len(ranked) - _MARKS_SHOWN:,} more"
+    shown = some_of([f"{quoted(mark)} ({counts[mark]:,})" for mark in ranked], _MARKS_SHOWN)
     log.warning(
         "marks that were not understood, in %d of the recordings: %s; say what they mean with "
         "--seizure-words, --start-words, --end-words or --other-words",

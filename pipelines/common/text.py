@@ -4,16 +4,15 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-_NAMES_SHOWN = 3
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
-def some_of(names: Sequence[str]) -> str:
-    """List the first few names, and count the rest."""
-    shown = ", ".join(names[:_NAMES_SHOWN])
-    if len(names) <= _NAMES_SHOWN:
+def some_of(names: Sequence[str], most: int = 3) -> str:
+    """List the first `most` names, and count the rest."""
+    shown = ", ".join(names[:most])
+    if len(names) <= most:
         return shown
-    return f"{shown} and {len(names) - _NAMES_SHOWN} more"
+    return f"{shown} and {len(names) - most} more"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

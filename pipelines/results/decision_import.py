@@ -16,6 +16,7 @@ from pipelines.results.decisions import VERDICTS, Decision, DecisionStore, make_
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore
 from pipelines.storage.location import Location
+from pipelines.storage.user_tables import read_table
 
 _MAX_TABLE_BYTES = 256 * 2**20
 _ROWS_SHOWN = 20
@@ -54,7 +55,7 @@ def import_decisions(
     store = ResultsStore(results)
     archive = store.finished_run()["settings"].get("archive", "")
     decisions = DecisionStore(results)
-    data = _read_table(table)
+    data = read_table("--import", table, _MAX_TABLE_BYTES)
     settings = _Settings(reader, moved_to, anonymous)
     try:
         rows, undecided = read_decision_rows(data)
@@ -65,20 +66,11 @@ def import_decisions(
     new: list[Decision] = []
     changed_lines: list[int] = []
     for path, imported in by_path.items():
-        own_new, own_changed_lines = _sort_out(imported, store.rows[path], decisions)
+        own_new, own_changed_lines = _find_new(imported, store.rows[path], decisions)
         new += own_new
         changed_lines += own_changed_lines
     decisions.add(new)
     return _describe(new, len(rows) - len(new), sorted(changed_lines), undecided)
-
-
-def _read_table(table: Location) -> bytes:
-    file = table.entry()
-    if file is None:
-        raise IctalError(f"--import {table} is not a file; give a CSV or TSV table")
-    if file.size > _MAX_TABLE_BYTES:
-        raise IctalError(f"--import {table} is too large to be a table; check the path")
-    return table.read() or b""
 
 
 def _make_decisions(
@@ -101,9 +93,7 @@ def _make_decisions(
             decision = _make_decision(row, recordings[path], settings)
         by_path[path].append(_Imported(line, decision, names_reader=bool(row.reader)))
     if absent:
-        shown = ", ".join(absent[:_ROWS_SHOWN])
-        if len(absent) > _ROWS_SHOWN:
-            shown += f" and {len(absent) - _ROWS_SHOWN} more"
+        shown = some_of(absent, _ROWS_SHOWN)
         raise IctalError(
             f"no recording in the results matches {shown}; write each path as events.csv has "
             "it, or delete the row"
@@ -153,7 +143,7 @@ def _check_consistent(imported: Sequence[_Imported]) -> None:
             )
 
 
-def _sort_out(
+def _find_new(
     imported: Sequence[_Imported], recording: RecordingRow, decisions: DecisionStore
 ) -> tuple[list[Decision], list[int]]:
     """Return the decisions that are new, and the lines of known ones that no longer hold."""
@@ -195,8 +185,8 @@ def _describe(
         numbers = some_of([f"line {line}" for line in changed_lines])
         changed = counted(len(changed_lines), "has", "have")
         lines.append(
-            f"Of those, {changed} been replaced or undone since, which this import keeps "
-            f"({numbers}). To make such a decision again, give its row a new note."
+            f"Of those, {changed} been replaced or undone since ({numbers}). An import does not "
+            "restore such a decision; to make it again, give its row a new note."
         )
     if undecided:
         lines.append(f"{counted(undecided, 'row has', 'rows have')} no decision.")

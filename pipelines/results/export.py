@@ -51,9 +51,8 @@ def export_results(
 
     events = sum(len(row.events) for row in scored)
     lines = [f"{counted(events, 'event')} of {counted(len(scored), 'recording')}: {out}"]
-    if len(scored) < len(rows):
-        left_out = counted(len(rows) - len(scored), "was", "were")
-        lines.append(f"{left_out} not scored; see recordings.parquet.")
+    if unscored:
+        lines.append(f"{counted(len(unscored), 'was', 'were')} not scored; see recordings.parquet.")
     if reference:
         pairs = files[_REFERENCE_LIST].count(b"\n")
         command = f"nedc_eeg_eval {out / _REFERENCE_LIST} {out / _HYPOTHESIS_LIST}"

@@ -81,7 +81,7 @@ def select_recordings(
     labelling = Labelling.parse(
         selection.labels, "seizure-free" if assumed else "skip", selection.words
     )
-    headers = _read_all_headers(listing, recipe)
+    headers = list(read_headers(listing.archive, listing.recordings, recipe.features))
     corpus = label_corpus(listing, headers, labelling)
     rest = "`ictal inspect` shows all %d warnings about labels"
     log_first_warnings(corpus.warnings, _WARNINGS_SHOWN, rest)
@@ -108,16 +108,6 @@ def select_recordings(
 def _check_choice(what: str, value: str, choices: Sequence[str]) -> None:
     if value not in choices:
         raise IctalError(unknown(what, value, choices))
-
-
-def _read_all_headers(listing: Listing, recipe: Recipe) -> list[Recording | FileError]:
-    """Read the headers, and stop at a fault that every other file would meet too."""
-    headers = []
-    for header in read_headers(listing.archive, listing.recordings, recipe.features):
-        if isinstance(header, FileError) and header.fatal:
-            raise IctalError(_describe(header))
-        headers.append(header)
-    return headers
 
 
 def _wanted_paths(listing: Listing, corpus: Corpus, selection: Selection) -> set[str]:
