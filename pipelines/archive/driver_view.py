@@ -60,10 +60,12 @@ def _ask_driver(root: Location, file: Entry) -> Entry | None:
     """Return the driver's view of a file that is not as listed here. Raise if it is so there."""
     import ray
 
+    from pipelines.cluster.nodes import run_on_node
     from pipelines.cluster.ray_internals import driver_node_id
-    from pipelines.cluster.tasks import run_on_node
+    from pipelines.cluster.tasks import unwrapped_errors
 
-    found: Entry | None = ray.get(run_on_node(driver_node_id(), _find, root, file))
+    with unwrapped_errors():
+        found: Entry | None = ray.get(run_on_node(driver_node_id(), _find, root, file))
     if found == file:
         raise unshared_error(f"{root / file.path}")
     return found

@@ -7,19 +7,18 @@ Nodes that join later are not asked. They make the same two checks when they fir
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import ray
 
 from pipelines.archive.corpus import LabelledRecording
 from pipelines.archive.driver_view import require_same_file
 from pipelines.archive.listing import Archive
-from pipelines.cluster.tasks import run_on_node
+from pipelines.cluster.nodes import ask_nodes, live_nodes
 from pipelines.storage.errors import StorageError
 from pipelines.storage.location import Entry, Location
 
 _FILES_COMPARED = 16
-_ANSWER_TIMEOUT_S = 60
+_TIMEOUT_S = 60  # for a node to answer
 
 
 @dataclass(frozen=True)
@@ -56,19 +55,16 @@ def check_shared_disk(archive: Archive, files: Sequence[Entry], out: Location) -
     """Ask every other node whether it sees some of `files`, and the marked folder `out`."""
     if not archive.root.is_local and not out.is_local:
         return SharedDisk()
-    resources = {node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]}
+    resources = live_nodes()
     own_id = ray.get_runtime_context().get_node_id()
     sample = _spread_sample(archive.zips or files)
-    questions = {
-        node_id: run_on_node(node_id, _look, archive.root, sample, out)
-        for node_id in resources
-        if node_id != own_id
-    }
+    others = [node_id for node_id in resources if node_id != own_id]
+    answers = ask_nodes(others, _find_errors, archive.root, sample, out, timeout_s=_TIMEOUT_S)
 
     node_ids = [own_id]
     archive_errors = []
     out_errors = []
-    for node_id, (archive_error, out_error) in _collect_answers(questions).items():
+    for node_id, (archive_error, out_error) in answers.items():
         if archive_error is None and out_error is None:
             node_ids.append(node_id)
         elif resources[node_id].keys() & {"CPU", "GPU"}:
@@ -91,7 +87,7 @@ def _spread_sample(files: Sequence[Entry]) -> Sequence[Entry]:
     return files[::step]
 
 
-def _look(
+def _find_errors(
     root: Location, files: Sequence[Entry], out: Location
 ) -> tuple[StorageError | None, StorageError | None]:
     """Run on each node. Return its errors for the archive and for the output folder."""
@@ -107,17 +103,3 @@ def _look(
     except StorageError as error:
         out_error = error
     return archive_error, out_error
-
-
-def _collect_answers(questions: dict[str, Any]) -> dict[str, Any]:
-    """Return the answers by node. A node that leaves or stays silent has none."""
-    references = list(questions.values())
-    if references:
-        ray.wait(references, num_returns=len(references), timeout=_ANSWER_TIMEOUT_S)
-    answers = {}
-    for node_id, reference in questions.items():
-        try:
-            answers[node_id] = ray.get(reference, timeout=0)
-        except ray.exceptions.RayError:
-            ray.cancel(reference, force=True)
-    return answers

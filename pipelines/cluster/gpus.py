@@ -2,11 +2,10 @@
 
 import logging
 import os
-from typing import Any
 
-import ray
 import torch
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from pipelines.cluster.nodes import ask_nodes, live_nodes
 
 log = logging.getLogger(__name__)
 
@@ -17,28 +16,16 @@ _problems: dict[str, str] = {}  # by node id, for each node that has answered; e
 
 def count_usable_gpus() -> int:
     """Count the GPUs of the nodes that are alive and whose torch can use them."""
-    gpus_by_node = {
-        node["NodeID"]: int(node["Resources"]["GPU"])
-        for node in ray.nodes()
-        if node["Alive"] and node["Resources"].get("GPU")
-    }
-    _probe_nodes([node_id for node_id in gpus_by_node if node_id not in _problems])
-    return sum(gpus for node_id, gpus in gpus_by_node.items() if _problems.get(node_id) == "")
+    gpus = {node_id: int(resources.get("GPU", 0)) for node_id, resources in live_nodes().items()}
+    _probe_nodes([node_id for node_id in gpus if gpus[node_id] and node_id not in _problems])
+    return sum(count for node_id, count in gpus.items() if _problems.get(node_id) == "")
 
 
 def _probe_nodes(node_ids: list[str]) -> None:
     """Ask each node about its GPUs, and say once for each reason that some cannot be used."""
-    # The worker ends after one call, so that no other task inherits its CUDA state.
-    probe: Any = ray.remote(num_cpus=0, max_calls=1)(_find_gpu_problem)
-    answers = {}
-    for node_id in node_ids:
-        on_node = NodeAffinitySchedulingStrategy(node_id, soft=False)
-        answers[node_id] = probe.options(scheduling_strategy=on_node).remote()
-    for node_id, answer in answers.items():
-        try:
-            problem = ray.get(answer, timeout=_PROBE_TIMEOUT_S)
-        except ray.exceptions.RayError:
-            continue  # the node has left, or is asked again next time
+    # The worker is ended, so that no other task inherits its CUDA state.
+    answers = ask_nodes(node_ids, _find_gpu_problem, timeout_s=_PROBE_TIMEOUT_S, end_worker=True)
+    for node_id, problem in answers.items():
         if problem and problem not in _problems.values():
             log.info("Ray counts a GPU, but %s, so CPUs are used instead.", problem)
         _problems[node_id] = problem

@@ -10,6 +10,7 @@ from ray.data import ActorPoolStrategy
 
 from pipelines.cluster.choice import Placement
 from pipelines.cluster.gpus import count_usable_gpus
+from pipelines.cluster.nodes import live_nodes
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class ScoringPools:
 
 def cpus_by_node() -> list[float]:
     """Return the number of cores of each node that is alive."""
-    return [node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]]
+    return [resources.get("CPU", 0) for resources in live_nodes().values()]
 
 
 def cpu_pool(resources: Resources, tasks: int, actors: int | None = None) -> Pool:

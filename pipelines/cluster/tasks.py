@@ -1,13 +1,14 @@
-"""Handing a driver's work on many small items to Ray tasks, in batches."""
+"""Handing work on many small items to Ray tasks, in batches, and raising the tasks' errors."""
 
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from eeg.errors import IctalError
 from pipelines.common.threads import map_in_threads
 
 T = TypeVar("T")
@@ -47,11 +48,16 @@ def remote_map(
         yield from _get_results(reference)
 
 
-def run_on_node(node_id: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    """Start a task that reserves no core on one node, and return the reference to its result."""
-    strategy = NodeAffinitySchedulingStrategy(node_id, soft=False)
-    task: Any = ray.remote(function).options(num_cpus=0, scheduling_strategy=strategy)
-    return task.remote(*arguments)
+@contextmanager
+def unwrapped_errors() -> Iterator[None]:
+    """Raise a worker's IctalError as itself, without the traceback and the notes that Ray adds."""
+    try:
+        yield
+    except ray.exceptions.RayTaskError as error:
+        if not isinstance(error.cause, IctalError):
+            raise
+        error.cause.__notes__ = []
+        raise error.cause from None
 
 
 def _map_batch(function: Callable[[T], R], batch: list[T], threads: int) -> list[R]:
@@ -64,11 +70,8 @@ def _is_ready(reference: Any) -> bool:
 
 
 def _get_results(reference: Any) -> list[Any]:
-    """Raise a task's error as itself, without Ray's wrapper."""
-    try:
+    with unwrapped_errors():
         results: list[Any] = ray.get(reference)
-    except ray.exceptions.RayTaskError as error:
-        raise error.cause from None
     return results
 
 

@@ -1,13 +1,10 @@
 """The Ray Data stages that turn tasks into blocks. Ray's dashboard shows their class names."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 import pyarrow as pa
-import ray
 import ray.data
 
-from eeg.errors import IctalError
 from eeg.features.settings import FeatureSettings
 from pipelines.archive.listing import Archive
 from pipelines.cluster.resources import Pool
@@ -60,14 +57,3 @@ def map_tasks(
 def iter_tables(iterator: ray.data.DataIterator) -> Iterator[pa.Table]:
     """Run a dataset, and yield each task's result whole."""
     yield from iterator.iter_batches(batch_size=None, batch_format="pyarrow")  # type: ignore[arg-type]
-
-
-@contextmanager
-def unwrapped_errors() -> Iterator[None]:
-    """Raise a stage's IctalError again, without the traceback and the notes that Ray adds."""
-    try:
-        yield
-    except ray.exceptions.RayTaskError as error:
-        if isinstance(error.cause, IctalError):
-            raise IctalError(str(error.cause)) from None
-        raise

@@ -13,6 +13,7 @@ from eeg.fingerprint import fingerprint
 from pipelines.cluster.choice import needs_ray
 from pipelines.cluster.ray_internals import iter_block_references
 from pipelines.cluster.resources import Pool, Resources, cpu_pool
+from pipelines.cluster.tasks import unwrapped_errors
 from pipelines.common.progress import Advance, Progress
 from pipelines.datasets.block_files import block_file_name
 from pipelines.datasets.block_plan import WindowGroup, count_windows, window_bytes
@@ -21,7 +22,6 @@ from pipelines.datasets.block_stages import (
     ComputeFeatures,
     iter_tables,
     map_tasks,
-    unwrapped_errors,
 )
 from pipelines.datasets.block_tasks import task_to_table
 from pipelines.datasets.blocks import BlockMaker

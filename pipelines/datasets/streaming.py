@@ -11,12 +11,12 @@ from ray.data.block import BlockMetadata
 from eeg.features.settings import FeatureSettings
 from pipelines.archive.listing import Archive
 from pipelines.cluster.resources import Pool
+from pipelines.cluster.tasks import unwrapped_errors
 from pipelines.datasets.block_plan import WindowGroup
 from pipelines.datasets.block_stages import (
     ComputeFeatures,
     iter_tables,
     map_tasks,
-    unwrapped_errors,
 )
 from pipelines.datasets.block_tasks import TASK_SCHEMA, task_to_table
 from pipelines.datasets.blocks import Block

@@ -7,7 +7,7 @@ from typing import Any
 
 import ray
 
-from pipelines.cluster.driver_node import on_driver_node
+from pipelines.cluster.nodes import live_nodes, on_driver_node
 
 # A node that leaves is rarely the fault of the work on it, but work may exhaust a node's memory.
 _LOST_NODES_PER_CRASH = 4
@@ -39,7 +39,7 @@ def _count_crashes(node_ids: list[str]) -> int:
     """Count the crashes among tries on these nodes, none of which ended."""
     if not node_ids:
         return 0
-    alive = {node["NodeID"] for node in ray.nodes() if node["Alive"]}
+    alive = live_nodes()
     on_living_nodes = sum(node_id in alive for node_id in node_ids)
     on_lost_nodes = len(node_ids) - on_living_nodes
     return on_living_nodes + on_lost_nodes // _LOST_NODES_PER_CRASH

@@ -14,7 +14,7 @@ from typing import Any
 import ray
 
 from eeg.errors import IctalError
-from pipelines.cluster.driver_node import on_driver_node
+from pipelines.cluster.nodes import on_driver_node
 
 log = logging.getLogger(__name__)
 

@@ -22,7 +22,7 @@ from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import list_archive
 from pipelines.archive.shared_disk import require_shared_disk
 from pipelines.cluster.connect import ray_cluster
-from pipelines.cluster.driver_node import on_driver_node
+from pipelines.cluster.nodes import on_driver_node
 from pipelines.cluster.resources import Resources
 from pipelines.datasets.cache import Cache
 from pipelines.datasets.splits import (

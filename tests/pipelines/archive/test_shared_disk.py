@@ -11,7 +11,7 @@ import ray
 
 from pipelines.archive.headers import Recording, read_recording
 from pipelines.archive.listing import list_archive
-from pipelines.cluster.tasks import run_on_node
+from pipelines.cluster.nodes import run_on_node
 from pipelines.storage.location import Location
 from pipelines.storage.lock import RunLock
 from pipelines.storage.unshared import UnsharedFolderError
