@@ -80,7 +80,7 @@ def fork_workers(listener: socket.socket, preload: Sequence[str], pipe: int) -> 
     gc.freeze()  # or each worker's collector would write to the shared pages, and so copy them
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that no worker is left as a zombie
     while True:
-        readable, _, _ = select.select([listener, pipe], [], [])
+        readable, _, _ = select.select([listener.fileno(), pipe], [], [])
         if pipe in readable:
             sys.exit()
         connection, _ = listener.accept()
