@@ -11,6 +11,7 @@ from eeg.channels.lead_graph import LeadGraph, Term
 from eeg.edf import Header, Signal
 from eeg.edf.single_signal import SOLE_CHANNEL
 from eeg.errors import NoScalpEegError, UnusableRecordingError
+from eeg.plurals import some_of
 
 _LEFT_TEMPORAL = ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1")
 _LEFT_CENTRAL = ("Fp1-F3", "F3-C3", "C3-P3", "P3-O1")
@@ -264,5 +265,4 @@ def _explain_shortfall(
 
 def abridge(names: Sequence[str]) -> str:
     """List the first few names of signals or pairs, and count the rest."""
-    shown = ", ".join(names[:_NAMES_SHOWN])
-    return f"{shown} and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else shown
+    return some_of(names, _NAMES_SHOWN)

@@ -10,6 +10,7 @@ from eeg.features.settings import FeatureSettings
 from eeg.labels.base import Labels, Part, Timing
 from eeg.labels.bonn import segment_name
 from eeg.labels.seizures import fit_labels
+from eeg.plurals import some_of
 from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.label_search import FoundLabels, LabelSearch
 from pipelines.archive.labelling import Labelling, search_labels
@@ -17,7 +18,6 @@ from pipelines.archive.left_out import LeftOut
 from pipelines.archive.listing import Archive, Listing
 from pipelines.archive.mark_warnings import describe_doubts
 from pipelines.archive.people import find_parts, find_people, people_warnings
-from pipelines.common.text import some_of
 
 ASSUMED_SOURCE = "assumed seizure-free"
 

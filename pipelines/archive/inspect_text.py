@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from eeg.plurals import agreeing
+from eeg.plurals import agreeing, some_of
 from pipelines.archive.inspect import Inspection, Totals
 from pipelines.common.causes import count_by_cause
-from pipelines.common.text import aligned, some_of
+from pipelines.common.text import aligned
 
 _HEADINGS = ("recordings", "hours", "seizures", "seizure s", "unlabelled", "won't score")
 _GROUPS_SHOWN = 12

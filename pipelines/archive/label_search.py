@@ -12,9 +12,9 @@ from eeg.labels.base import Embedded, Labels, SharedList, Sidecar, Timing, Unlab
 from eeg.labels.formats import FORMATS
 from eeg.labels.marks import MarksError
 from eeg.labels.words import NO_WORDS, SiteWords
+from eeg.plurals import some_of
 from eeg.text import decode_labels
 from pipelines.archive.listing import Listing
-from pipelines.common.text import some_of
 from pipelines.common.threads import map_in_threads
 from pipelines.storage.errors import (
     ARCHIVED,

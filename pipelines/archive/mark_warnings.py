@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from eeg.labels.unknown_marks import may_be_seizure
 from eeg.labels.words import SiteWords
+from eeg.plurals import some_of
 from eeg.text import quoted
-from pipelines.common.text import some_of
 
 log = logging.getLogger(__name__)
 

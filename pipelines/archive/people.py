@@ -8,9 +8,9 @@ from eeg.labels.base import Part
 from eeg.labels.people import named_person, person_of
 from eeg.labels.szcore import parse_parts, participant_of
 from eeg.labels.tusz import part_of
+from eeg.plurals import some_of
 from eeg.text import decode_text
 from pipelines.archive.listing import Listing
-from pipelines.common.text import some_of
 from pipelines.storage.errors import StorageError, stops_all_reading
 
 _PARTICIPANTS = "participants.tsv"

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
-_DETAILS = re.compile(r"\(.*\)|\b\d[\d.]*")  # numbers, and whatever is in brackets
+# Whatever is in brackets, and each number with the words that agree with it, as in "1 pair is".
+_DETAILS = re.compile(r"\(.*\)|\b\d[\d.]*(?: \w+(?: (?:is|are|has|have)\b)?)?")
 
 
 @dataclass(frozen=True)

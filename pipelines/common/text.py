@@ -7,14 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
-def some_of(names: Sequence[str], most: int = 3) -> str:
-    """List the first `most` names, and count the rest."""
-    shown = ", ".join(names[:most])
-    if len(names) <= most:
-        return shown
-    return f"{shown} and {len(names) - most} more"
-
-
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lay out a table as lines, with the first column to the left and the others to the right."""
     first_width, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

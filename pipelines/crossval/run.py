@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from eeg.errors import IctalError
 from eeg.fingerprint import fingerprint
-from eeg.plurals import counted
+from eeg.plurals import counted, some_of
 from models.recipe import Recipe
 from models.recipe_names import earlier_recipe_advice
 from pipelines.archive.corpus import Corpus
@@ -17,7 +17,6 @@ from pipelines.archive.listing import list_archive
 from pipelines.archive.shared_disk import require_shared_disk
 from pipelines.cluster.connect import ray_cluster
 from pipelines.common.progress import Progress, no_progress
-from pipelines.common.text import some_of
 from pipelines.crossval.fold import FoldWork
 from pipelines.crossval.parallel import run_folds
 from pipelines.crossval.predictions import FoldPrediction, join_by_recording

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from eeg.metrics.counts import DAY_S
 from eeg.metrics.recording import EvaluatedRecording
-from eeg.plurals import agreeing, counted
+from eeg.plurals import agreeing, counted, some_of
 from pipelines.archive.corpus import Corpus
-from pipelines.common.text import some_of
 from pipelines.evaluation.comparison import Comparison
 from pipelines.results.names import as_text
 from pipelines.results.store import ResultsStore

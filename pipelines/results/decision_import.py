@@ -9,9 +9,9 @@ from eeg.events import Event
 from eeg.labels.base import Timing
 from eeg.labels.table.decisions import DecisionRow, read_decision_rows
 from eeg.labels.table.matching import PathIndex, on_recording_clock
-from eeg.plurals import counted
+from eeg.plurals import counted, some_of
 from eeg.text import on_line
-from pipelines.common.text import some_of, unescaped
+from pipelines.common.text import unescaped
 from pipelines.results.decisions import VERDICTS, Decision, DecisionStore, make_decision
 from pipelines.results.schema import RecordingRow
 from pipelines.results.store import ResultsStore

@@ -12,9 +12,10 @@ from typing import Any
 
 from eeg.errors import IctalError
 from eeg.events import ProbabilitySeries
+from eeg.plurals import some_of
 from models.folder import MANIFEST, PICTURES, Manifest, Model, parse_manifest, read_model
 from pipelines.archive.left_out import RECORDING_SUFFIXES
-from pipelines.common.text import columns_as_csv, some_of
+from pipelines.common.text import columns_as_csv
 from pipelines.registry.model_store import save_model
 from pipelines.results.files import RecordingFiles
 from pipelines.results.names import DECISIONS, annotation_name, scores_name

@@ -9,7 +9,7 @@ from typing import Any
 
 from eeg.errors import IctalError
 from eeg.formats import check_format
-from pipelines.common.text import some_of
+from eeg.plurals import some_of
 from pipelines.storage.location import Location
 from pipelines.storage.lock import LOCK_FOLDER, RunLock
 from pipelines.storage.output_kinds import KINDS, RESULTS, OutputKind

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from eeg.errors import IctalError
+from eeg.plurals import some_of
 from models.folder import MANIFEST, WEIGHTS, Model
-from pipelines.common.text import some_of
 from pipelines.registry.model_store import load_model
 from pipelines.storage.output_dir import OutputDir, other_run_error
 from pipelines.storage.output_kinds import MODEL

@@ -11,7 +11,7 @@ from eeg.errors import IctalError
 from eeg.events import Event
 from eeg.labels.base import Part
 from eeg.labels.words import NO_WORDS, SiteWords
-from eeg.plurals import agreeing, counted
+from eeg.plurals import agreeing, counted, some_of
 from eeg.settings import unknown
 from models.recipe import Recipe
 from pipelines.archive.corpus import Corpus, label_corpus
@@ -19,7 +19,6 @@ from pipelines.archive.headers import FileError, Recording, read_headers
 from pipelines.archive.labelling import Labelling
 from pipelines.archive.listing import Listing
 from pipelines.archive.people import find_parts
-from pipelines.common.text import some_of
 from pipelines.common.warnings import log_first_warnings
 from pipelines.results.names import as_text
 from pipelines.windows.labels import NO_LABEL

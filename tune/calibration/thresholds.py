@@ -12,7 +12,7 @@ from eeg.events import Postprocessing
 from eeg.metrics.counts import FALSE_ALARMS, HITS, seizure_counts
 from eeg.metrics.objective import Objective, OperatingPoint, try_thresholds
 from eeg.metrics.threshold_sweep import ThresholdSweep
-from pipelines.common.text import some_of
+from eeg.plurals import some_of
 
 log = logging.getLogger(__name__)
 
