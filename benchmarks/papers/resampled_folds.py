@@ -84,7 +84,7 @@ def _read_windows(
     items = of_people(corpus.recordings, people)
     builder = DatasetBuilder(corpus.archive)
     plan = builder.plan(every_window, Split(training=items, validation=items[:1]))
-    (data,) = builder.prepare([plan], "memory", scratch, no_progress)
+    (data,) = builder.prepare([plan], "auto", scratch, no_progress)
     windows = join(list(data.training.batches(size=256)))
     return Batch(windows.features.float(), windows.channel_mask, windows.labels)
 
