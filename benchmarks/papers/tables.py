@@ -19,6 +19,7 @@ _AUGMENTATION = (  # of the EEGNet paper
     "augmentation=[{name: noise, only: seizure}, {name: scale, only: seizure},"
     " {name: shift, only: background}]"
 )
+_UNSCALED = "training.standardise=false"
 _Z_SCORE_BY_WINDOW = "features.window_filters=[{name: z-score, over: window}]"
 _Z_SCORE_BY_PAIR = "features.window_filters=[{name: z-score, over: pair}]"
 
@@ -44,16 +45,17 @@ def _cnn_vit_table() -> Table:
         _variant(paper, "cnn-on-phase", "network={cnn_input: phase, vit_input: none}"),
         _variant(paper, "vit-on-phase", "network={cnn_input: none, vit_input: phase}"),
         _variant(paper, "stft", _STFT),
+        _variant(paper, "unscaled", _UNSCALED),
         _baseline("first-seizures"),
-        Study(_CNN_VIT, "leave-one-out"),
-        _baseline("leave-one-out"),
+        _capped(Study(_CNN_VIT, "leave-one-out"), windows=600),
+        _capped(_baseline("leave-one-out"), windows=600),
     ]
     return Table("CNN-ViT: later seizures, ablations and new people", studies, "post-processed")
 
 
 def _eegnet_tables() -> list[Table]:
     protocols = []
-    for protocol in ("overlapping-windows", "windows", "fixed"):
+    for protocol in ("windows", "fixed"):
         protocols += [Study(recipe, protocol) for recipe in _EEGNET_PAPER]
         protocols.append(_baseline(protocol, window_s=10))
     protocols.append(Study("eegnet-se", "fixed", "full-size"))
@@ -120,7 +122,8 @@ def _cprsca_table() -> Table:
     within = with_baseline("within-person-windows") + with_baseline("within-person")
     plain = "network={multi_scale: unpartitioned, coordinate_attention: false, se: false}"
     ablation = Study(_CPRSCA, "people", "plain-blocks", (plain,))
-    across = [*with_baseline("leave-one-out"), ablation, *with_baseline("people")]
+    unscaled = Study(_CPRSCA, "people", "unscaled", (_UNSCALED,))
+    across = [*with_baseline("leave-one-out"), ablation, unscaled, *with_baseline("people")]
     studies = [_on_five_people(study) for study in within]
     studies += [_capped(study, windows=600) for study in across]
     return Table("CPRSCA-ResNet: with and without a leak, and its ablation", studies)
