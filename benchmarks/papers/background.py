@@ -33,7 +33,6 @@ def background_figures(
             events = find_events(probabilities, model.recipe.postprocessing)
             recording = evaluated_recording(item.person, item.seizures, events, probabilities)
             by_site[site_name(item)].append(recording)
-            by_site["all"].append(recording)
     sites = {site: _site_figures(recordings) for site, recordings in by_site.items()}
     return flatten_metrics({"background": sites})
 

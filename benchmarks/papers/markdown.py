@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from benchmarks.papers.differences import ACCURACY, AUROC, paired_difference
 from benchmarks.papers.study import Study, Table
 from eeg.metrics.summary import Metrics
 from pipelines.common.text import markdown_heading, markdown_row
@@ -20,7 +21,7 @@ _POOLED = {
 }
 _SEIZURES_FOUND = {"Seizures found": "{events/sensitivity:.0%} of {seizures}"}
 _ALARMS = "{{background/{0}/false_alarms_per_day:,.0f}} ({{background/{0}/share_in_alarm:.0%}})"
-_BACKGROUND_SITES = ("all", "infants", "ahepa", "eegmmidb", "bissau")
+_BACKGROUND_SITES = ("ahepa", "eegmmidb", "infants", "bissau")
 _COLUMNS = {
     "patients": _MEANS | _POOLED,
     "post-processed": {
@@ -43,20 +44,22 @@ _COLUMNS = {
         **_SEIZURES_FOUND,
         "Alarms at rest": "{sites/resting/false_alarms} in {sites/resting/hours:.1f} h",
     },
-    "background": {
-        "Hours": "{background/all/hours:.1f}",
-        **{site.capitalize(): _ALARMS.format(site) for site in _BACKGROUND_SITES},
-    },
+    "background": {site: _ALARMS.format(site) for site in _BACKGROUND_SITES},
 }
+# For an ablation: a heading, the measure, and the format of its change.
+_CHANGES = [("Change in accuracy", ACCURACY, "+.1%"), ("Change in AUROC", AUROC, "+.3f")]
 
 
 def format_table(table: Table, figures: Mapping[Study, Metrics | None]) -> str:
     """Return the table under its title. A study that is not done has a row of dashes."""
     columns = {"Epochs": "{epochs}"} | _COLUMNS[table.columns]
+    changes = _CHANGES if any(study.reference for study in table.studies) else []
     headings = ["Recipe", "Protocol", "Variant", *columns]
+    headings += [heading for heading, _, _ in changes]
     lines = [f"## {table.title}", "", markdown_heading(headings)]
     for study in table.studies:
         cells = [_format_cell(template, figures[study] or {}) for template in columns.values()]
+        cells += [_format_change(study, figures, measure, form) for _, measure, form in changes]
         names = [f"`{study.recipe}`", f"`{study.protocol}`", study.variant]
         lines.append(markdown_row(names + cells))
     return "\n".join(lines) + "\n"
@@ -67,3 +70,14 @@ def _format_cell(template: str, figures: Metrics) -> str:
         return template.format_map(figures)
     except KeyError:  # also where a recipe cannot score a site
         return "-"
+
+
+def _format_change(
+    study: Study, figures: Mapping[Study, Metrics | None], measure: str, form: str
+) -> str:
+    if study.reference is None:
+        return ""
+    change = paired_difference(figures[study] or {}, figures[study.reference] or {}, measure)
+    if change is None:
+        return "-"
+    return f"{change.mean:{form}} ({change.low:{form}} to {change.high:{form}})"

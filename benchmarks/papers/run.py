@@ -8,6 +8,7 @@ from statistics import mean
 import torch
 
 from benchmarks.papers.background import background_figures
+from benchmarks.papers.differences import figures_by_person
 from benchmarks.papers.figures import write_figures
 from benchmarks.papers.resampled_folds import RESAMPLED_PROTOCOLS, resampled_figures
 from benchmarks.papers.study import FOLDS, Study
@@ -79,7 +80,7 @@ def _evaluation_figures(evaluation: Evaluation) -> Metrics:
     accuracies = [person["classifier/accuracy"] for person in evaluation.people.values()]
     figures["segments_right"] = mean(accuracy > 0.5 for accuracy in accuracies)
     figures["people"] = len(evaluation.people)
-    return figures
+    return figures | figures_by_person(evaluation.people)
 
 
 def _require_smote(job: CrossvalJob) -> None:

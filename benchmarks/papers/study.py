@@ -1,6 +1,6 @@
 """One cross-validation of a recipe, and a table that compares several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from models.recipe import Recipe
@@ -19,6 +19,7 @@ _MINUTES_BY_RECIPE = {
     "eegnet-se-small": 1.1,
     "cnn-vit-small": 1.7,
     "cnn-frtam-small": 5,
+    "ictal": 5,
     "gat-transformer-small": 8,
     "cprsca-resnet-small": 8,
     "eegnet-se": 37,
@@ -54,6 +55,7 @@ class Study:
     share_of_work: float = 1  # roughly what is left, where a study takes less data
     needs_smote: bool = False  # the study fails unless SMOTE adds windows in every fold
     scores_background: bool = False  # the folds' models also score the sites without seizures
+    reference: "Study | None" = field(default=None, compare=False)  # of which this is an ablation
 
     @property
     def name(self) -> str:

@@ -29,6 +29,11 @@ def _variant(study: Study, name: str, *overrides: str) -> Study:
     return replace(study, variant=variant, overrides=study.overrides + overrides)
 
 
+def _ablation(study: Study, name: str, *overrides: str) -> Study:
+    """Return a variant whose difference from `study` is printed."""
+    return replace(_variant(study, name, *overrides), reference=study)
+
+
 def _baseline(protocol: str, window_s: int = 4) -> Study:
     """Give the baseline a paper's windows, since longer ones are easier to classify."""
     window = f"features={{window_s: {window_s}, step_s: {window_s}}}"
@@ -40,15 +45,16 @@ def _cnn_vit_table() -> Table:
     paper = Study(_CNN_VIT, "first-seizures", overrides=(overlap,))
     studies = [
         paper,
-        _variant(paper, "cnn-on-power", "network={cnn_input: power, vit_input: none}"),
-        _variant(paper, "vit-on-power", "network={cnn_input: none, vit_input: power}"),
-        _variant(paper, "cnn-on-phase", "network={cnn_input: phase, vit_input: none}"),
-        _variant(paper, "vit-on-phase", "network={cnn_input: none, vit_input: phase}"),
-        _variant(paper, "stft", _STFT),
-        _variant(paper, "unscaled", _UNSCALED),
+        _ablation(paper, "cnn-on-power", "network={cnn_input: power, vit_input: none}"),
+        _ablation(paper, "vit-on-power", "network={cnn_input: none, vit_input: power}"),
+        _ablation(paper, "cnn-on-phase", "network={cnn_input: phase, vit_input: none}"),
+        _ablation(paper, "vit-on-phase", "network={cnn_input: none, vit_input: phase}"),
+        _ablation(paper, "stft", _STFT),
+        _ablation(paper, "stockwell", "features.transform.name=stockwell"),
+        _ablation(paper, "unscaled", _UNSCALED),
         _baseline("first-seizures"),
-        _capped(Study(_CNN_VIT, "leave-one-out"), windows=600),
-        _capped(_baseline("leave-one-out"), windows=600),
+        Study(_CNN_VIT, "leave-one-out"),
+        _baseline("leave-one-out"),
     ]
     return Table("CNN-ViT: later seizures, ablations and new people", studies, "post-processed")
 
@@ -63,28 +69,27 @@ def _eegnet_tables() -> list[Table]:
     ablations = []
     for recipe in _EEGNET_PAPER:
         ablations.append(Study(recipe, "windows"))
-        ablations.append(Study(recipe, "windows", "stft", (_STFT,)))
-    ablations.append(Study(_EEGNET, "windows", "no-se", ("network.squeeze_excite=false",)))
+        ablations.append(_ablation(Study(recipe, "windows"), "stft", _STFT))
+    ablations.append(_ablation(Study(_EEGNET, "windows"), "no-se", "network.squeeze_excite=false"))
     ablations.append(_baseline("windows", window_s=10))
 
     small = Study(_EEGNET, "people")
     baseline = _baseline("people", window_s=10)
     normalisation = [
         small,
-        _variant(small, "z-score-by-window", _Z_SCORE_BY_WINDOW),
-        _variant(small, "z-score-by-pair", _Z_SCORE_BY_PAIR),
+        _ablation(small, "z-score-by-window", _Z_SCORE_BY_WINDOW),
+        _ablation(small, "z-score-by-pair", _Z_SCORE_BY_PAIR),
     ]
     for recipe in _EEGNET_PAPER[1:]:
-        normalisation.append(Study(recipe, "people"))
-        normalisation.append(Study(recipe, "people", "z-score-by-window", (_Z_SCORE_BY_WINDOW,)))
+        default = Study(recipe, "people")
+        normalisation += [default, _ablation(default, "z-score-by-window", _Z_SCORE_BY_WINDOW)]
 
     # The clips have less background than seizure. Overlap gives SMOTE a shortage to make up.
     imbalance = "sampling={background_step_s: 2, background_ratio: 3}"
     with_smote = _variant(small, "smote", imbalance, "sampling.smote_ratio=2")
-    smote = [
-        replace(with_smote, needs_smote=True),
-        _variant(small, "no-smote", imbalance, "sampling.smote_ratio=null"),
-    ]
+    with_smote = replace(with_smote, needs_smote=True)
+    without_smote = _variant(small, "no-smote", imbalance, "sampling.smote_ratio=null")
+    smote = [with_smote, replace(without_smote, reference=with_smote)]
     return [
         Table("EEGNet, Shallow ConvNet and AlexNet: with and without a leak", protocols),
         Table("The same three: ablations", ablations),
@@ -121,11 +126,11 @@ def _cprsca_table() -> Table:
 
     within = with_baseline("within-person-windows") + with_baseline("within-person")
     plain = "network={multi_scale: unpartitioned, coordinate_attention: false, se: false}"
-    ablation = Study(_CPRSCA, "people", "plain-blocks", (plain,))
-    unscaled = Study(_CPRSCA, "people", "unscaled", (_UNSCALED,))
-    across = [*with_baseline("leave-one-out"), ablation, unscaled, *with_baseline("people")]
+    across = with_baseline("leave-one-out") + with_baseline("people")
     studies = [_on_five_people(study) for study in within]
     studies += [_capped(study, windows=600) for study in across]
+    whole = _capped(Study(_CPRSCA, "people"), windows=600)
+    studies += [_ablation(whole, "plain-blocks", plain), _ablation(whole, "unscaled", _UNSCALED)]
     return Table("CPRSCA-ResNet: with and without a leak, and its ablation", studies)
 
 
@@ -135,13 +140,12 @@ def _gat_table() -> Table:
 
     within = with_baseline("within-person-overlapping-windows")
     within += with_baseline("within-person-windows")
-    ablations = [
-        Study(_GAT, "windows", "gat-alone", ("network.encoder_layers=0",)),
-        Study(_GAT, "windows", "transformer-alone", ("network.gat_layers=0",)),
-    ]
-    across = [*with_baseline("leave-one-out"), *ablations, *with_baseline("windows")]
+    across = with_baseline("leave-one-out") + with_baseline("windows")
     studies = [_on_five_people(study) for study in within]
     studies += [_capped(study, windows=3000) for study in across]
+    whole = _capped(Study(_GAT, "windows"), windows=3000)
+    studies.append(_ablation(whole, "gat-alone", "network.encoder_layers=0"))
+    studies.append(_ablation(whole, "transformer-alone", "network.gat_layers=0"))
     return Table("GAT + Transformer: with and without a leak, and its ablations", studies)
 
 
@@ -157,8 +161,8 @@ def _frtam_table() -> Table:
     )
     studies = [
         paper,
-        _variant(paper, "z-score-by-window", "features.window_filters=[ica, detrend, z-score]"),
-        _variant(paper, "no-attention", no_attention),
+        _ablation(paper, "z-score-by-window", "features.window_filters=[ica, detrend, z-score]"),
+        _ablation(paper, "no-attention", no_attention),
         _on_bonn(_BASELINE, "segments", classes=3),
         _on_bonn(_FRTAM, "overlapping-windows", classes=3),
         _on_bonn(_BASELINE, "overlapping-windows", classes=3),
@@ -171,7 +175,12 @@ def _frtam_table() -> Table:
 def _unseen_people_tables() -> list[Table]:
     recipes = (_CNN_VIT, *_EEGNET_PAPER, _CPRSCA, _GAT, _FRTAM, _BASELINE)
     studies = [Study(recipe, "people", data="clips", scores_background=True) for recipe in recipes]
+    same_budget = "training={epochs: 8, validation_share: 0.2, fit_threshold: true}"
+    studies.append(
+        Study("ictal", "people", "8-epochs", (same_budget,), data="clips", scores_background=True)
+    )
     return [
+        Table("Folds by person, over CHB-MIT alone", [Study(name, "people") for name in recipes]),
         Table("Folds by person, over CHB-MIT, Siena and people at rest", studies, "sites"),
         Table("False alarms a day, and the share of time in alarm", studies, "background"),
     ]

@@ -1,8 +1,10 @@
+import math
 from dataclasses import replace
 
 import pytest
 import torch
 
+from benchmarks.papers.differences import ACCURACY, AUROC, figures_by_person
 from benchmarks.papers.figures import read_figures, write_figures
 from benchmarks.papers.markdown import format_table
 from benchmarks.papers.resampled_folds import RESAMPLED_PROTOCOLS
@@ -31,6 +33,30 @@ def test_stored_figures_are_printed_until_the_recipe_changes(tmp_path):
     table = format_table(Table("Title", [study]), {study: read_figures(study, tmp_path)})
     assert "| `band-power` | `people` | default | 8 | - | 87.5% |" in table
     assert read_figures(replace(study, overrides=("training.epochs=1",)), tmp_path) is None
+
+
+def test_every_ablation_is_in_a_table_with_the_study_that_it_changes():
+    for table in TABLES:
+        references = {study.reference for study in table.studies} - {None}
+        assert references <= set(table.studies)
+
+
+def test_an_ablation_shows_its_mean_change_over_people_with_a_paired_interval():
+    def figures(*accuracies):
+        people = {
+            f"person{number}": {ACCURACY: accuracy, AUROC: math.nan}
+            for number, accuracy in enumerate(accuracies)
+        }
+        return figures_by_person(people)
+
+    whole = Study("band-power", "people")
+    ablation = replace(whole, variant="narrow", reference=whole)
+    by_study = {whole: figures(0.9, 0.5, 0.7), ablation: figures(0.89, 0.48, 0.67, 0.1)}
+
+    table = format_table(Table("Title", [whole, ablation]), by_study)
+
+    # The changes are -1, -2 and -3 points. Student's t is 4.303, and 4.303 / sqrt(3) is 2.5.
+    assert table.endswith("| -2.0% (-4.5% to +0.5%) | - |\n")
 
 
 @pytest.mark.parametrize("name", RESAMPLED_PROTOCOLS)
