@@ -79,7 +79,7 @@ def resampled_figures(
 def _read_windows(
     corpus: Corpus, people: tuple[str, ...], recipe: Recipe, scratch: Location
 ) -> Batch:
-    """Compute every window of these people once, in the order of their recordings."""
+    """Compute every window of these people once."""
     every_window = change_recipe(recipe, {"sampling": {"background_ratio": None, "min_windows": 1}})
     items = of_people(corpus.recordings, people)
     builder = DatasetBuilder(corpus.archive)

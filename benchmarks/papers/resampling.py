@@ -66,7 +66,7 @@ def _smote_and_augment(windows: Batch, recipe: Recipe) -> Batch:
 
 
 def _choose_for_repeats(windows: Batch, recipe: Recipe) -> Batch:
-    """Keep the first seizure windows, so that they need as many repeats as in the paper."""
+    """Keep so few seizure windows that they need as many repeats as in the paper."""
     background, seizures = _indices_by_class(windows)
     real_share = min(1, len(seizures) * recipe.features.step_s / _REPEATED_TO_S)
     kept = seizures[: round(real_share * len(background))]

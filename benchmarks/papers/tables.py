@@ -22,6 +22,12 @@ _AUGMENTATION = (  # of the EEGNet paper
 _UNSCALED = "training.standardise=false"
 _Z_SCORE_BY_WINDOW = "features.window_filters=[{name: z-score, over: window}]"
 _Z_SCORE_BY_PAIR = "features.window_filters=[{name: z-score, over: pair}]"
+# The small GAT is set up for new people. For known ones it gets the paper's overlap back, and may
+# learn in which pairs their seizures lie.
+_GAT_FOR_KNOWN_PEOPLE = (
+    "sampling={seizure_step_s: 0.5, background_step_s: 0.5}",
+    "augmentation=[{name: shift, most: 0.5}]",
+)
 
 
 def _variant(study: Study, name: str, *overrides: str) -> Study:
@@ -104,7 +110,7 @@ def _resampling_table() -> Table:
         studies += [Study(recipe, protocol) for recipe in _EEGNET_PAPER]
         studies.append(_variant(_baseline(protocol, window_s=10), "augmented", _AUGMENTATION))
     for protocol in ("repeat-then-shuffle", "shuffle-then-repeat"):
-        studies.append(Study(_GAT, protocol))
+        studies.append(Study(_GAT, protocol, overrides=_GAT_FOR_KNOWN_PEOPLE))
         studies.append(_variant(_baseline(protocol, window_s=1), "overlap", "features.step_s=0.5"))
     return Table("Resampling before the shuffle, and after it", studies, "windows")
 
@@ -135,15 +141,16 @@ def _cprsca_table() -> Table:
 
 
 def _gat_table() -> Table:
-    def with_baseline(protocol: str) -> list[Study]:
-        return [Study(_GAT, protocol), _baseline(protocol, window_s=1)]
+    def with_baseline(protocol: str, *overrides: str) -> list[Study]:
+        return [Study(_GAT, protocol, overrides=overrides), _baseline(protocol, window_s=1)]
 
-    within = with_baseline("within-person-overlapping-windows")
-    within += with_baseline("within-person-windows")
-    across = with_baseline("leave-one-out") + with_baseline("windows")
+    within = with_baseline("within-person-overlapping-windows", *_GAT_FOR_KNOWN_PEOPLE)
+    within += with_baseline("within-person-windows", *_GAT_FOR_KNOWN_PEOPLE)
     studies = [_on_five_people(study) for study in within]
-    studies += [_capped(study, windows=3000) for study in across]
-    whole = _capped(Study(_GAT, "windows"), windows=3000)
+    studies += [_capped(study, windows=3000) for study in with_baseline("leave-one-out")]
+    shuffled = with_baseline("windows", *_GAT_FOR_KNOWN_PEOPLE)
+    whole, baseline = [_capped(study, windows=3000) for study in shuffled]
+    studies += [baseline, whole]
     studies.append(_ablation(whole, "gat-alone", "network.encoder_layers=0"))
     studies.append(_ablation(whole, "transformer-alone", "network.gat_layers=0"))
     return Table("GAT + Transformer: with and without a leak, and its ablations", studies)

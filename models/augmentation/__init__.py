@@ -9,7 +9,7 @@ from models.augmentation.base import Augmentation
 from models.augmentation.dense import Amplifier, Recolour, Splice, Subset
 from models.augmentation.mixing import Mix
 from models.augmentation.simulated import Discharges, Nuisances
-from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
+from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift, ShufflePairs
 
 AnyAugmentation = Annotated[
     SerializeAsAny[Augmentation],
@@ -24,6 +24,7 @@ AnyAugmentation = Annotated[
         Recolour,
         Scale,
         Shift,
+        ShufflePairs,
         Splice,
         Subset,
     ),

@@ -54,11 +54,25 @@ class Mirror(_WindowAugmentation):
     def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
         mirrored = mirror_order(shape.pairs)
         assert mirrored is not None  # `check` has refused other montages
-        order = list(mirrored)
         for window in self._draw_window_indices(batch):
-            batch.features[window] = batch.features[window][:, order]
-            batch.channel_mask[window] = batch.channel_mask[window][order]
+            _reorder_pairs(batch, window, list(mirrored))
         return batch
+
+
+class ShufflePairs(_WindowAugmentation):
+    """Put the pairs in a random order, so that a network cannot learn where seizures occur."""
+
+    name: Literal["shuffle-pairs"] = "shuffle-pairs"
+
+    def apply(self, batch: Batch, shape: FeatureShape) -> Batch:
+        for window in self._draw_window_indices(batch):
+            _reorder_pairs(batch, window, torch.randperm(len(shape.pairs)).tolist())
+        return batch
+
+
+def _reorder_pairs(batch: Batch, window: int, order: list[int]) -> None:
+    batch.features[window] = batch.features[window][:, order]
+    batch.channel_mask[window] = batch.channel_mask[window][order]
 
 
 class DropPairs(_WindowAugmentation):

@@ -1,7 +1,9 @@
+from itertools import permutations
+
 import torch
 
 from eeg.features.settings import FeatureShape
-from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift
+from models.augmentation.windows import DropPairs, Mirror, Noise, Scale, Shift, ShufflePairs
 from models.batch import Batch
 
 SHAPE = FeatureShape(("power", "phase"), ("Fp1-F7", "Fp2-F8", "Fz-Cz"), 2, 20)
@@ -20,6 +22,16 @@ def test_mirroring_swaps_the_sides_and_their_masks():
     before, batch = augment_noise(Mirror(probability=1))
     assert torch.equal(batch.features, before[:, :, [1, 0, 2]])
     assert batch.channel_mask.tolist() == [[False, True, True]] * 50
+
+
+def test_shuffling_gives_every_order_of_the_pairs_and_moves_their_masks_with_them():
+    before, batch = augment_noise(ShufflePairs(probability=1))
+    found = set()
+    for old, new, mask in zip(before, batch.features, batch.channel_mask, strict=True):
+        (order,) = [order for order in permutations(range(3)) if torch.equal(old[:, order], new)]
+        assert mask.tolist() == [pair != 1 for pair in order]
+        found.add(order)
+    assert len(found) == 6
 
 
 def test_dropping_masks_no_more_than_asked_and_unmasks_nothing():
