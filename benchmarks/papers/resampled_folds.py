@@ -4,6 +4,7 @@ Resampling first leaks, because copies of a test window then train. `ictal cross
 that, since it tests seconds of recordings, and a synthetic window belongs to no recording.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -45,7 +46,9 @@ class ResampledProtocol:
             training = take(windows, fold_of_window != fold)
             if not self.leaks:
                 training = resampling.enlarge(training, recipe)
-            yield training, take(windows, fold_of_window == fold)
+            # As in `ictal crossval`, a short training set is repeated to give enough steps.
+            repeats = math.ceil(recipe.sampling.min_windows / len(training))
+            yield join([training] * repeats), take(windows, fold_of_window == fold)
 
 
 RESAMPLED_PROTOCOLS = {

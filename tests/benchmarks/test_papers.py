@@ -71,4 +71,5 @@ def test_only_resampling_before_the_shuffle_puts_copies_of_test_windows_in_train
 
     shared = torch.isin(test.features, training.features).any()
     assert shared == name.endswith("then-shuffle")
+    assert len(training) >= recipe.sampling.min_windows
     assert training.labels.float().mean() > 0.3  # the real windows are a quarter seizure
