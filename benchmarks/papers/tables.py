@@ -132,10 +132,10 @@ def _cprsca_table() -> Table:
 
     within = with_baseline("within-person-windows") + with_baseline("within-person")
     plain = "network={multi_scale: unpartitioned, coordinate_attention: false, se: false}"
-    across = with_baseline("leave-one-out") + with_baseline("people")
     studies = [_on_five_people(study) for study in within]
-    studies += [_capped(study, windows=600) for study in across]
-    whole = _capped(Study(_CPRSCA, "people"), windows=600)
+    studies += with_baseline("leave-one-out")
+    whole, baseline = [_capped(study, windows=600) for study in with_baseline("people")]
+    studies += [baseline, whole]
     studies += [_ablation(whole, "plain-blocks", plain), _ablation(whole, "unscaled", _UNSCALED)]
     return Table("CPRSCA-ResNet: with and without a leak, and its ablation", studies)
 
@@ -147,7 +147,7 @@ def _gat_table() -> Table:
     within = with_baseline("within-person-overlapping-windows", *_GAT_FOR_KNOWN_PEOPLE)
     within += with_baseline("within-person-windows", *_GAT_FOR_KNOWN_PEOPLE)
     studies = [_on_five_people(study) for study in within]
-    studies += [_capped(study, windows=3000) for study in with_baseline("leave-one-out")]
+    studies += with_baseline("leave-one-out")
     shuffled = with_baseline("windows", *_GAT_FOR_KNOWN_PEOPLE)
     whole, baseline = [_capped(study, windows=3000) for study in shuffled]
     studies += [baseline, whole]
