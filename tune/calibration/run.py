@@ -278,9 +278,10 @@ def _calibrated_model(
     card = calibrated_card(
         model.card, calibration.postprocessing, calibration.points, calibration.seizures_per_day
     )
+    still_shown = {name: data for name, data in model.pictures.items() if f"({name})" in card}
     return replace(
         with_postprocessing(model, calibration.postprocessing),
         manifest=model.manifest.model_copy(update=changes),
         card=card,
-        pictures={**model.pictures, **calibration.pictures},
+        pictures={**still_shown, **calibration.pictures},
     )

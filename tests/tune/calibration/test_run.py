@@ -227,6 +227,17 @@ def test_a_cross_validation_gives_a_named_model_three_points_and_keeps_its_smoot
     assert model.card.endswith("## Credits\n")
 
 
+def test_a_picture_from_another_section_of_the_card_is_kept(
+    ictal, calibrate, earlier_model, tmp_path
+):
+    out = tmp_path / "model"
+    status, _, log = ictal(*calibrate, "--trials=0", "--model", earlier_model, "--out", out)
+    assert status == 0, log
+    shown = re.findall(r"\]\((.*\.png)\)", (out / "README.md").read_text())
+    assert "left-out-sites.png" in shown
+    assert set(shown) == {picture.name for picture in out.glob("*.png")}
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
