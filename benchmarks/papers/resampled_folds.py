@@ -4,7 +4,6 @@ Resampling first leaks, because copies of a test window then train. `ictal cross
 that, since it tests seconds of recordings, and a synthetic window belongs to no recording.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -46,8 +45,7 @@ class ResampledProtocol:
             training = take(windows, fold_of_window != fold)
             if not self.leaks:
                 training = resampling.enlarge(training, recipe)
-            # As in `ictal crossval`, a short training set is repeated to give enough steps.
-            repeats = math.ceil(recipe.sampling.min_windows / len(training))
+            repeats = recipe.sampling.repeats_per_epoch(len(training))
             yield join([training] * repeats), take(windows, fold_of_window == fold)
 
 

@@ -43,8 +43,11 @@ class Sampling(Settings):
         windows = np.concatenate([drawn, hard_negatives])
         _relabel_interictal(windows, timelines)
 
-        repeats = math.ceil(self.min_windows / max(1, len(windows)))
-        return np.tile(windows, repeats)
+        return np.tile(windows, self.repeats_per_epoch(len(windows)))
+
+    def repeats_per_epoch(self, window_count: int) -> int:
+        """Return how often a training set of this size is repeated to reach `min_windows`."""
+        return math.ceil(self.min_windows / max(1, window_count))
 
     def validation_windows(
         self, timelines: Sequence[Timeline], features: FeatureSettings, seed: int
